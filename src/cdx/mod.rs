@@ -1,0 +1,1 @@
+//! The FoxPro compact index.

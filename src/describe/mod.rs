@@ -1,0 +1,156 @@
+//! What a declaration says about itself: its field table, and a label for each byte that it writes.
+
+mod explanation;
+mod labeler;
+mod table;
+
+use binrw::{BinWrite, Endian, meta::WriteEndian};
+
+pub use explanation::{BitLabel, Explanation, Label};
+pub use labeler::Labeler;
+pub use table::{FieldInfo, Structure};
+
+use crate::page::Canvas;
+use crate::{Bytes, Padded, Result};
+
+/// Implemented for every declared structure, from the declaration itself. It cannot be implemented elsewhere.
+///
+/// ```
+/// # #[cfg(feature = "innodb")] {
+/// use pagespec::Describe;
+/// use pagespec::innodb::layout::FileHeader;
+///
+/// let table = FileHeader::structure();
+/// assert_eq!(table.field("page_type").unwrap().bytes, Some(24..26));
+/// # }
+/// ```
+pub trait Describe {
+    /// The width on disk, if every value has the same.
+    const BITS: Option<usize>;
+
+    /// The field table: names, meanings, offsets and widths.
+    fn structure() -> Structure;
+
+    #[doc(hidden)]
+    fn label(&self, labeler: &mut Labeler<'_>);
+
+    /// Writes the value, and labels each of its bytes.
+    fn explain(&self) -> Result<Explanation>
+    where
+        Self: Sized + WriteEndian + for<'a> BinWrite<Args<'a> = ()>,
+    {
+        Canvas::explain_part(|canvas| canvas.put(0, "", self).map(drop))
+    }
+}
+
+/// The size in bytes of a structure of constant width. Any other fails to compile.
+pub(crate) const fn size<T: Describe>() -> usize {
+    const { T::BITS.expect("the structure has a constant width") / 8 }
+}
+
+/// Where a field of `T` starts, for findings and errors: it builds the field table.
+#[cold]
+pub(crate) fn offset_of<T: Describe>(field: &str) -> usize {
+    let start = T::structure().field(field).and_then(|field| Some(field.bytes.as_ref()?.start));
+    debug_assert!(start.is_some(), "{field} has no constant offset");
+    start.unwrap_or(0)
+}
+
+pub(crate) const fn sum(widths: &[Option<usize>]) -> Option<usize> {
+    match widths {
+        [] => Some(0),
+        [Some(first), rest @ ..] if let Some(rest) = sum(rest) => Some(*first + rest),
+        _ => None,
+    }
+}
+
+/// Turns bytes on disk into least-significant-first order, or back.
+#[inline]
+pub(crate) fn in_order<const N: usize>(mut bytes: [u8; N], endian: Endian) -> [u8; N] {
+    if endian == Endian::Big {
+        bytes.reverse();
+    }
+    bytes
+}
+
+macro_rules! describe_numbers {
+    ($($type:ty),*) => {$(
+        impl Describe for $type {
+            const BITS: Option<usize> = Some(8 * size_of::<$type>());
+
+            fn structure() -> Structure {
+                Structure::scalar(stringify!($type), "", <Self as Describe>::BITS)
+            }
+
+            fn label(&self, labeler: &mut Labeler<'_>) {
+                labeler.leaf(size_of::<$type>(), format_args!("{self:?}"));
+            }
+        }
+    )*};
+}
+
+describe_numbers!(u8, u16, u32, u64, i8, i16, i32, i64, f32, f64);
+
+impl Describe for Bytes {
+    const BITS: Option<usize> = None;
+
+    fn structure() -> Structure {
+        Structure::scalar("Bytes", "", Self::BITS)
+    }
+
+    fn label(&self, labeler: &mut Labeler<'_>) {
+        labeler.run(self.len(), self);
+    }
+}
+
+impl<const N: usize> Describe for Padded<N> {
+    const BITS: Option<usize> = Some(8 * N);
+
+    fn structure() -> Structure {
+        Structure::scalar("Padded", "", Self::BITS)
+    }
+
+    fn label(&self, labeler: &mut Labeler<'_>) {
+        labeler.run(N, self.trimmed());
+    }
+}
+
+/// A field in which one stored value means "none".
+impl<T: Describe> Describe for Option<T> {
+    const BITS: Option<usize> = T::BITS;
+
+    fn structure() -> Structure {
+        T::structure()
+    }
+
+    fn label(&self, labeler: &mut Labeler<'_>) {
+        match self {
+            Some(value) => value.label(labeler),
+            None => labeler.leaf(T::BITS.unwrap_or(0) / 8, "none"),
+        }
+    }
+}
+
+impl<T: Describe> Describe for Vec<T> {
+    const BITS: Option<usize> = None;
+
+    fn structure() -> Structure {
+        T::structure()
+    }
+
+    fn label(&self, labeler: &mut Labeler<'_>) {
+        labeler.elements(self);
+    }
+}
+
+impl<T: Describe, const N: usize> Describe for [T; N] {
+    const BITS: Option<usize> = if let Some(bits) = T::BITS { Some(N * bits) } else { None };
+
+    fn structure() -> Structure {
+        T::structure()
+    }
+
+    fn label(&self, labeler: &mut Labeler<'_>) {
+        labeler.elements(self);
+    }
+}

@@ -1,0 +1,204 @@
+//! The one error type.
+
+use std::sync::Arc;
+use std::{fmt, io};
+
+use binrw::error::BacktraceFrame;
+
+use crate::PageNumber;
+
+/// A result whose error is this crate's [`Error`].
+pub type Result<T, E = Error> = std::result::Result<T, E>;
+
+/// What sort of thing went wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ErrorKind {
+    /// The operating system failed to read or write.
+    Io,
+    /// The file is not of the format that it was opened as.
+    UnknownFormat,
+    /// The file uses a feature or dialect that this crate does not read.
+    Unsupported,
+    /// The bytes break the format's rules.
+    Damaged,
+    /// The schema does not fit the records.
+    Mismatch,
+    /// A value does not fit the field, column or page that it is meant for.
+    Value,
+    /// The request cannot be met as it stands: a missing or malformed schema, an unknown name, a bad option.
+    Usage,
+}
+
+/// What went wrong, in which structure, and at which page and byte.
+///
+/// ```
+/// use pagespec::{Error, ErrorKind, PageNumber};
+///
+/// let error = Error::new(ErrorKind::Damaged, "expected 2 cells, found 9").on_page(PageNumber(3)).at_byte(2);
+/// assert_eq!(error.to_string(), "page 3, byte 2: expected 2 cells, found 9");
+/// ```
+#[derive(Clone, Debug)]
+pub struct Error(Box<Details>);
+
+#[derive(Clone, Debug)]
+struct Details {
+    kind: ErrorKind,
+    message: String,
+    structure: Option<&'static str>,
+    page: Option<PageNumber>,
+    byte: Option<usize>,
+    io: Option<Arc<io::Error>>,
+}
+
+impl Error {
+    /// An error that has no place yet.
+    #[cold]
+    pub fn new(kind: ErrorKind, message: impl fmt::Display) -> Self {
+        Self(Box::new(Details {
+            kind,
+            message: message.to_string(),
+            structure: None,
+            page: None,
+            byte: None,
+            io: None,
+        }))
+    }
+
+    #[cold]
+    pub(crate) fn damaged(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Damaged, message)
+    }
+
+    /// Damage, worded as what should stand there and what does.
+    #[cold]
+    pub(crate) fn expected(expected: impl fmt::Display, found: impl fmt::Display) -> Self {
+        Self::damaged(format_args!("expected {expected}, found {found}"))
+    }
+
+    #[cold]
+    pub(crate) fn unsupported(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Unsupported, message)
+    }
+
+    #[cold]
+    pub(crate) fn value(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Value, message)
+    }
+
+    #[cold]
+    pub(crate) fn usage(message: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Usage, message)
+    }
+
+    /// Words a failure of binrw on a page buffer, where the only I/O error is the buffer's end.
+    #[cold]
+    pub(crate) fn from_binrw(kind: ErrorKind, error: &binrw::Error) -> Self {
+        let cause = match error.root_cause() {
+            binrw::Error::Io(_) => "runs past the end of the page".to_owned(),
+            binrw::Error::AssertFail { message, .. } => message.clone(),
+            binrw::Error::Custom { err, .. } => err.to_string(),
+            binrw::Error::BadMagic { found, .. } => format!("has the unexpected value {found:?}"),
+            _ => "fits none of its forms".to_owned(),
+        };
+        match failed_field(error) {
+            Some(field) => Self::new(kind, format_args!("{field}: {cause}")),
+            None => Self::new(kind, cause),
+        }
+    }
+
+    /// Names the page, unless the error names one already.
+    #[must_use]
+    pub fn on_page(mut self, page: PageNumber) -> Self {
+        self.0.page.get_or_insert(page);
+        self
+    }
+
+    /// Names the byte within the page, unless the error names one already.
+    #[must_use]
+    pub fn at_byte(mut self, byte: usize) -> Self {
+        self.0.byte.get_or_insert(byte);
+        self
+    }
+
+    /// Puts a column, line or file name before the message.
+    #[must_use]
+    pub fn context(mut self, context: impl fmt::Display) -> Self {
+        self.0.message = format!("{context}: {}", self.0.message);
+        self
+    }
+
+    pub(crate) fn in_structure(mut self, structure: &'static str) -> Self {
+        self.0.structure.get_or_insert(structure);
+        self
+    }
+
+    pub(crate) fn with_kind(mut self, kind: ErrorKind) -> Self {
+        self.0.kind = kind;
+        self
+    }
+
+    /// What sort of error this is.
+    pub fn kind(&self) -> ErrorKind {
+        self.0.kind
+    }
+
+    /// The cause, without the place.
+    pub fn message(&self) -> &str {
+        &self.0.message
+    }
+
+    /// The declared structure that failed to read or write.
+    pub fn structure(&self) -> Option<&'static str> {
+        self.0.structure
+    }
+
+    /// The page on which it went wrong.
+    pub fn page(&self) -> Option<PageNumber> {
+        self.0.page
+    }
+
+    /// The byte at which it went wrong, from the start of the page.
+    pub fn byte(&self) -> Option<usize> {
+        self.0.byte
+    }
+
+    /// The operating system's error, for [`ErrorKind::Io`].
+    pub fn io(&self) -> Option<&io::Error> {
+        self.0.io.as_deref()
+    }
+}
+
+/// The innermost field in a binrw backtrace, whose frames quote it.
+fn failed_field(error: &binrw::Error) -> Option<String> {
+    let binrw::Error::Backtrace(backtrace) = error else { return None };
+    backtrace.frames.iter().find_map(|frame| {
+        let (BacktraceFrame::Full { message, .. } | BacktraceFrame::Message(message)) = frame else { return None };
+        message.split('\'').nth(1).filter(|field| !field.starts_with("self_")).map(str::to_owned)
+    })
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let place = [
+            self.0.page.map(|page| format!("page {page}")),
+            self.0.byte.map(|byte| format!("byte {byte}")),
+            self.0.structure.map(str::to_owned),
+        ];
+        let place: Vec<String> = place.into_iter().flatten().collect();
+        if !place.is_empty() {
+            write!(f, "{}: ", place.join(", "))?;
+        }
+        f.write_str(&self.0.message)
+    }
+}
+
+impl std::error::Error for Error {}
+
+impl From<io::Error> for Error {
+    fn from(io: io::Error) -> Self {
+        let mut error = Self::new(ErrorKind::Io, &io);
+        error.0.io = Some(Arc::new(io));
+        error
+    }
+}

@@ -1,0 +1,153 @@
+//! What can be done with a file of any format.
+
+use std::ops::{AddAssign, Range};
+
+use crate::page::Canvas;
+use crate::source::{cut_short, read_page};
+use crate::{PageModel, PageNumber, Report, Result, Source};
+
+/// An open file of any format, seen as a run of pages. It cannot be implemented elsewhere.
+pub trait PagedFile {
+    /// The format's lossless page.
+    type Page: PageModel;
+
+    /// The bytes of the file.
+    fn source(&self) -> &dyn Source;
+
+    /// The length of the file in bytes.
+    fn size(&self) -> u64;
+
+    /// The size of a page in bytes.
+    fn page_size(&self) -> usize;
+
+    /// Reads a page. Damage does not make this fail: what cannot be parsed is carried as bytes, with a note.
+    fn page(&self, number: PageNumber) -> Result<Self::Page>;
+
+    /// Checks every invariant of the format. Only a failure to read the file is an error.
+    fn check(&self) -> Result<Report>;
+
+    /// How many pages there are, counting one that the file's end cuts short.
+    fn page_count(&self) -> u32 {
+        u32::try_from(self.size().div_ceil(self.page_size() as u64)).unwrap_or(u32::MAX)
+    }
+
+    /// The page at which the structure that covers `number` starts. Only a compact index's header spans two.
+    fn page_start(&self, number: PageNumber) -> PageNumber {
+        number
+    }
+
+    /// Fails if the file was cut: inside a page, or before a page that it says it has.
+    fn verify_length(&self) -> Result<()> {
+        whole_pages(self)
+    }
+
+    /// The pages that start in `range`, each with its number.
+    fn pages(&self, range: Range<u32>) -> Pages<'_, Self> {
+        Pages { file: self, range: range.start..range.end.min(self.page_count()) }
+    }
+
+    /// Reads the pages in `range` into their declared structures, writes them, and compares.
+    ///
+    /// The results of adjoining ranges add up, so callers can split a file among threads.
+    fn roundtrip(&self, range: Range<u32>) -> Result<RoundTrip> {
+        let (mut total, mut canvas, mut original) = (RoundTrip::default(), Canvas::default(), Vec::new());
+        for item in self.pages(range) {
+            let (number, page) = item?;
+            read_page(self.source(), number, self.page_size(), page.size(), &mut original)?;
+            let written = canvas.render(page.size(), |canvas| page.paint(canvas)).map_err(|e| e.on_page(number))?;
+            if total.difference.is_none() && *written != *original {
+                let byte = written.iter().zip(&original).take_while(|(a, b)| a == b).count();
+                let field = page.explain()?.label_at(byte).map(|label| label.path.clone()).unwrap_or_default();
+                total.difference = Some(Difference { page: number, byte, field });
+            }
+            total += RoundTrip {
+                pages: page.size().div_ceil(self.page_size()) as u64,
+                records: page.record_count() as u64,
+                declared_bytes: canvas.declared_bytes() as u64,
+                opaque_bytes: (page.size() - canvas.declared_bytes()) as u64,
+                noted_pages: page.note().is_some().into(),
+                notes: page.note().map(|note| (number, note.to_owned())).into_iter().collect(),
+                difference: None,
+            };
+        }
+        Ok(total)
+    }
+}
+
+pub(crate) fn whole_pages(file: &(impl PagedFile + ?Sized)) -> Result<()> {
+    let needed = PageNumber(file.page_count()).offset(file.page_size());
+    if needed > file.size() {
+        return Err(cut_short(needed, file.size()).on_page(PageNumber(file.page_count() - 1)));
+    }
+    Ok(())
+}
+
+/// The iterator of [`PagedFile::pages`].
+#[derive(Debug)]
+pub struct Pages<'a, F: ?Sized> {
+    file: &'a F,
+    range: Range<u32>,
+}
+
+impl<F: PagedFile + ?Sized> Iterator for Pages<'_, F> {
+    type Item = Result<(PageNumber, F::Page)>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let number = self.range.by_ref().map(PageNumber).find(|&number| self.file.page_start(number) == number)?;
+        Some(self.file.page(number).map(|page| (number, page)))
+    }
+}
+
+/// The result of [`PagedFile::roundtrip`].
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct RoundTrip {
+    /// How many pages were compared.
+    pub pages: u64,
+    /// How many records, entries or cells they declare.
+    pub records: u64,
+    /// How many bytes were written by declared structures.
+    pub declared_bytes: u64,
+    /// How many were carried as they are: free space, stale data and unsupported pages.
+    pub opaque_bytes: u64,
+    /// How many pages have a [note](PageModel::note).
+    pub noted_pages: u64,
+    /// The first few of those notes.
+    pub notes: Vec<(PageNumber, String)>,
+    /// The first byte that came back different, if any did.
+    pub difference: Option<Difference>,
+}
+
+impl RoundTrip {
+    const MAX_NOTES: usize = 5;
+
+    /// Whether every byte came back.
+    pub fn is_identical(&self) -> bool {
+        self.difference.is_none()
+    }
+}
+
+impl AddAssign for RoundTrip {
+    fn add_assign(&mut self, later: Self) {
+        self.pages += later.pages;
+        self.records += later.records;
+        self.declared_bytes += later.declared_bytes;
+        self.opaque_bytes += later.opaque_bytes;
+        self.noted_pages += later.noted_pages;
+        self.notes.extend(later.notes);
+        self.notes.truncate(Self::MAX_NOTES);
+        self.difference = self.difference.take().or(later.difference);
+    }
+}
+
+/// Where a round trip went wrong.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Difference {
+    /// The page.
+    pub page: PageNumber,
+    /// The byte, from the start of the page.
+    pub byte: usize,
+    /// The path of the field that wrote it.
+    pub field: String,
+}

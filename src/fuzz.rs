@@ -1,0 +1,168 @@
+//! What the formats' generators share, and the mutation of real files.
+
+use std::ops::{Range, RangeInclusive};
+
+use arbitrary::Unstructured;
+use binrw::Endian;
+
+use crate::{Error, Label, PageModel, PageNumber, PagedFile, Result, Rule};
+
+/// The one fault in a damaged file: the finding that `check` must report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Damage {
+    /// The rule that is broken.
+    pub rule: Rule,
+    /// The page on which it is broken.
+    pub page: PageNumber,
+}
+
+/// A file with a few fields changed: the result of [`mutate`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Mutant {
+    /// The whole file, as long as the original.
+    pub bytes: Vec<u8>,
+    /// The fields that were changed.
+    pub changes: Vec<Change>,
+}
+
+/// One changed field of a [`Mutant`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Change {
+    /// The page.
+    pub page: PageNumber,
+    /// The field's path within it.
+    pub field: String,
+}
+
+/// Changes one to three declared fields of a file, and reseals the pages' checksums. The same seed gives the same
+/// result.
+///
+/// It fits libFuzzer's custom mutator hook, which supplies a seed and expects no more bytes than it gave.
+pub fn mutate(file: &impl PagedFile, seed: u64) -> Result<Mutant> {
+    const ATTEMPTS: usize = 200;
+    let mut bytes = vec![0; file.size().try_into().map_err(Error::usage)?];
+    file.source().read_exact_at(0, &mut bytes)?;
+    let (mut random, mut changes) = (Random(seed), Vec::<Change>::new());
+    let wanted = 1 + random.below(3);
+    for _ in 0..ATTEMPTS {
+        let number = file.page_start(PageNumber(random.below(file.page_count() as usize) as u32));
+        let Ok(page) = file.page(number) else { continue };
+        let mut labels = page.explain()?.labels;
+        labels.retain(|label| label.structure.is_some());
+        let Some(label) = pick_field(&labels, &mut random) else { continue };
+        let target = &mut bytes[number.offset(file.page_size()) as usize..][..page.size()];
+        let mut edited = target.to_vec();
+        let change = Change { page: number, field: alter(&mut edited[label.range.clone()], label, &mut random) };
+        page.reseal(&mut edited);
+        // Resealing undoes a change to a checksum.
+        if edited[label.range.clone()] != target[label.range.clone()] && !changes.contains(&change) {
+            target.copy_from_slice(&edited);
+            changes.push(change);
+        }
+        if changes.len() == wanted {
+            break;
+        }
+    }
+    if changes.is_empty() {
+        return Err(Error::unsupported("the file has no declared field to change"));
+    }
+    Ok(Mutant { bytes, changes })
+}
+
+/// Draws a row of the field tables first, so that a page's many records do not crowd out its one header.
+fn pick_field<'a>(labels: &'a [Label], random: &mut Random) -> Option<&'a Label> {
+    let mut meanings: Vec<&str> = labels.iter().map(|label| label.meaning.as_str()).collect();
+    meanings.sort_unstable();
+    meanings.dedup();
+    let meaning = *meanings.get(random.below(meanings.len()))?;
+    let alike: Vec<&Label> = labels.iter().filter(|label| label.meaning == meaning).collect();
+    Some(alike[random.below(alike.len())])
+}
+
+/// Moves a field to a neighbouring or extreme value, and names it.
+fn alter(bytes: &mut [u8], label: &Label, random: &mut Random) -> String {
+    let (bits, name): (Range<usize>, _) = match label.bits.get(random.below(label.bits.len())) {
+        Some(field) => (field.range.clone(), format!("{}.{}", label.path, field.name)),
+        None if bytes.len() <= 8 => (0..8 * bytes.len(), label.path.clone()),
+        None => {
+            let start = 8 * random.below(bytes.len());
+            (start..start + 8, label.path.clone())
+        }
+    };
+    let size = bytes.len();
+    let place = |bit: usize| (if label.endian == Endian::Big { size - 1 - bit / 8 } else { bit / 8 }, bit % 8);
+    let places: Vec<(usize, usize)> = bits.take_while(|&bit| bit < 8 * size).take(64).map(place).collect();
+    let old = places.iter().rev().fold(0, |value, &(byte, bit)| value << 1 | u64::from(bytes[byte] >> bit & 1));
+    let flipped = old ^ 1 << random.below(places.len());
+    let new = [0, u64::MAX, old.wrapping_add(1), old.wrapping_sub(1), flipped, random.next()][random.below(6)];
+    for (index, (byte, bit)) in places.into_iter().enumerate() {
+        bytes[byte] = bytes[byte] & !(1 << bit) | ((new >> index & 1) as u8) << bit;
+    }
+    name
+}
+
+/// SplitMix64. It stands here, not in a dependency, because a seed must give the same file in every release.
+#[derive(Clone, Debug)]
+pub(crate) struct Random(pub(crate) u64);
+
+impl Random {
+    pub(crate) fn next(&mut self) -> u64 {
+        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
+        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        mixed ^ mixed >> 31
+    }
+
+    /// A number under `limit`, or 0 if there is none.
+    pub(crate) fn below(&mut self, limit: usize) -> usize {
+        self.next().checked_rem(limit as u64).unwrap_or(0) as usize
+    }
+
+    pub(crate) fn bytes(&mut self, length: usize) -> Vec<u8> {
+        let mut bytes = vec![0; length];
+        bytes.chunks_mut(8).for_each(|chunk| chunk.copy_from_slice(&self.next().to_le_bytes()[..chunk.len()]));
+        bytes
+    }
+}
+
+/// The bytes that a seed stands for, to feed an [`Unstructured`].
+///
+/// ```
+/// assert_eq!(pagespec::entropy(7, 16), pagespec::entropy(7, 4096)[..16]);
+/// ```
+pub fn entropy(seed: u64, length: usize) -> Vec<u8> {
+    Random(seed).bytes(length)
+}
+
+/// True once in `n` times. Unlike `Unstructured::ratio` it is false when the bytes have run out.
+pub(crate) fn one_in(u: &mut Unstructured<'_>, n: u8) -> arbitrary::Result<bool> {
+    Ok(u.int_in_range(1..=n)? == n)
+}
+
+/// A number in `range`: half of the time one of its ends, or of those `edges` that lie within it.
+pub(crate) fn edgy(
+    u: &mut Unstructured<'_>,
+    range: RangeInclusive<usize>,
+    edges: &[usize],
+) -> arbitrary::Result<usize> {
+    if !one_in(u, 2)? {
+        return u.int_in_range(range);
+    }
+    let candidates = || edges.iter().chain([range.start(), range.end()]).filter(|edge| range.contains(edge));
+    Ok(candidates().nth(u.choose_index(candidates().count())?).copied().unwrap_or(*range.start()))
+}
+
+/// Exactly `length` bytes, with zeros for those that `u` lacks.
+pub(crate) fn bytes_exactly(u: &mut Unstructured<'_>, length: usize) -> arbitrary::Result<Vec<u8>> {
+    let mut bytes = vec![0; length];
+    u.fill_buffer(&mut bytes)?;
+    Ok(bytes)
+}
+
+pub(crate) fn bytes_up_to(u: &mut Unstructured<'_>, most: usize) -> arbitrary::Result<Vec<u8>> {
+    let length = u.int_in_range(0..=most)?;
+    bytes_exactly(u, length)
+}

@@ -1,0 +1,156 @@
+//! Lossless pages: declared structures, and the gaps between them.
+
+mod canvas;
+mod scanner;
+
+use std::fmt;
+use std::ops::Range;
+use std::sync::Arc;
+
+use binrw::binrw;
+use macro_rules_attribute::apply;
+
+pub use canvas::Canvas;
+pub(crate) use scanner::{Scanner, decode, decode_with};
+
+use crate::{Bytes, Explanation, Result};
+
+/// No format here has a larger page.
+pub(crate) const MAX_PAGE_SIZE: usize = 1 << 16;
+
+/// The number of a page, counted from 0 at the start of the file.
+#[apply(fixed)]
+#[binrw]
+#[derive(Default, PartialOrd, Ord)]
+pub struct PageNumber(pub u32);
+
+impl PageNumber {
+    const NONE: Self = Self(u32::MAX);
+
+    /// Reads a link in which all ones mean "none".
+    #[inline]
+    pub(crate) fn from_link(stored: Self) -> Option<Self> {
+        (stored != Self::NONE).then_some(stored)
+    }
+
+    pub(crate) fn to_link(link: &Option<Self>) -> Self {
+        link.unwrap_or(Self::NONE)
+    }
+
+    /// Where the page starts in the file.
+    pub fn offset(self, page_size: usize) -> u64 {
+        u64::from(self.0) * page_size as u64
+    }
+}
+
+impl fmt::Display for PageNumber {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// A distance in bytes from the start of a page.
+#[apply(fixed)]
+#[binrw]
+#[derive(Default, PartialOrd, Ord)]
+pub struct PageOffset(pub u16);
+
+impl From<PageOffset> for usize {
+    #[inline]
+    fn from(offset: PageOffset) -> Self {
+        offset.0.into()
+    }
+}
+
+impl fmt::Display for PageOffset {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+/// Bytes of a page that lie outside its declared structures. Whatever neither covers is zero.
+#[apply(model)]
+pub struct Gap {
+    /// Where the bytes start.
+    pub offset: PageOffset,
+    /// Stale data, or content of unknown layout.
+    pub bytes: Bytes,
+}
+
+/// A page of any format, held as its declared structures and the gaps between them.
+///
+/// Writing a page gives the bytes that it was read from. Change a field, and just its bits change. This trait cannot
+/// be implemented elsewhere.
+pub trait PageModel {
+    /// How many bytes it fills.
+    fn size(&self) -> usize;
+
+    /// What sort of page it is, in a word or two.
+    fn kind(&self) -> &'static str;
+
+    /// How many records, entries or cells it declares.
+    fn record_count(&self) -> usize;
+
+    /// Why some or all of its content is carried as plain bytes, if that is due to damage or lack of support.
+    fn note(&self) -> Option<&str>;
+
+    /// Puts the gaps and then each structure in its place. Writing, labelling and counting all come from this.
+    #[doc(hidden)]
+    fn paint(&self, canvas: &mut Canvas) -> Result<()>;
+
+    /// Recomputes the checksums in `bytes`, an edited form of this page, if the format has any.
+    fn reseal(&self, _bytes: &mut [u8]) {}
+
+    /// Writes the page. A value that does not fit, or that would overwrite another structure, is an error.
+    fn to_bytes(&self) -> Result<Vec<u8>> {
+        let mut canvas = Canvas::default();
+        canvas.render(self.size(), |canvas| self.paint(canvas))?;
+        Ok(canvas.into_bytes())
+    }
+
+    /// Writes the page, and labels each of its bytes.
+    fn explain(&self) -> Result<Explanation> {
+        Canvas::explain(self.size(), |canvas| self.paint(canvas))
+    }
+}
+
+/// The runs of a page that structures occupy.
+#[derive(Debug, Default)]
+struct Spans(Vec<Range<usize>>);
+
+impl Spans {
+    #[inline]
+    fn add(&mut self, span: Range<usize>) {
+        match self.0.last_mut() {
+            _ if span.is_empty() => {}
+            Some(last) if last.end == span.start => last.end = span.end,
+            Some(last) if last.start == span.end => last.start = span.start,
+            _ => self.0.push(span),
+        }
+    }
+
+    /// Sorts and joins the runs, and tells whether any two overlapped.
+    fn merge(&mut self) -> bool {
+        let mut overlapped = false;
+        self.0.sort_unstable_by_key(|span| span.start);
+        self.0.dedup_by(|next, kept| {
+            overlapped |= next.start < kept.end;
+            let touches = next.start <= kept.end;
+            if touches {
+                kept.end = kept.end.max(next.end);
+            }
+            touches
+        });
+        overlapped
+    }
+}
+
+/// The buffer behind `shared` for refilling, or a new one while rows still point into the old.
+///
+/// This lets an ordinary `Iterator` hand out rows that borrow from their page with no allocation for each.
+pub(crate) fn recycle<T: Clone + Default>(shared: &mut Arc<T>) -> &mut T {
+    if Arc::strong_count(shared) > 1 {
+        *shared = Arc::default();
+    }
+    Arc::make_mut(shared)
+}

@@ -1,0 +1,108 @@
+//! Where pages come from.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use crate::{Error, PageNumber, Result};
+
+/// Bytes that can be read at any offset through a shared reference, so that threads can share one reader.
+///
+/// Implemented for files, slices and vectors. Implement it to read from a disk image or a remote store.
+pub trait Source {
+    /// How many bytes there are.
+    fn size(&self) -> io::Result<u64>;
+
+    /// Fills `buffer` from `offset`. Too few bytes is an error of kind [`io::ErrorKind::UnexpectedEof`].
+    fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()>;
+}
+
+impl Source for [u8] {
+    fn size(&self) -> io::Result<u64> {
+        Ok(self.len() as u64)
+    }
+
+    fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        let mut rest = usize::try_from(offset).ok().and_then(|offset| self.get(offset..)).unwrap_or_default();
+        io::Read::read_exact(&mut rest, buffer)
+    }
+}
+
+impl Source for Vec<u8> {
+    fn size(&self) -> io::Result<u64> {
+        self.as_slice().size()
+    }
+
+    fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        self.as_slice().read_exact_at(offset, buffer)
+    }
+}
+
+impl<S: Source + ?Sized> Source for &S {
+    fn size(&self) -> io::Result<u64> {
+        S::size(self)
+    }
+
+    fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        S::read_exact_at(self, offset, buffer)
+    }
+}
+
+impl Source for File {
+    fn size(&self) -> io::Result<u64> {
+        Ok(self.metadata()?.len())
+    }
+
+    #[cfg(unix)]
+    fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        std::os::unix::fs::FileExt::read_exact_at(self, buffer, offset)
+    }
+
+    #[cfg(not(unix))]
+    fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+        // Without a positioned read, threads must not come between the seek and the read.
+        static SEEKING: std::sync::Mutex<()> = std::sync::Mutex::new(());
+        let (_guard, mut file) = (SEEKING.lock(), self);
+        io::Seek::seek(&mut file, io::SeekFrom::Start(offset))?;
+        io::Read::read_exact(&mut file, buffer)
+    }
+}
+
+/// Makes `buffer` the `length` bytes at the start of `page`. A file that ends too soon is damaged.
+pub(crate) fn read_page<S: Source + ?Sized>(
+    source: &S,
+    page: PageNumber,
+    page_size: usize,
+    length: usize,
+    buffer: &mut Vec<u8>,
+) -> Result<()> {
+    buffer.resize(length, 0);
+    source.read_exact_at(page.offset(page_size), buffer).map_err(|error| {
+        let error = match (error.kind(), source.size()) {
+            (io::ErrorKind::UnexpectedEof, Ok(size)) => cut_short(page.offset(page_size) + length as u64, size),
+            _ => error.into(),
+        };
+        error.on_page(page)
+    })
+}
+
+pub(crate) fn cut_short(needed: u64, size: u64) -> Error {
+    Error::damaged(format_args!("the file ends too soon: expected at least {needed} bytes, found {size}"))
+}
+
+/// The file with the same stem as `path` and the given extension, in any letter case.
+///
+/// ```
+/// let manifest = pagespec::file_beside("CARGO.lock", "TOML").unwrap();
+/// assert!(manifest.is_file());
+/// ```
+pub fn file_beside(path: impl AsRef<Path>, extension: &str) -> Option<PathBuf> {
+    let wanted = path.as_ref().with_extension(extension);
+    if wanted.is_file() {
+        return Some(wanted);
+    }
+    let folder = wanted.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let name = wanted.file_name()?;
+    let entries = folder.read_dir().ok()?.flatten();
+    entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name)).map(|entry| entry.path()).min()
+}

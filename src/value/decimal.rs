@@ -1,0 +1,88 @@
+//! Exact decimal numbers.
+
+use std::fmt;
+use std::str::FromStr;
+
+use super::Spelling;
+use crate::{Error, Result, Value};
+
+/// An exact decimal number of up to 65 digits, which keeps its scale: `0.30` is not `0.3`.
+///
+/// ```
+/// let price: pagespec::Decimal = "-012.50".parse()?;
+/// assert_eq!((price.is_negative(), price.integer(), price.fraction()), (true, "12", "50"));
+/// # Ok::<(), pagespec::Error>(())
+/// ```
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Decimal(pub(super) Spelling<{ Decimal::MAX_DIGITS + "-0.".len() }>);
+
+impl Decimal {
+    pub(crate) const MAX_DIGITS: usize = 65;
+
+    /// From ASCII digits, of which there are at most `MAX_DIGITS` besides leading zeros.
+    #[inline]
+    pub(crate) fn from_digits(negative: bool, integer: &[u8], fraction: &[u8]) -> Self {
+        let integer = &integer[integer.iter().take_while(|&&digit| digit == b'0').count()..];
+        let mut spelling = Spelling::new();
+        if negative && (!integer.is_empty() || fraction.iter().any(|&digit| digit != b'0')) {
+            spelling.push(b'-');
+        }
+        if integer.is_empty() {
+            spelling.push(b'0');
+        }
+        integer.iter().for_each(|&digit| spelling.push(digit));
+        if !fraction.is_empty() {
+            spelling.push(b'.');
+        }
+        fraction.iter().for_each(|&digit| spelling.push(digit));
+        Self(spelling)
+    }
+
+    /// The number as text, with its scale.
+    pub fn as_str(&self) -> &str {
+        self.0.as_str()
+    }
+
+    /// Whether it is below zero.
+    pub fn is_negative(&self) -> bool {
+        self.0.as_bytes().starts_with(b"-")
+    }
+
+    /// The digits before the point.
+    pub fn integer(&self) -> &str {
+        self.as_str().trim_start_matches('-').split('.').next().unwrap_or_default()
+    }
+
+    /// The digits after the point.
+    pub fn fraction(&self) -> &str {
+        self.as_str().split_once('.').map_or("", |(_, fraction)| fraction)
+    }
+}
+
+impl FromStr for Decimal {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let signed = text.trim();
+        let unsigned = signed.strip_prefix(['-', '+']).unwrap_or(signed);
+        let (integer, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
+        let significant = integer.trim_start_matches('0').len() + fraction.len();
+        let digits_only = integer.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+        if !digits_only || integer.is_empty() && fraction.is_empty() || significant > Self::MAX_DIGITS {
+            return Err(Value::from(text).is_not(format_args!("a decimal number of up to {} digits", Self::MAX_DIGITS)));
+        }
+        Ok(Self::from_digits(signed.starts_with('-'), integer.as_bytes(), fraction.as_bytes()))
+    }
+}
+
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+impl fmt::Debug for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.as_str())
+    }
+}

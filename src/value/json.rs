@@ -1,0 +1,148 @@
+//! How values are spelled in JSON.
+
+use super::Value;
+use super::time::Spelled;
+use crate::bytes::push_hex;
+
+impl Value<'_> {
+    /// Appends the value as JSON, as the `rows` command spells it, without allocating.
+    ///
+    /// ```
+    /// let mut line = Vec::new();
+    /// pagespec::Value::from(&[0xca, 0xfe][..]).write_json(&mut line);
+    /// assert_eq!(line, br#""0xcafe""#);
+    /// ```
+    #[inline]
+    pub fn write_json(&self, out: &mut Vec<u8>) {
+        let spelled = |out: &mut Vec<u8>, spell: &dyn Fn(&mut Spelled)| {
+            let mut spelled = Spelled::new();
+            spell(&mut spelled);
+            quoted(spelled.as_bytes(), out);
+        };
+        match self {
+            Self::Null => out.extend_from_slice(b"null"),
+            Self::Bool(value) => out.extend_from_slice(if *value { b"true" } else { b"false" }),
+            Self::Integer(value) => match i64::try_from(*value) {
+                Ok(narrow) => out.extend_from_slice(itoa::Buffer::new().format(narrow).as_bytes()),
+                Err(_) => out.extend_from_slice(itoa::Buffer::new().format(*value).as_bytes()),
+            },
+            Self::Float(value) => match non_finite(*value) {
+                Some(name) => quoted(name.as_bytes(), out),
+                None => out.extend_from_slice(zmij::Buffer::new().format_finite(*value).as_bytes()),
+            },
+            Self::Decimal(value) => quoted(value.0.as_bytes(), out),
+            Self::Date(value) => spelled(out, &|spelled| value.spell(spelled)),
+            Self::Time(value) => spelled(out, &|spelled| value.spell(spelled)),
+            Self::DateTime(value) => spelled(out, &|spelled| value.spell(spelled)),
+            Self::Text(text) => string(text, out),
+            Self::Binary(bytes) => {
+                out.extend_from_slice(b"\"0x");
+                push_hex(bytes, out);
+                out.push(b'"');
+            }
+        }
+    }
+}
+
+pub(super) fn non_finite(value: f64) -> Option<&'static str> {
+    match value {
+        f64::INFINITY => Some("Infinity"),
+        f64::NEG_INFINITY => Some("-Infinity"),
+        _ => value.is_nan().then_some("NaN"),
+    }
+}
+
+#[inline]
+fn quoted(plain: &[u8], out: &mut Vec<u8>) {
+    out.push(b'"');
+    out.extend_from_slice(plain);
+    out.push(b'"');
+}
+
+/// Escapes every control character, even those that JSON allows, so that a terminal shows the text and obeys none.
+#[inline]
+fn string(text: &str, out: &mut Vec<u8>) {
+    // No early exit, so that it vectorises. 0xc2 leads the controls above ASCII.
+    let suspect = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7f) | (byte == 0xc2);
+    if text.bytes().fold(false, |found, byte| found | suspect(byte)) {
+        escaped(text, out);
+    } else {
+        quoted(text.as_bytes(), out);
+    }
+}
+
+fn escaped(text: &str, out: &mut Vec<u8>) {
+    out.push(b'"');
+    for character in text.chars() {
+        match character {
+            '"' | '\\' => out.extend([b'\\', character as u8]),
+            '\n' => out.extend(b"\\n"),
+            '\r' => out.extend(b"\\r"),
+            '\t' => out.extend(b"\\t"),
+            control if control.is_control() => {
+                out.extend(b"\\u00");
+                push_hex(&[control as u8], out);
+            }
+            other => out.extend(other.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    out.push(b'"');
+}
+
+#[cfg(feature = "serde")]
+mod serde_impls {
+    use std::fmt;
+
+    use serde::de::{Error, Visitor};
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+    use super::Value;
+
+    impl Serialize for Value<'_> {
+        fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+            match *self {
+                Self::Null => serializer.serialize_none(),
+                Self::Bool(value) => serializer.serialize_bool(value),
+                Self::Integer(value) if let Ok(value) = value.try_into() => serializer.serialize_i64(value),
+                Self::Integer(value) if let Ok(value) = value.try_into() => serializer.serialize_u64(value),
+                Self::Float(value) if value.is_finite() => serializer.serialize_f64(value),
+                _ => serializer.collect_str(self),
+            }
+        }
+    }
+
+    /// A string becomes [`Value::Text`], which a builder takes as the type of its column.
+    impl<'de: 'a, 'a> Deserialize<'de> for Value<'a> {
+        fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+            deserializer.deserialize_any(Scalar)
+        }
+    }
+
+    struct Scalar;
+
+    macro_rules! visit {
+        ($($method:ident($type:ty)),*) => {$(
+            fn $method<E: Error>(self, value: $type) -> Result<Value<'de>, E> {
+                Ok(value.into())
+            }
+        )*};
+    }
+
+    impl<'de> Visitor<'de> for Scalar {
+        type Value = Value<'de>;
+
+        fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+            f.write_str("null, a number or a string")
+        }
+
+        visit!(visit_bool(bool), visit_i64(i64), visit_u64(u64), visit_f64(f64), visit_borrowed_str(&'de str));
+
+        fn visit_str<E: Error>(self, text: &str) -> Result<Value<'de>, E> {
+            Ok(text.to_owned().into())
+        }
+
+        fn visit_unit<E: Error>(self) -> Result<Value<'de>, E> {
+            Ok(Value::Null)
+        }
+    }
+}

@@ -1,0 +1,203 @@
+//! Dates and times as databases hold them, which a calendar crate's types cannot: `0000-00-00`, `-838:59:59`.
+
+use std::fmt;
+use std::str::FromStr;
+
+use jiff::SignedDuration;
+use jiff::civil;
+
+use super::Spelling;
+use crate::{Error, Result, Value};
+
+const EPOCH: civil::Date = civil::date(1970, 1, 1);
+const MICROS_PER_SECOND: i64 = 1_000_000;
+const SECONDS_PER_DAY: i64 = 86_400;
+
+/// Long enough for a date and a time with every field at its type's limit.
+pub(super) type Spelled = Spelling<48>;
+
+/// A day, written `2016-03-23`. MySQL also stores zeros for the month and the day.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Date {
+    /// The year.
+    pub year: i16,
+    /// The month, from 1.
+    pub month: u8,
+    /// The day of the month, from 1.
+    pub day: u8,
+}
+
+impl Date {
+    /// The day that many days after 1970-01-01, if it lies within the years -9999 to 9999.
+    pub fn from_unix_days(days: i64) -> Option<Self> {
+        let date = EPOCH.checked_add(SignedDuration::from_secs(days.checked_mul(SECONDS_PER_DAY)?)).ok()?;
+        Some(Self { year: date.year(), month: date.month() as u8, day: date.day() as u8 })
+    }
+
+    /// The days since 1970-01-01, if the calendar has this day.
+    pub fn unix_days(self) -> Option<i64> {
+        let date = civil::Date::new(self.year, self.month.try_into().ok()?, self.day.try_into().ok()?).ok()?;
+        Some(date.duration_since(EPOCH).as_secs() / SECONDS_PER_DAY)
+    }
+
+    #[inline]
+    pub(super) fn spell(self, out: &mut Spelled) {
+        if self.year < 0 {
+            out.push(b'-');
+        }
+        out.digits(self.year.unsigned_abs().into(), 4);
+        for part in [self.month, self.day] {
+            out.push(b'-');
+            out.digits(part.into(), 2);
+        }
+    }
+
+    fn parse(text: &[u8]) -> Option<Self> {
+        let [year @ .., b'-', m0, m1, b'-', d0, d1] = text else { return None };
+        let (month, day) = (number(&[*m0, *m1])? as u8, number(&[*d0, *d1])? as u8);
+        let year = number(year).filter(|_| year.len() == 4)? as i16;
+        (month <= 12 && day <= 31).then_some(Self { year, month, day })
+    }
+}
+
+/// A time of day or a duration, written `13:52:23.120` or `-838:59:59`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct Time {
+    /// Whether the duration is below zero.
+    pub negative: bool,
+    /// The hours, which may exceed 23 in a duration.
+    pub hour: u16,
+    /// The minutes.
+    pub minute: u8,
+    /// The seconds.
+    pub second: u8,
+    /// The fraction of a second, in millionths.
+    pub microsecond: u32,
+    /// How many digits of the fraction are written, up to 6.
+    pub precision: u8,
+}
+
+impl Time {
+    /// The duration of that many microseconds, unless its hours overflow.
+    pub fn from_micros(micros: i64, precision: u8) -> Option<Self> {
+        let seconds = (micros / MICROS_PER_SECOND).unsigned_abs();
+        Some(Self {
+            negative: micros < 0,
+            hour: (seconds / 3600).try_into().ok()?,
+            minute: (seconds / 60 % 60) as u8,
+            second: (seconds % 60) as u8,
+            microsecond: (micros % MICROS_PER_SECOND).unsigned_abs() as u32,
+            precision,
+        })
+    }
+
+    /// The duration in microseconds.
+    pub fn micros(self) -> i64 {
+        let seconds = i64::from(self.hour) * 3600 + i64::from(self.minute) * 60 + i64::from(self.second);
+        (seconds * MICROS_PER_SECOND + i64::from(self.microsecond)) * if self.negative { -1 } else { 1 }
+    }
+
+    #[inline]
+    pub(super) fn spell(self, out: &mut Spelled) {
+        if self.negative {
+            out.push(b'-');
+        }
+        out.digits(self.hour.into(), 2);
+        for part in [self.minute, self.second] {
+            out.push(b':');
+            out.digits(part.into(), 2);
+        }
+        if let precision @ 1.. = self.precision.min(6) {
+            out.push(b'.');
+            out.digits(self.microsecond / 10u32.pow((6 - precision).into()), precision.into());
+        }
+    }
+
+    fn parse(text: &[u8]) -> Option<Self> {
+        let unsigned = text.strip_prefix(b"-").unwrap_or(text);
+        let (clock, fraction) = unsigned.split_at(unsigned.iter().position(|&b| b == b'.').unwrap_or(unsigned.len()));
+        let [hour @ .., b':', m0, m1, b':', s0, s1] = clock else { return None };
+        let (minute, second) = (number(&[*m0, *m1])? as u8, number(&[*s0, *s1])? as u8);
+        let (microsecond, precision) = match fraction {
+            [] => (0, 0),
+            [_, digits @ ..] => (number(digits)? * 10u32.pow(6 - digits.len() as u32), digits.len() as u8),
+        };
+        let (negative, hour) = (unsigned.len() < text.len(), number(hour)?.try_into().ok()?);
+        (minute < 60 && second < 60).then_some(Self { negative, hour, minute, second, microsecond, precision })
+    }
+}
+
+/// A day and a time of day, written `2016-03-23 13:52:23`.
+///
+/// ```
+/// let moment: pagespec::DateTime = "1970-01-02 00:00:00.250".parse()?;
+/// assert_eq!(moment.unix_micros(), Some(86_400_250_000));
+/// # Ok::<(), pagespec::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub struct DateTime {
+    /// The day.
+    pub date: Date,
+    /// The time of day.
+    pub time: Time,
+}
+
+impl DateTime {
+    const MICROS_PER_DAY: i64 = SECONDS_PER_DAY * MICROS_PER_SECOND;
+
+    /// The moment that many microseconds after the start of 1970, if it lies within the years -9999 to 9999.
+    pub fn from_unix_micros(micros: i64, precision: u8) -> Option<Self> {
+        let date = Date::from_unix_days(micros.div_euclid(Self::MICROS_PER_DAY))?;
+        Some(Self { date, time: Time::from_micros(micros.rem_euclid(Self::MICROS_PER_DAY), precision)? })
+    }
+
+    /// The microseconds since the start of 1970, if the calendar has this day.
+    pub fn unix_micros(self) -> Option<i64> {
+        Some(self.date.unix_days()? * Self::MICROS_PER_DAY + self.time.micros())
+    }
+
+    #[inline]
+    pub(super) fn spell(self, out: &mut Spelled) {
+        self.date.spell(out);
+        out.push(b' ');
+        self.time.spell(out);
+    }
+
+    fn parse(text: &[u8]) -> Option<Self> {
+        let (date, time) = match text.split_at_checked("2016-03-23".len())? {
+            (date, []) => (date, Time::default()),
+            (date, [b' ' | b'T' | b'_', time @ ..]) => (date, Time::parse(time)?),
+            _ => return None,
+        };
+        (!time.negative && time.hour < 24).then_some(Self { date: Date::parse(date)?, time })
+    }
+}
+
+/// One to six decimal digits.
+#[inline]
+fn number(digits: &[u8]) -> Option<u32> {
+    let valid = (1..=6).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit);
+    valid.then(|| digits.iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0')))
+}
+
+macro_rules! text_forms {
+    ($($type:ty: $example:literal),*) => {$(
+        impl FromStr for $type {
+            type Err = Error;
+
+            fn from_str(text: &str) -> Result<Self> {
+                Self::parse(text.as_bytes().trim_ascii()).ok_or_else(|| Value::from(text).is_not($example))
+            }
+        }
+
+        impl fmt::Display for $type {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                let mut spelled = Spelled::new();
+                self.spell(&mut spelled);
+                f.pad(spelled.as_str())
+            }
+        }
+    )*};
+}
+
+text_forms!(Date: "a date like 2016-03-23", Time: "a time like 13:52:23", DateTime: "a moment like 2016-03-23 13:52:23");

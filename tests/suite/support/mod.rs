@@ -1,0 +1,6 @@
+//! What the tests of all formats share.
+
+pub mod command;
+pub mod files;
+pub mod property;
+pub mod snapshot;
