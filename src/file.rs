@@ -4,7 +4,7 @@ use std::ops::{AddAssign, Range};
 
 use crate::page::Canvas;
 use crate::source::{cut_short, read_page};
-use crate::{PageModel, PageNumber, Report, Result, Source};
+use crate::{Explanation, PageModel, PageNumber, Report, Result, Source};
 
 /// An open file of any format, seen as a run of pages. It cannot be implemented elsewhere.
 pub trait PagedFile {
@@ -34,6 +34,11 @@ pub trait PagedFile {
     /// The page at which the structure that covers `number` starts. Only a compact index's header spans two.
     fn page_start(&self, number: PageNumber) -> PageNumber {
         number
+    }
+
+    /// Reads a page and labels each of its bytes, with whatever the file knows beyond the page, such as its columns.
+    fn explain(&self, number: PageNumber) -> Result<Explanation> {
+        self.page(number)?.explain().map_err(|error| error.on_page(number))
     }
 
     /// Fails if the file was cut: inside a page, or before a page that it says it has.

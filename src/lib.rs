@@ -45,6 +45,8 @@ pub use file::{Difference, PagedFile, Pages, RoundTrip};
 pub use finding::{Finding, Report, Rule, Severity};
 #[cfg(feature = "arbitrary")]
 pub use fuzz::{Change, Damage, Mutant, entropy, mutate};
+#[doc(hidden)]
+pub use page::Canvas;
 pub use page::{Gap, PageModel, PageNumber, PageOffset};
 pub use source::{Source, file_beside};
 pub use value::{Date, DateTime, Decimal, Time, Value};

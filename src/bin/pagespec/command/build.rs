@@ -1,0 +1,57 @@
+use std::fs::File;
+use std::path::PathBuf;
+
+use pagespec::Result;
+
+use crate::format::{Format, FormatName, with_format};
+use crate::output::write_file;
+use crate::text::JsonLines;
+
+/// Write a fresh file from rows, which the real engine accepts
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pagespec rows old.ibd | pagespec build innodb - --schema t.sql -o t.ibd
+  pagespec build cdx entries.jsonl --schema tags.json -o people.cdx
+  pagespec build davisbase dogs.jsonl --schema dogs.sql --column name -o dogs.name.ndx")]
+pub struct Args {
+    /// The format to write
+    format: FormatName,
+    /// JSON Lines as `rows` prints them, or - for standard input
+    rows: PathBuf,
+    /// A CREATE TABLE statement; for a compact index, the output of `info --json`
+    #[arg(long, value_name = "FILE")]
+    pub schema: PathBuf,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE")]
+    pub output: PathBuf,
+    /// The page size in bytes [default: 16384 for InnoDB, else 512]
+    #[arg(long, value_name = "BYTES")]
+    pub page_size: Option<usize>,
+    /// Which table of a schema that has several [default: the output's name]
+    #[arg(long, value_name = "NAME")]
+    table: Option<String>,
+    /// InnoDB: the pages' checksum [default: full_crc32]
+    #[arg(long, value_name = "KIND", value_parser = ["full_crc32", "crc32"])]
+    pub checksum: Option<String>,
+    /// DavisBase: build an index on this column instead of the table
+    #[arg(long, value_name = "NAME")]
+    pub column: Option<String>,
+}
+
+impl Args {
+    /// The table to pick if the schema has several.
+    pub fn table(&self) -> Option<&str> {
+        self.table.as_deref().or_else(|| self.output.file_prefix()?.to_str())
+    }
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    args.format.refuse_foreign(&[("--checksum", args.checksum.is_some()), ("--column", args.column.is_some())])?;
+    let rows = JsonLines::open(&args.rows)?;
+    write_file(&args.output, &[&args.rows, &args.schema], |file| with_format!(args.format, build(args, rows, file)))
+}
+
+fn build<F: Format>(args: &Args, rows: JsonLines, output: &mut File) -> Result<()> {
+    F::build(args, rows, output)
+}

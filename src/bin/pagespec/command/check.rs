@@ -1,0 +1,61 @@
+use std::path::PathBuf;
+
+use pagespec::{Finding, Report, Result, Severity};
+use serde_json::json;
+
+use crate::format::{Format, with_format};
+use crate::input::{Input, ReadOptions};
+use crate::message::{BAD, DOUBTFUL, GOOD, harmless, mark_damaged};
+use crate::output::{print_json, print_styled};
+
+/// Report every broken invariant
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pagespec check data/*.tbl data/*.ndx")]
+pub struct Args {
+    /// The files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print one JSON object a file
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    args.read.each(&args.files, |input| {
+        let report = with_format!(input.format, check(input))?;
+        report.notes().iter().for_each(|note| input.note(note));
+        if report.has_errors() {
+            mark_damaged();
+        }
+        if args.json { print_json(&as_json(input, &report)) } else { print_styled(&as_text(input, &report)) }
+    })
+}
+
+fn check<F: Format>(input: &Input<'_>) -> Result<Report> {
+    F::check(&F::open(input)?)
+}
+
+fn as_json(input: &Input<'_>, report: &Report) -> serde_json::Value {
+    let finding = |Finding { rule, page, offset, message, .. }: &Finding| json!({ "severity": rule.severity.to_string(), "rule": rule.name, "page": page, "offset": offset, "message": message });
+    let findings: Vec<_> = report.findings().iter().map(finding).collect();
+    let mut json = json!({ "file": input.path.to_string_lossy(), "findings": findings });
+    for (rule, count) in report.omitted() {
+        json["omitted"][rule.name] = count.into();
+    }
+    json
+}
+
+fn as_text(input: &Input<'_>, report: &Report) -> String {
+    let file = harmless(&input.path.to_string_lossy()).into_owned();
+    if report.findings().is_empty() {
+        return format!("{file}: {GOOD}no findings{GOOD:#}\n");
+    }
+    let listed = report.findings().iter().map(|Finding { rule, page, offset, message, .. }| {
+        let style = if rule.severity == Severity::Error { BAD } else { DOUBTFUL };
+        let (severity, name, message) = (rule.severity, rule.name, harmless(message));
+        format!("{file}: {style}{severity}[{name}]{style:#} page {page}, offset {offset}: {message}\n")
+    });
+    listed.chain(report.omitted().map(|(rule, count)| format!("{file}: {count} more of {}\n", rule.name))).collect()
+}

@@ -1,0 +1,41 @@
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use pagespec::{Mutant, Result};
+
+use crate::format::{Format, with_format};
+use crate::input::{Input, ReadOptions};
+use crate::output::write_file;
+
+/// Copy a file with a few declared fields changed and its checksums resealed
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  pagespec mutate orders.ibd --seed 7 -o mutant.ibd")]
+pub struct Args {
+    /// The file
+    file: PathBuf,
+    /// The same seed gives the same changes
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    seed: u64,
+    /// The file to write
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+pub fn run(args: &Args) -> Result<()> {
+    args.read.one(&args.file, |input| {
+        let mutant = with_format!(input.format, mutate(input, args.seed))?;
+        let inputs: Vec<&Path> = [input.path].into_iter().chain(args.read.schema.as_deref()).collect();
+        write_file(&args.output, &inputs, |file| Ok(file.write_all(&mutant.bytes)?))?;
+        mutant
+            .changes
+            .iter()
+            .for_each(|change| input.note(format_args!("page {}: changed {}", change.page, change.field)));
+        Ok(())
+    })
+}
+
+fn mutate<F: Format>(input: &Input<'_>, seed: u64) -> Result<Mutant> {
+    pagespec::mutate(&F::open(input)?, seed)
+}

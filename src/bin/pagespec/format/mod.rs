@@ -1,0 +1,108 @@
+//! Where the command line picks a format.
+
+use std::fs::File;
+use std::path::Path;
+
+use clap::ValueEnum;
+use pagespec::arbitrary::Unstructured;
+use pagespec::{Error, ErrorKind, PagedFile, Report, Result};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::command::{build, generate, rows};
+use crate::input::{Input, open_regular};
+use crate::text::JsonLines;
+
+// pub mod cdx;
+
+// pub mod davisbase;
+
+// pub mod innodb;
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub enum FormatName {
+    /// A tablespace of MySQL or MariaDB (.ibd)
+    Innodb,
+    /// A FoxPro compact index (.cdx, .dcx, .idx)
+    Cdx,
+    /// A DavisBase table or index (.tbl, .ndx)
+    Davisbase,
+}
+
+/// Calls a function that is generic over `Format` with the format of that name.
+macro_rules! with_format {
+    ($name:expr, $function:ident($($argument:expr),*)) => {
+        match $name {
+            $crate::format::FormatName::Innodb => $function::<$crate::format::Pending>($($argument),*),
+
+            $crate::format::FormatName::Cdx => $function::<$crate::format::Pending>($($argument),*),
+
+            $crate::format::FormatName::Davisbase => $function::<$crate::format::Pending>($($argument),*),
+        }
+    };
+}
+pub(crate) use with_format;
+
+/// What the commands need from a format beyond `PagedFile`.
+pub trait Format {
+    type File: PagedFile<Page: Serialize + DeserializeOwned> + Sync;
+
+    /// In lower case.
+    const EXTENSIONS: &[&str];
+    /// The options of `rows`, `build` and `generate` that are not for every format, but are for this one.
+    const OPTIONS: &[&str];
+
+    fn recognizes(file: &File) -> bool;
+
+    fn open(input: &Input<'_>) -> Result<Self::File>;
+
+    /// What the file is, as a JSON object. The command adds `file` and `format`.
+    fn info(input: &Input<'_>) -> Result<serde_json::Value>;
+
+    fn rows(input: &Input<'_>, args: &rows::Args, printer: &rows::Printer<'_>) -> Result<()>;
+
+    fn check(file: &Self::File) -> Result<Report> {
+        file.check()
+    }
+
+    fn build(args: &build::Args, rows: JsonLines, output: &mut File) -> Result<()>;
+
+    /// The files of one case: each one's name after `N.`, and its bytes.
+    fn generate(args: &generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>>;
+}
+
+impl FormatName {
+    /// By content, trying the extension's format first. If none fits, that format says what is wrong with the file.
+    pub fn detect(path: &Path) -> Result<Self> {
+        fn claims<F: Format>(path: &Path) -> bool {
+            F::EXTENSIONS.iter().any(|known| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(known)))
+        }
+        fn recognizes<F: Format>(file: &File) -> bool {
+            F::recognizes(file)
+        }
+
+        if path.is_dir() {
+            return Ok(Self::Davisbase);
+        }
+        let (file, all) = (open_regular(path)?, Self::value_variants().iter().copied());
+        let hint = all.clone().find(|&format| with_format!(format, claims(path)));
+        let found = hint.into_iter().chain(all).find(|&format| with_format!(format, recognizes(&file)));
+        let unknown = "unknown format: not an InnoDB tablespace, a compact index or a DavisBase file";
+        found.or(hint).ok_or_else(|| Error::new(ErrorKind::UnknownFormat, unknown))
+    }
+
+    /// Refuses any option that was `given` but belongs to another format.
+    pub fn refuse_foreign(self, options: &[(&str, bool)]) -> Result<()> {
+        fn own_options<F: Format>() -> &'static [&'static str] {
+            F::OPTIONS
+        }
+
+        match options.iter().find(|(option, given)| *given && !with_format!(self, own_options()).contains(option)) {
+            Some((option, _)) => Err(crate::message::usage(format_args!("{option} does not apply to this format"))),
+            None => Ok(()),
+        }
+    }
+}
+
+include!("pending.rs");
