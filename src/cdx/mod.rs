@@ -1,1 +1,49 @@
-//! The FoxPro compact index.
+#![doc = include_str!("../../formats/cdx/README.md")]
+
+mod build;
+mod check;
+#[cfg(feature = "arbitrary")]
+pub mod generate;
+pub mod layout;
+mod read;
+
+pub use build::{BuildOptions, Builder};
+pub use check::RULES;
+pub use read::{Index, KeyType, Pad, Part, Row, Rows, Tag, TagDefinition, recognizes};
+
+use crate::source::cut_short;
+use crate::{PageNumber, PagedFile, Report, Result, Source};
+
+impl<S: Source> PagedFile for Index<S> {
+    type Page = layout::Page;
+
+    fn source(&self) -> &dyn Source {
+        &self.source
+    }
+
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn page_size(&self) -> usize {
+        self.geometry.page_size
+    }
+
+    fn page(&self, number: PageNumber) -> Result<layout::Page> {
+        self.read_whole(number)
+    }
+
+    fn check(&self) -> Result<Report> {
+        check::run(self)
+    }
+
+    fn page_start(&self, number: PageNumber) -> PageNumber {
+        self.roles().covering(number).0
+    }
+
+    fn verify_length(&self) -> Result<()> {
+        crate::file::whole_pages(self)?;
+        let Some(missing) = self.roles().first_missing else { return Ok(()) };
+        Err(cut_short(missing.offset(self.page_size()) + self.page_size() as u64, self.size).on_page(missing))
+    }
+}

@@ -1,0 +1,160 @@
+//! Collects the entries of a tag, and sorts them.
+
+use crate::bytes::trim_end;
+use crate::cdx::layout::RecordNumber;
+use crate::cdx::read::{Codec, Pad};
+use crate::{Bytes, Error, Result, Value};
+
+#[derive(Debug)]
+pub(super) struct Entries {
+    pub(super) codec: Codec,
+    /// The keys end to end, each padded to the key length.
+    keys: Vec<u8>,
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    record: RecordNumber,
+    /// How much of the key is stored: the rest is trail.
+    length: u16,
+}
+
+impl Entries {
+    pub(super) fn new(codec: Codec) -> Self {
+        Self { codec, keys: Vec::new(), entries: Vec::new() }
+    }
+
+    #[inline]
+    pub(super) fn push_value(&mut self, record: RecordNumber, value: &Value<'_>) -> Result<()> {
+        let (start, codec) = (self.keys.len(), self.codec.suiting(value)?);
+        codec.encode(value, &mut self.keys).inspect_err(|_| self.keys.truncate(start))?;
+        self.seal(codec, record, start, true)
+    }
+
+    #[inline]
+    pub(super) fn push_key(&mut self, record: RecordNumber, key: &[u8]) -> Result<()> {
+        let start = self.keys.len();
+        self.keys.extend_from_slice(key);
+        self.seal(self.codec, record, start, key.len() != self.codec.key_length.into())
+    }
+
+    /// Makes an entry of the key that has been appended from `start` on.
+    #[inline]
+    fn seal(&mut self, codec: Codec, record: RecordNumber, start: usize, trim: bool) -> Result<()> {
+        let (key, key_length) = (&self.keys[start..], usize::from(codec.key_length));
+        let length = codec.pad.filter(|_| trim).map_or(key, |pad| trim_end(key, pad.byte())).len();
+        if length > key_length || record.0 == 0 || self.entries.len() == u32::MAX as usize {
+            self.keys.truncate(start);
+            return Err(Error::value(match record.0 {
+                0 => "record: expected a number from 1 on, found 0".to_owned(),
+                _ if length > key_length => format!("key: expected at most {key_length} bytes, found {length}"),
+                _ => "there are more entries than a table has records".to_owned(),
+            }));
+        }
+        self.keys.resize(start + key_length, codec.pad_byte());
+        self.entries.push(Entry { record, length: length as u16 });
+        if std::mem::replace(&mut self.codec, codec).pad != codec.pad {
+            self.pad_with(codec.pad_byte());
+        }
+        Ok(())
+    }
+
+    fn pad_with(&mut self, pad: u8) {
+        for (key, entry) in self.keys.chunks_exact_mut(self.codec.key_length.into()).zip(&self.entries) {
+            key[entry.length.into()..].fill(pad);
+        }
+    }
+
+    #[inline]
+    pub(super) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    #[inline]
+    pub(super) fn record(&self, index: usize) -> RecordNumber {
+        self.entries[index].record
+    }
+
+    #[inline]
+    pub(super) fn padded(&self, index: usize) -> &[u8] {
+        let key_length = usize::from(self.codec.key_length);
+        &self.keys[index * key_length..][..key_length]
+    }
+
+    #[inline]
+    pub(super) fn stored(&self, index: usize) -> &[u8] {
+        &self.padded(index)[..self.entries[index].length.into()]
+    }
+
+    /// Whether any key leaves pad out.
+    pub(super) fn has_trail(&self) -> bool {
+        self.entries.iter().any(|entry| entry.length < self.codec.key_length)
+    }
+
+    fn is_sorted(&self) -> bool {
+        (0..self.len()).map(|index| (self.padded(index), self.record(index))).is_sorted()
+    }
+
+    /// Sorts by key and record. Where the pad is unknown, an order that either pad would give is kept.
+    pub(super) fn sorted(mut self) -> Self {
+        if self.is_sorted() {
+            return self;
+        }
+        if self.codec.pad.is_none() {
+            self.pad_with(Pad::Space.byte());
+            if self.is_sorted() {
+                return self;
+            }
+            self.pad_with(Pad::Zero.byte());
+        }
+        // Most comparisons are settled by the first eight bytes in which any keys differ, with no look at the keys.
+        let alike =
+            (1..self.len()).fold(self.padded(0), |alike, index| &alike[..shared(alike, self.padded(index))]).len();
+        let head = |index| {
+            self.padded(index)[alike..].iter().chain(&[0; 8]).take(8).fold(0, |head, &byte| head << 8 | u64::from(byte))
+        };
+        let mut order: Vec<(u64, u32)> = (0..self.len()).map(|index| (head(index), index as u32)).collect();
+        order.sort_unstable_by_key(|&(head, _)| head);
+        for tie in order.chunk_by_mut(|first, second| first.0 == second.0) {
+            tie.sort_unstable_by_key(|&(_, index)| (self.padded(index as usize), self.record(index as usize)));
+        }
+        let mut keys = Vec::with_capacity(self.keys.len());
+        order.iter().for_each(|&(_, index)| keys.extend_from_slice(self.padded(index as usize)));
+        Self { keys, entries: order.iter().map(|&(_, index)| self.entries[index as usize]).collect(), ..self }
+    }
+
+    /// Drops from sorted entries each that repeats a key, if `unique`. A repeat is an error if it is of a whole entry,
+    /// or if `candidate`.
+    pub(super) fn settle_repeats(&mut self, unique: bool, candidate: bool) -> Result<()> {
+        let (key_length, mut kept) = (usize::from(self.codec.key_length), self.len().min(1));
+        for index in 1..self.len() {
+            let (first, second) = (self.record(kept - 1), self.record(index));
+            if (unique || candidate || first == second) && self.padded(kept - 1) == self.padded(index) {
+                let key = Bytes::from(self.stored(index));
+                if first == second {
+                    return Err(Error::value(format_args!("record {first} has the key {key:?} twice")));
+                } else if candidate {
+                    return Err(Error::value(format_args!(
+                        "records {first} and {second} share the candidate key {key:?}"
+                    )));
+                }
+                continue;
+            }
+            if kept < index {
+                self.keys.copy_within(index * key_length..(index + 1) * key_length, kept * key_length);
+                self.entries[kept] = self.entries[index];
+            }
+            kept += 1;
+        }
+        self.entries.truncate(kept);
+        self.keys.truncate(kept * key_length);
+        Ok(())
+    }
+}
+
+/// How many bytes two keys share at their start.
+#[inline]
+pub(super) fn shared(first: &[u8], second: &[u8]) -> usize {
+    first.iter().zip(second).take_while(|(first, second)| first == second).count()
+}

@@ -1,0 +1,160 @@
+//! Writes whole files.
+
+mod entries;
+mod header;
+mod image;
+mod tree;
+
+use std::io::Write;
+
+pub(super) use tree::Shape;
+
+use super::layout::{Content, Geometry, Header, RecordNumber};
+use super::read::{Codec, Pad, TagDefinition};
+use crate::{Error, Result, Value};
+use entries::Entries;
+pub(super) use image::Image;
+use tree::TreeWriter;
+
+/// How to lay a file out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct BuildOptions {
+    /// A power of two from 512, the default, to 8192. Only Harbour reads pages of more than 512 bytes.
+    pub page_size: usize,
+    /// Makes pointers page numbers, as larger pages do, so that the file may exceed 4 GiB. Only Harbour reads them.
+    pub page_numbers: bool,
+}
+
+impl Default for BuildOptions {
+    fn default() -> Self {
+        Self { page_size: Geometry::STANDARD.page_size, page_numbers: false }
+    }
+}
+
+/// Makes an index from entries in any order. It holds them all in memory until [`finish`](Self::finish).
+///
+/// One tag with an empty name makes a single index; any other list of tags makes a compound one. A unique tag keeps
+/// the lowest record of each key, as engines do. In a candidate tag a repeated key is an error.
+///
+/// ```
+/// use pagespec::cdx::layout::RecordNumber;
+/// use pagespec::cdx::{BuildOptions, Builder, Index, TagDefinition};
+///
+/// let tags = [TagDefinition::new("NAME", "UPPER(name)", 20)];
+/// let mut builder = Builder::new(Vec::new(), tags, &BuildOptions::default())?;
+/// builder.push("NAME", RecordNumber(1), "SPOT")?;
+/// builder.push("NAME", RecordNumber(2), "ROVER")?;
+///
+/// let index = Index::new(builder.finish()?)?;
+/// assert_eq!(index.tag("NAME")?.rows().next().unwrap()?.key(), b"ROVER");
+/// # Ok::<(), pagespec::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Builder<W> {
+    writer: W,
+    geometry: Geometry,
+    tags: Vec<Pending>,
+    /// The tag that took the last entry, and most likely takes the next.
+    latest: usize,
+    pub(super) shape: Shape,
+}
+
+#[derive(Debug)]
+struct Pending {
+    definition: TagDefinition,
+    stored_name: Vec<u8>,
+    entries: Entries,
+}
+
+impl<W: Write> Builder<W> {
+    /// Starts a file with these tags, which engines number in this order.
+    pub fn new(writer: W, tags: impl IntoIterator<Item = TagDefinition>, options: &BuildOptions) -> Result<Self> {
+        let geometry = Geometry::new(options.page_size, options.page_numbers)?;
+        let pending = |definition: TagDefinition| {
+            let (codec, stored_name) = header::validate(&definition, geometry).map_err(in_tag(&definition.name))?;
+            Ok(Pending { definition, stored_name, entries: Entries::new(codec) })
+        };
+        let tags = tags.into_iter().map(pending).collect::<Result<Vec<_>>>()?;
+        let mut names: Vec<_> = tags.iter().map(|tag| tag.stored_name.to_ascii_uppercase()).collect();
+        names.sort_unstable();
+        if let Some([name, _]) = names.array_windows().find(|[first, second]| first == second || first.is_empty()) {
+            return Err(Error::usage(match &name[..] {
+                [] => "only the one tag of a single index has no name".to_owned(),
+                name => format!("two tags are named {:?}", String::from_utf8_lossy(name)),
+            }));
+        }
+        let builder = Self { writer, geometry, tags, latest: 0, shape: Shape::default() };
+        let is_foxpros = |tag: &&Pending| tag.definition.nullable || tag.definition.candidate;
+        if let Some(tag) = builder.tags.iter().find(is_foxpros).filter(|_| builder.needs_harbours_mark()) {
+            let reason = "a file with Harbour's page numbers, partial or custom tags has no nullable or candidate ones";
+            return Err(in_tag(&tag.definition.name)(Error::usage(reason)));
+        }
+        Ok(builder)
+    }
+
+    /// Adds an entry by the value of its key. A tag of unknown type takes the type of its first value.
+    #[inline]
+    pub fn push<'v>(&mut self, tag: &str, record: RecordNumber, key: impl Into<Value<'v>>) -> Result<()> {
+        self.entries(tag)?.push_value(record, &key.into()).map_err(in_tag(tag))
+    }
+
+    /// Adds an entry by the bytes of its key, as [`Row::key`](super::Row::key) gives them.
+    ///
+    /// A shorter key ends in pad. One of the full length is stored whole, as some engines do, even if it ends in pad.
+    #[inline]
+    pub fn push_key(&mut self, tag: &str, record: RecordNumber, key: &[u8]) -> Result<()> {
+        self.entries(tag)?.push_key(record, key).map_err(in_tag(tag))
+    }
+
+    #[inline]
+    fn entries(&mut self, name: &str) -> Result<&mut Entries> {
+        let is_named = |tag: &Pending| tag.definition.name.eq_ignore_ascii_case(name);
+        if !self.tags.get(self.latest).is_some_and(is_named) {
+            let unknown = || Error::value(format_args!("the schema has no tag {name:?}"));
+            self.latest = self.tags.iter().position(is_named).ok_or_else(unknown)?;
+        }
+        Ok(&mut self.tags[self.latest].entries)
+    }
+
+    fn needs_harbours_mark(&self) -> bool {
+        self.geometry.page_numbers || self.tags.iter().any(|tag| tag.definition.partial || tag.definition.custom)
+    }
+
+    /// Sorts the entries, writes the file, and gives the writer back.
+    pub fn finish(mut self) -> Result<W> {
+        let is_marked = self.needs_harbours_mark();
+        let is_compound = self.tags.first().is_none_or(|tag| !tag.stored_name.is_empty());
+        let mut image = Image::new(self.geometry);
+        let header_pages = self.geometry.header_pages();
+        // Some readers expect the directory's root just after the first header.
+        let directory = if is_compound { Some((image.allocate(header_pages)?, image.allocate(1)?)) } else { None };
+        let mut listing = Entries::new(Codec::bytes(Header::TAG_NAME_LENGTH, Some(Pad::Space)));
+
+        for Pending { definition, stored_name, entries } in self.tags {
+            let (page, root) = (image.allocate(header_pages)?, image.allocate(1)?);
+            let writer = TreeWriter { image: &mut image, shape: self.shape, root };
+            writer.write_tag(&definition, entries).map_err(in_tag(&definition.name))?;
+            let header = header::of_tag(&definition, self.geometry.pointer(root), is_compound);
+            let header = if is_marked && !is_compound { header::marked(header, self.geometry) } else { header };
+            let expressions = header::expressions(&definition)?;
+            image.paint(page, &Content::Header { header: header.into(), irregular_extents: None, expressions })?;
+            if is_compound {
+                listing.push_value(RecordNumber(self.geometry.pointer(page).0), &stored_name.into())?;
+            }
+        }
+        if let Some((page, root)) = directory {
+            TreeWriter { image: &mut image, shape: self.shape, root }.write(&listing.sorted())?;
+            let header = header::of_directory(self.geometry.pointer(root));
+            let header = if is_marked { header::marked(header, self.geometry) } else { header }.into();
+            image.paint(page, &Content::Header { header, irregular_extents: None, expressions: Default::default() })?;
+        }
+        self.writer.write_all(&image.bytes)?;
+        self.writer.flush()?;
+        Ok(self.writer)
+    }
+}
+
+fn in_tag(name: &str) -> impl Fn(Error) -> Error {
+    move |error| error.context(format_args!("tag {name:?}"))
+}

@@ -1,0 +1,254 @@
+//! The invariants of one tree.
+
+use std::cmp::Ordering;
+
+use super::{
+    COUNTS, DEPTH, DIRECTORY_ORDER, EMPTY_LEAF, FREE_SPACE, FileCheck, KEY_ORDER, LOCALE_ORDER, MASKS, NODE,
+    RECORD_NUMBER, ROOT_FLAG, SEPARATOR, SIBLING, UNIQUE, UNMARKED_ROOT,
+};
+use crate::cdx::layout::{Bitmap, InteriorEntries, LeafEntries, LeafHeader, NodeHeader, Pointer, RecordNumber};
+use crate::cdx::read::{Codec, Keys, Pad, Tree};
+use crate::describe::offset_of;
+use crate::page::decode;
+use crate::source::read_page;
+use crate::{Bytes, Error, ErrorKind, PageNumber, Result, Rule, Source};
+
+/// A pointer to a tag's header, and the page and byte at which the directory holds it.
+type Listed = (Pointer, PageNumber, usize);
+
+/// What came before on one level of the tree.
+#[derive(Clone, Copy)]
+enum Before {
+    Nothing,
+    Node(PageNumber, NodeHeader),
+    /// A subtree that could not be read, so that no link to it can be judged.
+    Damage,
+}
+
+pub(super) struct TreeCheck<'c, 'a, S> {
+    file: &'c mut FileCheck<'a, S>,
+    tree: Tree<'a, S>,
+    codec: Codec,
+    unique: bool,
+    levels: Vec<Before>,
+    leaf_level: Option<usize>,
+    keys: Keys,
+    /// The latest entry, unless damage has come since.
+    last: Option<Last>,
+    listed: Option<Vec<Listed>>,
+}
+
+struct Last {
+    padded: Vec<u8>,
+    trimmed_length: usize,
+    record: RecordNumber,
+}
+
+impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
+    pub(super) fn new(file: &'c mut FileCheck<'a, S>, tree: Tree<'a, S>, codec: Codec, unique: bool) -> Self {
+        let (levels, keys) = (vec![Before::Nothing; Tree::<S>::DEEPEST], Keys::default());
+        Self { file, tree, codec, unique, levels, leaf_level: None, keys, last: None, listed: None }
+    }
+
+    /// Collects the entries as pointers to headers.
+    pub(super) fn listing(self) -> Self {
+        Self { listed: Some(Vec::new()), ..self }
+    }
+
+    pub(super) fn run(mut self) -> Result<Vec<Listed>> {
+        self.subtree(self.tree.root, self.tree.header, 0, 0)?;
+        for level in 0..self.levels.len() {
+            if let Before::Node(page, header) = self.levels[level] {
+                self.link(page, "right", header.right, None);
+            }
+        }
+        Ok(self.listed.unwrap_or_default())
+    }
+
+    #[cold]
+    fn add(&mut self, rule: Rule, page: PageNumber, byte: usize, error: Error) {
+        self.file.report.add(rule, page, byte, error.message());
+    }
+
+    /// Checks what the pointer at `byte` of `parent` leads to. It calls itself at most `DEEPEST` deep.
+    fn subtree(&mut self, pointer: Pointer, parent: PageNumber, byte: usize, level: usize) -> Result<()> {
+        if level == self.levels.len() {
+            self.add(DEPTH, parent, byte, Error::expected(format_args!("at most {level} levels"), "more"));
+        } else if let Some(page) = self.file.claim(pointer, 1, parent, byte)? {
+            return self.node(page, level);
+        }
+        self.lose_track(level);
+        Ok(())
+    }
+
+    fn lose_track(&mut self, from_level: usize) {
+        self.levels[from_level..].fill(Before::Damage);
+        self.last = None;
+    }
+
+    fn node(&mut self, page: PageNumber, level: usize) -> Result<()> {
+        let (index, mut bytes) = (self.tree.index, Vec::new());
+        read_page(&index.source, page, index.geometry.page_size, index.geometry.page_size, &mut bytes)?;
+        let header: NodeHeader = decode(&bytes, 0)?;
+        if self.tree.is_bitmap {
+            if let Err(error) = Bitmap::read(&bytes, &header) {
+                self.file.report.note(error.message());
+            }
+            return Ok(());
+        }
+        self.place(page, header, level);
+        if header.attributes.leaf() {
+            self.leaf(page, &bytes, level)
+        } else {
+            self.interior(page, &bytes, header, level)
+        }
+    }
+
+    /// Checks a node's flags and links against where it was found.
+    fn place(&mut self, page: PageNumber, header: NodeHeader, level: usize) {
+        match (level, header.attributes.root()) {
+            (0, false) => self.add(UNMARKED_ROOT, page, 0, Error::expected("the root flag on a root", "it clear")),
+            (1.., true) => self.add(ROOT_FLAG, page, 0, Error::expected("no root flag below the root", "it set")),
+            _ => {}
+        }
+        if header.attributes.leaf() {
+            let expected = *self.leaf_level.get_or_insert(level);
+            if level != expected {
+                let expected = format_args!("a leaf at depth {}, like the first", expected + 1);
+                self.add(DEPTH, page, 0, Error::expected(expected, format_args!("one at depth {}", level + 1)));
+            }
+        }
+        match std::mem::replace(&mut self.levels[level], Before::Node(page, header)) {
+            Before::Nothing => self.link(page, "left", header.left, None),
+            Before::Node(left_page, left) => {
+                self.link(left_page, "right", left.right, Some(page));
+                self.link(page, "left", header.left, Some(left_page));
+            }
+            Before::Damage => {}
+        }
+    }
+
+    fn link(&mut self, page: PageNumber, side: &str, link: Option<Pointer>, neighbour: Option<PageNumber>) {
+        if let Err(error) = self.tree.index.geometry.verify_link(side, link, neighbour) {
+            self.add(SIBLING, page, offset_of::<NodeHeader>(side), error);
+        }
+    }
+
+    fn interior(&mut self, page: PageNumber, bytes: &[u8], header: NodeHeader, level: usize) -> Result<()> {
+        let entries = InteriorEntries::new(bytes, &header, self.tree.key_length).and_then(InteriorEntries::non_empty);
+        let Some(entries) = self.file.record(NODE, page, entries)? else {
+            self.lose_track(level + 1);
+            return Ok(());
+        };
+        for index in 0..entries.len() {
+            let (key, branch, byte) = (entries.key(index), entries.branch(index)?, entries.offset(index));
+            self.subtree(branch.child, page, byte, level + 1)?;
+            let Some(last) = &self.last else { continue };
+            let known = if self.codec.pad.is_some() { key.len() } else { last.trimmed_length };
+            if (&key[..known], branch.record) != (&last.padded[..known], last.record) {
+                let expected = format!("{}, the last under the child", spell(&last.padded, last.record));
+                self.add(SEPARATOR, page, byte, Error::expected(expected, spell(key, branch.record)));
+            }
+        }
+        Ok(())
+    }
+
+    fn leaf(&mut self, page: PageNumber, bytes: &[u8], level: usize) -> Result<()> {
+        let Some(mut stored) = self.file.record(NODE, page, LeafEntries::new(bytes, self.tree.key_length))? else {
+            self.last = None;
+            return Ok(());
+        };
+        self.masks(page, stored.header)?;
+        if stored.remaining() == 0 && level > 0 {
+            self.add(EMPTY_LEAF, page, offset_of::<NodeHeader>("key_count"), Error::expected("entries", "none"));
+            self.last = None;
+        }
+        let mut keys = std::mem::take(&mut self.keys);
+        keys.reset(self.codec, page);
+        let expanded = keys.expand(&mut stored);
+        self.entries(page, &keys, &stored);
+        self.keys = keys;
+        match expanded {
+            Ok(()) if usize::from(stored.header.free_space) == stored.free_space() => return Ok(()),
+            Ok(()) => {
+                let expected = format_args!("{} bytes of free space", stored.free_space());
+                let error = Error::expected(expected, stored.header.free_space);
+                self.add(FREE_SPACE, page, LeafHeader::place_of("free_space"), error);
+                return Ok(());
+            }
+            Err(error) if error.kind() == ErrorKind::Usage => {
+                self.file.report.note("keys that repeat a pad of unknown value were not checked");
+            }
+            Err(error) => self.file.report.add_error(COUNTS, page, error)?,
+        }
+        self.last = None;
+        Ok(())
+    }
+
+    fn masks(&mut self, page: PageNumber, found: LeafHeader) -> Result<()> {
+        let expected = LeafHeader::new(found.packing, found.free_space)?;
+        if found != expected {
+            let spell = |header: LeafHeader| {
+                format!("{:#x}, {:#x} and {:#x}", header.record_mask, header.duplicate_mask, header.trail_mask)
+            };
+            let error = Error::expected(format_args!("the masks {}", spell(expected)), spell(found));
+            self.add(MASKS, page, LeafHeader::place_of("record_mask"), error);
+        }
+        Ok(())
+    }
+
+    fn entries(&mut self, page: PageNumber, keys: &Keys, stored: &LeafEntries<'_>) {
+        let last = self.last.take();
+        let mut previous = last.as_ref().map(|last| (&last.padded[..], last.record));
+        for slot in 0..keys.len() {
+            let (entry @ (key, record), byte) = ((keys.padded(slot), keys.record(slot)), stored.offset_of(slot));
+            if let Some(listed) = &mut self.listed {
+                listed.push((Pointer(record.0), page, byte));
+            } else if record.0 == 0 {
+                self.add(RECORD_NUMBER, page, byte, Error::expected("a record from 1 on", 0));
+            }
+            if let Some(before) = previous.replace(entry)
+                && let Some((rule, expected)) = self.broken_order(before, entry)
+            {
+                let expected = format_args!("{expected} {}", spell(before.0, before.1));
+                self.add(rule, page, byte, Error::expected(expected, spell(key, record)));
+            }
+        }
+        self.last = keys.len().checked_sub(1).map(|slot| Last {
+            padded: keys.padded(slot).to_vec(),
+            trimmed_length: keys.trimmed(slot).len(),
+            record: keys.record(slot),
+        });
+    }
+
+    #[inline]
+    fn broken_order(&self, before: Entry<'_>, entry: Entry<'_>) -> Option<(Rule, &'static str)> {
+        const AFTER: &str = "an entry after";
+        match before.0.cmp(entry.0) {
+            Ordering::Less => None,
+            Ordering::Equal if self.unique => Some((UNIQUE, "a key other than that of")),
+            Ordering::Equal => (before.1 >= entry.1).then_some((KEY_ORDER, AFTER)),
+            Ordering::Greater if self.listed.is_some() => Some((DIRECTORY_ORDER, AFTER)),
+            Ordering::Greater if self.codec.pad == Some(Pad::Space) && a_locale_excuses(before.0, entry.0) => {
+                Some((LOCALE_ORDER, AFTER))
+            }
+            Ordering::Greater => Some((KEY_ORDER, AFTER)),
+        }
+    }
+}
+
+/// A padded key and its record.
+type Entry<'k> = (&'k [u8], RecordNumber);
+
+/// Whether some locale could put `first` before `second`, to judge by the first bytes in which they differ.
+fn a_locale_excuses(first: &[u8], second: &[u8]) -> bool {
+    first.iter().zip(second).find(|(first, second)| first != second).is_some_and(|(&first, &second)| match first {
+        b'a'..=b'z' => first.to_ascii_uppercase() <= second.to_ascii_uppercase(),
+        b'-' | b'\'' | 0x80..=0xfe => second >= b' ',
+        _ => false,
+    })
+}
+
+fn spell(key: &[u8], record: RecordNumber) -> String {
+    format!("key {:?} of record {record}", Bytes::from(crate::bytes::trim_end(key, b' ')))
+}

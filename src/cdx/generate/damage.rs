@@ -1,0 +1,202 @@
+//! Files with one labelled fault.
+
+use std::io::Cursor;
+
+use arbitrary::{Arbitrary, Unstructured};
+use binrw::BinWrite;
+
+use super::habits::{pages, replace};
+use super::{Config, ExpectedEntry, ExpectedTag, Plan, unwritable};
+use crate::bytes::trim_end;
+use crate::cdx::build::Image;
+use crate::cdx::check::{
+    COUNTS, DEPTH, EXPRESSION_POOL, FILE_LENGTH, FREE_LIST, FREE_SPACE, HEADER, KEY_ORDER, MASKS, NODE, PAGE_REUSED,
+    POINTER, RECORD_NUMBER, ROOT_FLAG, SEPARATOR, SIBLING, UNIQUE,
+};
+use crate::cdx::layout::{
+    Attributes, Body, Content, Expressions, InteriorEntry, Leaf, Node, NodeHeader, Order, Page, PoolExtents,
+    RecordNumber,
+};
+use crate::cdx::{Index, Pad, RULES, TagDefinition};
+use crate::page::decode;
+use crate::{Damage, Error, ErrorKind, PageNumber, Result, Rule, Severity};
+
+/// A valid file that has been given one fault. The fault may break other rules too, further on.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Damaged {
+    /// The whole file.
+    pub bytes: Vec<u8>,
+    /// The finding that `check` must report.
+    pub damage: Damage,
+}
+
+impl Damaged {
+    /// Makes a file that breaks one of the rules of severity error. Any bytes give one.
+    pub fn generate(config: &Config, u: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
+        let errors: Vec<Rule> = RULES.iter().copied().filter(|rule| rule.severity == Severity::Error).collect();
+        let (rule, choice) = (*u.choose(&errors)?, u.arbitrary::<u16>()?.into());
+        let mut plan = Plan::draw(config, u)?;
+        let victim = make_room_for_faults(&mut plan);
+        let mut image = plan.write(config, u).map_err(unwritable)?;
+        let page = Saboteur::new(&mut image, victim, choice).and_then(|saboteur| saboteur.breaks(rule));
+        Ok(Self { damage: Damage { rule, page: page.map_err(unwritable)? }, bytes: image.bytes })
+    }
+}
+
+impl<'a> Arbitrary<'a> for Damaged {
+    fn arbitrary(u: &mut Unstructured<'a>) -> arbitrary::Result<Self> {
+        Self::generate(&Config::default(), u)
+    }
+}
+
+/// Adds a tag of several leaves with repeated keys, in which every rule can be broken, and names it.
+fn make_room_for_faults(plan: &mut Plan) -> &'static str {
+    let is_single = plan.tags.iter().any(|tag| tag.definition.name.is_empty());
+    let name = if is_single { "" } else { "VICTIM" };
+    let entry = |record: u32| {
+        let key = format!("KEY {}", record / 8).into_bytes();
+        ExpectedEntry { record: RecordNumber(record), key, value: None }
+    };
+    let definition = TagDefinition { pad: Some(Pad::Space), ..TagDefinition::new(name, "F_TEXT", 12) };
+    plan.tags.retain(|_| !is_single);
+    plan.tags.push(ExpectedTag { definition, entries: (1..=24).map(entry).collect() });
+    plan.shape.most_in_leaf = plan.shape.most_in_leaf.clamp(3, 20);
+    name
+}
+
+struct Saboteur<'a> {
+    image: &'a mut Image,
+    pages: Vec<(PageNumber, Page)>,
+    /// Picks among the pages that suit a fault.
+    choice: usize,
+    victim_header: PageNumber,
+    victim_leaves: Vec<PageNumber>,
+    /// The leaf that holds the victim's first repeated key.
+    first_repeat: PageNumber,
+}
+
+impl<'a> Saboteur<'a> {
+    fn new(image: &'a mut Image, victim: &str, choice: usize) -> Result<Self> {
+        let index = Index::new(&image.bytes)?;
+        let tag = index.tag(victim)?;
+        let rows = tag.rows().collect::<Result<Vec<_>>>()?;
+        let repeat = rows.array_windows().find(|[first, second]| trim_end(first.key(), b' ') == second.key());
+        let first_repeat = repeat.ok_or_else(no_place)?[1].page();
+        let (victim_header, victim_leaves) = (tag.header_page(), rows.iter().map(|row| row.page()).collect());
+        Ok(Self { pages: pages(image)?, image, choice, victim_header, victim_leaves, first_repeat })
+    }
+
+    /// Breaks the rule, and tells on which page.
+    fn breaks(mut self, rule: Rule) -> Result<PageNumber> {
+        let geometry = self.image.geometry;
+        let end = PageNumber((self.image.bytes.len() / geometry.page_size) as u32);
+        let (choice, victim_header, victim_leaves) = (self.choice, self.victim_header, self.victim_leaves.clone());
+        match rule {
+            FILE_LENGTH => {
+                self.image.bytes.extend(std::iter::repeat_n(0, 1 + choice % (geometry.page_size - 1)));
+                Ok(end)
+            }
+            HEADER | EXPRESSION_POOL | FREE_LIST | UNIQUE => {
+                let page = self.edit(|number, content| {
+                    let Content::Header { header, irregular_extents, expressions } = content else { return None };
+                    match rule {
+                        HEADER => header.order = Order(2),
+                        FREE_LIST if number.0 == 0 => header.free_list = header.root,
+                        UNIQUE if number == victim_header => header.options.set_unique(true),
+                        EXPRESSION_POOL => {
+                            let key_length = Expressions::ROOM as u16 + 1;
+                            *irregular_extents = Some(PoolExtents { key_length, ..PoolExtents::of(expressions) });
+                        }
+                        _ => return None,
+                    }
+                    Some(())
+                })?;
+                Ok(if rule == UNIQUE { self.first_repeat } else { page })
+            }
+            POINTER => self.edit_branch(|_, entry| entry.branch.child = geometry.pointer(end)),
+            PAGE_REUSED => self.edit_branch(|number, entry| entry.branch.child = geometry.pointer(number)),
+            SEPARATOR => self.edit_branch(|_, entry| entry.branch.record.0 ^= 1),
+            ROOT_FLAG => self.edit_node(|_, node| (!node.attributes.root()).then(|| node.attributes.set_root(true))),
+            SIBLING => self.edit_node(|number, node| {
+                *if choice.is_multiple_of(2) { &mut node.left } else { &mut node.right } =
+                    Some(geometry.pointer(number));
+                Some(())
+            }),
+            NODE => self.overfill_node(),
+            DEPTH => self.sink_leaf(),
+            MASKS => self.edit_leaf(|_, leaf| Some(&mut leaf.header.record_mask).map(|mask| *mask >>= 1)),
+            FREE_SPACE => self.edit_leaf(|_, leaf| Some(&mut leaf.header.free_space).map(|free| *free += 1)),
+            COUNTS => self.edit_leaf(|_, leaf| leaf.entries.first_mut().map(|first| first.info.duplicate_count = 1)),
+            RECORD_NUMBER => self.edit_leaf(|number, leaf| {
+                victim_leaves.contains(&number).then(|| leaf.entries[0].info.record = RecordNumber(0))
+            }),
+            KEY_ORDER => self.edit_leaf(|number, leaf| {
+                let [first, second, _, ..] = &mut leaf.entries[..] else { return None };
+                let have_one_key = victim_leaves.contains(&number) && second.text.0.is_empty();
+                have_one_key.then(|| std::mem::swap(&mut first.info.record, &mut second.info.record))
+            }),
+            _ => Err(no_place()),
+        }
+    }
+
+    /// Writes back the first page, from a chosen one on, that `change` accepts.
+    fn edit(&mut self, mut change: impl FnMut(PageNumber, &mut Content) -> Option<()>) -> Result<PageNumber> {
+        let start = self.choice % self.pages.len();
+        let (before, after) = self.pages.split_at_mut(start);
+        let accepted = |(number, page): &'_ mut (PageNumber, Page)| {
+            change(*number, &mut page.content).map(|()| (*number, page.clone()))
+        };
+        let (number, page) = after.iter_mut().chain(before).find_map(accepted).ok_or_else(no_place)?;
+        replace(self.image, number, &page).map(|()| number)
+    }
+
+    fn edit_node(&mut self, mut change: impl FnMut(PageNumber, &mut Node) -> Option<()>) -> Result<PageNumber> {
+        self.edit(|number, content| match content {
+            Content::Node(node) if !matches!(node.body, Body::Bitmap(_)) => change(number, node),
+            _ => None,
+        })
+    }
+
+    fn edit_leaf(&mut self, mut change: impl FnMut(PageNumber, &mut Leaf) -> Option<()>) -> Result<PageNumber> {
+        self.edit_node(|number, node| if let Body::Leaf(leaf) = &mut node.body { change(number, leaf) } else { None })
+    }
+
+    fn edit_branch(&mut self, mut change: impl FnMut(PageNumber, &mut InteriorEntry)) -> Result<PageNumber> {
+        let choice = self.choice;
+        self.edit_node(|number, node| {
+            let Body::Interior(entries) = &mut node.body else { return None };
+            let index = choice % entries.len();
+            change(number, &mut entries[index]);
+            Some(())
+        })
+    }
+
+    /// A page's count is computed, so a wrong one is written over it.
+    fn overfill_node(&mut self) -> Result<PageNumber> {
+        let page = self.edit_node(|_, _| Some(()))?;
+        let bytes = &mut self.image.bytes[page.offset(self.image.geometry.page_size) as usize..];
+        let header = NodeHeader { key_count: u16::MAX, ..decode(bytes, 0)? };
+        header.write(&mut Cursor::new(bytes)).map_err(|error| Error::from_binrw(ErrorKind::Value, &error))?;
+        Ok(page)
+    }
+
+    /// Puts a new node between the victim's last leaf and its parent.
+    fn sink_leaf(&mut self) -> Result<PageNumber> {
+        let (geometry, leaf) = (self.image.geometry, *self.victim_leaves.last().ok_or_else(no_place)?);
+        let (between, mut moved) = (self.image.allocate(1)?, Vec::new());
+        self.edit_node(|_, node| {
+            let Body::Interior(entries) = &mut node.body else { return None };
+            let entry = entries.last_mut().filter(|entry| entry.branch.child == geometry.pointer(leaf))?;
+            moved.push(entry.clone());
+            entry.branch.child = geometry.pointer(between);
+            Some(())
+        })?;
+        let node = Node { attributes: Attributes::new(), left: None, right: None, body: Body::Interior(moved) };
+        self.image.paint(between, &Content::Node(node)).map(|()| leaf)
+    }
+}
+
+fn no_place() -> Error {
+    Error::usage("the file has no place for this fault")
+}

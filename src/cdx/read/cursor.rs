@@ -1,0 +1,247 @@
+//! Moves from leaf to leaf by way of their parents, so that one bad link loses no other node.
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+use super::Tree;
+use crate::cdx::layout::{InteriorEntries, NodeHeader, Pointer};
+use crate::page::decode;
+use crate::source::read_page;
+use crate::{Error, PageNumber, Result, Source};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Direction {
+    Forward,
+    Backward,
+}
+
+impl Direction {
+    pub(super) fn opposite(self) -> Self {
+        if self == Self::Forward { Self::Backward } else { Self::Forward }
+    }
+}
+
+/// The way down to a node: which child is taken on each level.
+pub(super) type Route = SmallVec<[u16; 8]>;
+
+/// One end of a run of entries.
+#[derive(Clone, Debug)]
+pub(super) enum Limit {
+    Open,
+    Key(Cut),
+    /// The outermost subtree of the run.
+    Subtree(Route),
+}
+
+/// A place between keys: just before, or just after, all that start with `prefix`.
+#[derive(Clone, Debug)]
+pub(super) struct Cut {
+    pub(super) prefix: Vec<u8>,
+    pub(super) after: bool,
+}
+
+impl Cut {
+    #[inline]
+    pub(super) fn follows(&self, key: &[u8]) -> bool {
+        match key[..key.len().min(self.prefix.len())].cmp(&self.prefix) {
+            Ordering::Equal => self.after,
+            order => order.is_lt(),
+        }
+    }
+
+    /// How many of `count` ascending keys lie before the cut.
+    #[inline]
+    pub(super) fn position<'k>(&self, count: usize, key: impl Fn(usize) -> &'k [u8]) -> usize {
+        let (mut low, mut high) = (0, count);
+        while low < high {
+            let middle = low.midpoint(high);
+            if self.follows(key(middle)) { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+}
+
+/// A set of pages, at a bit each.
+#[derive(Clone, Debug, Default)]
+pub(in crate::cdx) struct PageSet(Vec<u64>);
+
+impl PageSet {
+    /// Adds a page of the file, and tells whether it is new.
+    pub(in crate::cdx) fn insert(&mut self, page: PageNumber) -> bool {
+        let (is_new, word) = (!self.contains(page), page.0 as usize / 64);
+        self.0.resize(self.0.len().max(word + 1), 0);
+        self.0[word] |= 1 << (page.0 % 64);
+        is_new
+    }
+
+    pub(in crate::cdx) fn contains(&self, page: PageNumber) -> bool {
+        self.0.get(page.0 as usize / 64).is_some_and(|word| word >> (page.0 % 64) & 1 == 1)
+    }
+}
+
+/// A node that a cursor has come to.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Visit {
+    pub(super) page: PageNumber,
+    pub(super) header: NodeHeader,
+}
+
+/// An interior node on the way down, and the child that was taken.
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    node: Visit,
+    child: u16,
+}
+
+#[derive(Debug)]
+pub(super) struct Cursor<'a, S> {
+    tree: Tree<'a, S>,
+    direction: Direction,
+    lowest_level: usize,
+    steps: Vec<Step>,
+    /// The page of each step, and then of the node that they lead to.
+    path: Vec<u8>,
+    pub(super) started: bool,
+    /// The page that was read last.
+    latest: PageNumber,
+    /// Kept only from the second leaf on: a seek needs no more than its own path.
+    seen: Option<PageSet>,
+    ahead: (PageNumber, Vec<u8>),
+}
+
+impl<'a, S: Source> Cursor<'a, S> {
+    const READ_AHEAD: u64 = 32 << 10;
+
+    pub(super) fn new(tree: Tree<'a, S>, direction: Direction) -> Self {
+        let (steps, path, ahead) = Default::default();
+        let (lowest_level, latest) = (usize::MAX, tree.header);
+        Self { tree, direction, lowest_level, steps, path, started: false, latest, seen: None, ahead }
+    }
+
+    /// Stops at the nodes that many levels below the root, in place of the leaves.
+    pub(super) fn down_to(self, lowest_level: usize) -> Self {
+        Self { lowest_level, ..self }
+    }
+
+    /// Moves to the leaf at `start` the first time, and then to each next one. A subtree that fails is passed over.
+    pub(super) fn next(&mut self, start: &Limit) -> Option<Result<Visit>> {
+        if !std::mem::replace(&mut self.started, true) {
+            return Some(self.descend(start));
+        }
+        loop {
+            let step = self.steps.last_mut()?;
+            let sibling = match self.direction {
+                Direction::Forward => Some(step.child + 1).filter(|&child| child < step.node.header.key_count),
+                Direction::Backward => step.child.checked_sub(1),
+            };
+            self.seen.get_or_insert_default().insert(step.node.page);
+            if let Some(sibling) = sibling {
+                step.child = sibling;
+                self.seen.get_or_insert_default().insert(self.latest);
+                return Some(self.descend(&Limit::Open));
+            }
+            self.steps.pop();
+        }
+    }
+
+    fn descend(&mut self, aim: &Limit) -> Result<Visit> {
+        loop {
+            let page = self.next_page()?;
+            self.load(page)?;
+            let node = Visit { page, header: decode(self.node(), 0)? };
+            if node.header.attributes.leaf() || self.tree.is_bitmap || self.steps.len() == self.lowest_level {
+                return Ok(node);
+            }
+            let child = self.choose(&node.header, aim).map_err(|error| error.on_page(page))?;
+            self.steps.push(Step { node, child });
+        }
+    }
+
+    /// The page that the last step leads to, or the root.
+    fn next_page(&mut self) -> Result<PageNumber> {
+        let (parent, pointer, byte): (_, Pointer, _) = match self.steps.last() {
+            None => (self.tree.header, self.tree.root, 0),
+            Some(&Step { node, child }) => {
+                let entries = self.entries(self.steps.len() - 1, &node.header)?;
+                (node.page, entries.branch(child.into())?.child, entries.offset(child.into()))
+            }
+        };
+        let in_parent = |error: Error| error.on_page(parent).at_byte(byte);
+        let page = self.tree.index.locate(pointer).map_err(in_parent)?;
+        if self.steps.iter().any(|step| step.node.page == page) {
+            return Err(in_parent(Error::damaged(format_args!(
+                "a cycle: the child, page {page}, is also an ancestor"
+            ))));
+        }
+        if self.seen.as_mut().is_some_and(|seen| !seen.insert(page)) {
+            return Err(in_parent(Error::damaged(format_args!("the child, page {page}, was reached before"))));
+        }
+        if self.steps.len() == Tree::<S>::DEEPEST {
+            return Err(in_parent(Error::expected(format_args!("at most {} levels", self.steps.len()), "more")));
+        }
+        Ok(page)
+    }
+
+    fn choose(&self, header: &NodeHeader, aim: &Limit) -> Result<u16> {
+        let entries = self.entries(self.steps.len(), header)?.non_empty()?;
+        let last = header.key_count - 1;
+        Ok(last.min(match aim {
+            Limit::Key(cut) => cut.position(entries.len(), |index| entries.key(index)) as u16,
+            Limit::Subtree(route) if let Some(&child) = route.get(self.steps.len()) => child,
+            _ if self.direction == Direction::Forward => 0,
+            _ => last,
+        }))
+    }
+
+    /// Reads a page to the end of the path. Once a walk meets pages in the file's order, it reads many at a time.
+    fn load(&mut self, page: PageNumber) -> Result<()> {
+        let (index, page_size) = (self.tree.index, self.tree.index.geometry.page_size);
+        let follows = self.seen.is_some() && page.0.wrapping_sub(self.latest.0) == 1;
+        self.latest = page;
+        let (first, ahead) = &mut self.ahead;
+        if !(first.0..first.0 + (ahead.len() / page_size) as u32).contains(&page.0) {
+            let rest = (index.size - page.offset(page_size)).min(Self::READ_AHEAD) as usize;
+            let length = if follows { rest - rest % page_size } else { page_size };
+            *first = page;
+            read_page(&index.source, page, page_size, length, ahead).inspect_err(|_| ahead.clear())?;
+        }
+        self.path.truncate(self.steps.len() * page_size);
+        self.path.extend_from_slice(&ahead[(page.0 - first.0) as usize * page_size..][..page_size]);
+        Ok(())
+    }
+
+    #[inline]
+    fn level(&self, level: usize) -> &[u8] {
+        let page_size = self.tree.index.geometry.page_size;
+        &self.path[level * page_size..][..page_size]
+    }
+
+    #[inline]
+    fn entries(&self, level: usize, header: &NodeHeader) -> Result<InteriorEntries<'_>> {
+        InteriorEntries::new(self.level(level), header, self.tree.key_length)
+    }
+
+    /// The bytes of the node that `next` has just given.
+    #[inline]
+    pub(super) fn node(&self) -> &[u8] {
+        self.level(self.steps.len())
+    }
+
+    /// The key that the node's parent holds for it.
+    pub(super) fn separator(&self) -> Option<&[u8]> {
+        let Step { node, child } = self.steps.last()?;
+        Some(self.entries(self.steps.len() - 1, &node.header).ok()?.key((*child).into()))
+    }
+
+    pub(super) fn route(&self) -> impl ExactSizeIterator<Item = u16> {
+        self.steps.iter().map(|step| step.child)
+    }
+
+    /// Whether the cursor has yet to reach the subtree at `route`, is within it, or has passed it.
+    pub(super) fn progress(&self, route: impl Iterator<Item = u16>) -> Ordering {
+        let order = self.route().zip(route).map(|(own, other)| own.cmp(&other)).find(|order| order.is_ne());
+        let order = order.unwrap_or(Ordering::Equal);
+        if self.direction == Direction::Forward { order } else { order.reverse() }
+    }
+}

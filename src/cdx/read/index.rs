@@ -1,0 +1,212 @@
+//! An open file, and its tag directory.
+
+use std::fs::File;
+use std::path::Path;
+use std::sync::OnceLock;
+
+use super::roles::Roles;
+use super::table::Table;
+use super::{Codec, Pad, PageSet, Rows, Tag, Tree, detect};
+use crate::bytes::trim_end;
+use crate::cdx::layout::{Expressions, Geometry, Header, Page, Pointer, PoolExtents, Role};
+use crate::describe::offset_of;
+use crate::page::decode;
+use crate::source::{cut_short, read_page};
+use crate::{Error, ErrorKind, PageNumber, Result, Source, file_beside};
+
+/// An open compact index: a compound `.cdx` or `.dcx`, or a single `.idx`.
+///
+/// It takes no locks, and expects the file not to change while it is open.
+///
+/// ```
+/// let index = pagespec::cdx::Index::open("formats/cdx/samples/options.cdx")?;
+/// let days = index.tag("DAY")?;
+/// assert_eq!((days.definition().key_length, days.depth()?), (8, 2));
+///
+/// for row in days.range("2001-01-01".."2001-02-01")? {
+///     let row = row?;
+///     assert!(row.value()?.unwrap().to_string().starts_with("2001-01"), "record {}", row.record());
+/// }
+/// # Ok::<(), pagespec::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Index<S = File> {
+    pub(in crate::cdx) source: S,
+    pub(in crate::cdx) size: u64,
+    pub(in crate::cdx) geometry: Geometry,
+    pub(in crate::cdx) header: Header,
+    pub(super) table: Option<Table>,
+    roles: OnceLock<Roles>,
+}
+
+/// All that a header says.
+#[derive(Clone, Debug)]
+pub(in crate::cdx) struct Heading {
+    pub(in crate::cdx) page: PageNumber,
+    pub(in crate::cdx) header: Header,
+    pub(in crate::cdx) extents: PoolExtents,
+    pub(in crate::cdx) expressions: Expressions,
+}
+
+/// An entry of the tag directory.
+#[derive(Clone, Debug)]
+pub(in crate::cdx) struct Listing {
+    pub(in crate::cdx) name: String,
+    pub(in crate::cdx) header: PageNumber,
+}
+
+impl Index {
+    /// Opens a file. If its table lies beside it, that gives the keys their types and code page.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(Self::new(File::open(&path)?)?.with_table_beside(path))
+    }
+}
+
+impl<S: Source> Index<S> {
+    /// Reads the first header of `source`.
+    pub fn new(source: S) -> Result<Self> {
+        Self::read(source, None)
+    }
+
+    /// Like [`new`](Self::new), whatever page size the header states.
+    pub fn with_page_size(source: S, page_size: usize) -> Result<Self> {
+        Self::read(source, Some(page_size))
+    }
+
+    fn read(source: S, page_size: Option<usize>) -> Result<Self> {
+        let header = detect::first_header(&source)?;
+        let geometry = Geometry::of(&header, page_size).map_err(|error| match page_size {
+            Some(_) => error,
+            None => {
+                error.with_kind(ErrorKind::Damaged).on_page(PageNumber(0)).at_byte(offset_of::<Header>("page_size"))
+            }
+        })?;
+        Ok(Self { size: source.size()?, source, geometry, header, table: None, roles: OnceLock::new() })
+    }
+
+    /// Takes the keys' types and code page from the header of the `.dbf` that the index belongs to.
+    pub fn with_table(self, table: &impl Source) -> Result<Self> {
+        Ok(Self { table: Some(Table::read(table)?), ..self })
+    }
+
+    /// Like [`with_table`](Self::with_table), if a readable table lies beside `path`: a `.dbc` for a `.dcx`, else a
+    /// `.dbf`, in any letter case.
+    #[must_use]
+    pub fn with_table_beside(self, path: impl AsRef<Path>) -> Self {
+        let is_container = path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dcx"));
+        let file = file_beside(path, if is_container { "dbc" } else { "dbf" }).and_then(|path| File::open(path).ok());
+        Self { table: file.and_then(|file| Table::read(&file).ok()).or(self.table), ..self }
+    }
+
+    /// The file's first header: that of the tag directory, or of the only tag.
+    pub fn header(&self) -> &Header {
+        &self.header
+    }
+
+    /// Whether the file has a directory of named tags. If not, it has one tag, whose name is empty.
+    pub fn is_compound(&self) -> bool {
+        self.header.options.compound()
+    }
+
+    /// The tags, in the directory's order, which is by name. One that cannot be read hides no other.
+    pub fn tags(&self) -> impl Iterator<Item = Result<Tag<'_, S>>> {
+        self.listings().into_iter().map(|listing| Tag::open(self, listing?))
+    }
+
+    /// The tag of that name, in any letter case.
+    pub fn tag(&self, name: &str) -> Result<Tag<'_, S>> {
+        let mut names = Vec::new();
+        let mut damage = None;
+        for listing in self.listings() {
+            match listing {
+                Ok(listing) if listing.name.eq_ignore_ascii_case(name) => return Tag::open(self, listing),
+                Ok(listing) => names.push(listing.name),
+                Err(error) => damage = damage.or(Some(error)),
+            }
+        }
+        Err(damage.unwrap_or_else(|| Error::usage(format_args!("there is no tag {name:?}; the tags are {names:?}"))))
+    }
+
+    pub(super) fn directory(&self) -> Rows<'_, S> {
+        Rows::all(Tree::directory(self), Codec::bytes(Header::TAG_NAME_LENGTH, Some(Pad::Space)))
+    }
+
+    pub(in crate::cdx) fn listings(&self) -> Vec<Result<Listing>> {
+        let first = PageNumber(0);
+        if !self.is_compound() {
+            return vec![Ok(Listing { name: String::new(), header: first })];
+        }
+        let mut listed = PageSet::default();
+        let listings = self.directory().map(|row| {
+            let row = row.map_err(|error| error.context("the tag directory"))?;
+            let name = self.decode(trim_end(trim_end(row.key(), 0), b' '));
+            let in_entry = |error: Error| error.context(format_args!("the header of tag {name:?}")).on_page(row.page());
+            let header = self.locate(Pointer(row.record().0)).map_err(in_entry)?;
+            if !listed.insert(header) {
+                return Err(in_entry(Error::damaged(format_args!("page {header} is already another tag's"))));
+            }
+            Ok(Listing { name, header })
+        });
+        listings.collect()
+    }
+
+    /// Names and expressions are only shown and handed on, so bytes that are no text are read as Latin-1.
+    pub(super) fn decode(&self, text: &[u8]) -> String {
+        let decoded = Table::encoding(self.table.as_ref()).decode(text);
+        decoded.map_or_else(|_| text.iter().copied().map(char::from).collect(), Into::into)
+    }
+
+    pub(in crate::cdx) fn heading(&self, page: PageNumber) -> Result<Heading> {
+        let mut bytes = Vec::new();
+        read_page(&self.source, page, self.geometry.page_size, Header::WITH_POOL, &mut bytes)?;
+        let read = || {
+            let (header, extents) = (decode::<Header>(&bytes, 0)?, decode(&bytes, PoolExtents::START)?);
+            let longest = self.geometry.longest_key();
+            if !(1..=longest).contains(&header.key_length.into()) {
+                let error = Error::expected(format_args!("a key length from 1 to {longest}"), header.key_length);
+                return Err(error.at_byte(offset_of::<Header>("key_length")));
+            }
+            Ok(Heading { page, header, extents, expressions: decode(&bytes, Expressions::START)? })
+        };
+        read().map_err(|error| error.on_page(page))
+    }
+
+    /// The page that a pointer names: a whole one, within the file and past its first header.
+    #[inline]
+    pub(in crate::cdx) fn locate(&self, pointer: Pointer) -> Result<PageNumber> {
+        let Geometry { page_size, .. } = self.geometry;
+        match self.geometry.page(pointer) {
+            None => Err(Error::expected(format_args!("a pointer that is a multiple of {page_size}"), pointer)),
+            Some(page) if page.offset(page_size) + page_size as u64 > self.size => {
+                let found = format_args!("{pointer}, to page {page}");
+                Err(Error::expected(format_args!("a pointer within the file's {} bytes", self.size), found))
+            }
+            Some(page) if page.0 < self.geometry.header_pages() => {
+                Err(Error::expected("a pointer past the file's header", pointer))
+            }
+            Some(page) => Ok(page),
+        }
+    }
+
+    /// What each page is for. The first call follows every pointer in the file.
+    pub(in crate::cdx) fn roles(&self) -> &Roles {
+        self.roles.get_or_init(|| Roles::survey(self))
+    }
+
+    pub(in crate::cdx) fn read_whole(&self, number: PageNumber) -> Result<Page> {
+        let (start, role) = self.roles().covering(number);
+        let page_size = self.geometry.page_size;
+        let size = if role == Role::Header { self.geometry.header_size() } else { page_size };
+        let rest = self.size.saturating_sub(start.offset(page_size));
+        if rest == 0 {
+            let last = (self.size - 1) / page_size as u64;
+            return Err(Error::usage(format_args!("there is no page {number}: the last is {last}")));
+        }
+        let mut bytes = Vec::new();
+        read_page(&self.source, start, page_size, rest.min(size as u64) as usize, &mut bytes)?;
+        if bytes.len() < size {
+            return Ok(Page::opaque(&bytes, cut_short(start.offset(page_size) + size as u64, self.size).to_string()));
+        }
+        Ok(Page::parse(&bytes, role))
+    }
+}

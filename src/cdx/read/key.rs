@@ -1,0 +1,298 @@
+//! Typed keys, in both directions.
+
+use std::fmt;
+use std::str::FromStr;
+
+use crate::bytes::{to_hex, trim_end};
+use crate::encoding::Encoding;
+use crate::{Date, DateTime, Decimal, Error, ErrorKind, Result, Value};
+
+/// The byte that fills a key to its length.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Pad {
+    /// For text in byte order.
+    Space,
+    /// For collated text, and for every other type.
+    Zero,
+}
+
+impl Pad {
+    /// The byte itself.
+    #[inline]
+    pub fn byte(self) -> u8 {
+        match self {
+            Self::Space => b' ',
+            Self::Zero => 0,
+        }
+    }
+}
+
+/// The type of a tag's keys. Each is stored so that byte order is the order of the values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum KeyType {
+    /// Text in the table's code page.
+    Text,
+    /// A double of 8 bytes. Harbour stores integers and currency this way too.
+    Numeric,
+    /// A Julian day number, as a double. The empty date is 0, and reads as NULL.
+    Date,
+    /// A Julian day number and the fraction of the day, as a double.
+    DateTime,
+    /// A signed integer of 4 bytes.
+    Integer,
+    /// A signed count of ten-thousandths, of 8 bytes.
+    Currency,
+    /// `T` or `F`.
+    Logical,
+}
+
+impl KeyType {
+    const ALL: [Self; 7] =
+        [Self::Text, Self::Numeric, Self::Date, Self::DateTime, Self::Integer, Self::Currency, Self::Logical];
+
+    /// The name by which it is parsed and displayed.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Text => "text",
+            Self::Numeric => "numeric",
+            Self::Date => "date",
+            Self::DateTime => "datetime",
+            Self::Integer => "integer",
+            Self::Currency => "currency",
+            Self::Logical => "logical",
+        }
+    }
+
+    /// The length of its keys, without the extra byte of a nullable one. Text can have any.
+    pub fn key_length(self) -> Option<u16> {
+        match self {
+            Self::Text => None,
+            Self::Logical => Some(1),
+            Self::Integer => Some(4),
+            Self::Numeric | Self::Date | Self::DateTime | Self::Currency => Some(8),
+        }
+    }
+
+    pub(super) fn fits(self, length: usize) -> bool {
+        self.key_length().is_none_or(|own| usize::from(own) == length)
+    }
+}
+
+impl fmt::Display for KeyType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for KeyType {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        Self::ALL.into_iter().find(|kind| kind.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let names = Self::ALL.map(Self::name).join(", ");
+            Error::usage(format_args!("expected a key type ({names}), found {name:?}"))
+        })
+    }
+}
+
+/// All that is known of how a tag's keys are spelled.
+#[derive(Clone, Copy, Debug)]
+pub(in crate::cdx) struct Codec {
+    pub(in crate::cdx) key_length: u16,
+    pub(in crate::cdx) pad: Option<Pad>,
+    pub(in crate::cdx) key_type: Option<KeyType>,
+    pub(super) nullable: bool,
+    pub(super) collated: bool,
+    pub(in crate::cdx) encoding: Encoding,
+}
+
+impl Default for Codec {
+    fn default() -> Self {
+        Self::bytes(0, None)
+    }
+}
+
+const NOT_NULL: u8 = 0x80;
+const SIGN: u64 = 1 << 63;
+const JULIAN_DAY_OF_1970: i64 = 2_440_588;
+const MILLIS_PER_DAY: i64 = 86_400_000;
+const CURRENCY_SCALE: usize = 4;
+
+impl Codec {
+    /// For keys of no known type.
+    pub(in crate::cdx) fn bytes(key_length: u16, pad: Option<Pad>) -> Self {
+        Self { key_length, pad, key_type: None, nullable: false, collated: false, encoding: Encoding::ASCII }
+    }
+
+    /// Keys whose pad is unknown are in the same order under either, so zero serves.
+    #[inline]
+    pub(in crate::cdx) fn pad_byte(self) -> u8 {
+        self.pad.map_or(0, Pad::byte)
+    }
+
+    pub(super) fn value_length(self) -> usize {
+        usize::from(self.key_length).saturating_sub(self.nullable.into())
+    }
+
+    pub(super) fn pad_of(self, key_type: KeyType) -> Pad {
+        if key_type == KeyType::Text && !self.collated { Pad::Space } else { Pad::Zero }
+    }
+
+    /// The pad that follows from the header alone: from a collation, or from a length that only text can have.
+    pub(in crate::cdx) fn implied_pad(self) -> Option<Pad> {
+        let only_text = KeyType::ALL.iter().filter(|kind| kind.fits(self.value_length())).count() == 1;
+        (self.collated || only_text).then(|| self.pad_of(KeyType::Text))
+    }
+
+    /// The same with a type, unless the key length or a pad that is known rules it out.
+    pub(in crate::cdx) fn typed(self, key_type: KeyType) -> Result<Self> {
+        let (pad, length) = (self.pad_of(key_type), self.value_length());
+        let mismatch = |reason: fmt::Arguments<'_>| Err(Error::new(ErrorKind::Mismatch, reason));
+        if !key_type.fits(length) {
+            return mismatch(format_args!("keys of {length} bytes cannot be of type {key_type}"));
+        }
+        // A logical key is never padded, so nothing is known by its pad.
+        if let Some(known) = self.pad.filter(|&known| known != pad && key_type != KeyType::Logical) {
+            return mismatch(format_args!("keys padded with {:#04x} cannot be of type {key_type}", known.byte()));
+        }
+        Ok(Self { key_type: Some(key_type), pad: Some(pad), ..self })
+    }
+
+    /// The same with the type that `value` suggests, if none is known.
+    #[inline]
+    pub(in crate::cdx) fn suiting(self, value: &Value<'_>) -> Result<Self> {
+        if self.key_type.is_some() || matches!(value, Value::Null | Value::Binary(_)) {
+            return Ok(self);
+        }
+        let number = if KeyType::Integer.fits(self.value_length()) { KeyType::Integer } else { KeyType::Numeric };
+        self.typed(match value {
+            Value::Bool(_) => KeyType::Logical,
+            Value::Date(_) | Value::DateTime(_) => KeyType::DateTime,
+            Value::Text(_) if self.collated || self.pad != Some(Pad::Zero) => KeyType::Text,
+            Value::Text(_) if KeyType::Logical.fits(self.value_length()) => KeyType::Logical,
+            Value::Text(text) if text.parse::<DateTime>().is_ok() => KeyType::DateTime,
+            _ => number,
+        })
+    }
+
+    /// The value of a padded key, if its type is known and it is not the weights of a collation.
+    #[inline]
+    pub(super) fn decode(self, key: &[u8]) -> Result<Option<Value<'_>>> {
+        let Some(key_type) = self.key_type else { return Ok(None) };
+        let invalid = || Error::expected(format_args!("a key of type {key_type}"), to_hex(key));
+        let bytes = match key {
+            _ if key_type == KeyType::Text && self.collated => return Ok(None),
+            _ if !self.nullable => key,
+            [NOT_NULL, bytes @ ..] => bytes,
+            [0, ..] => return Ok(Some(Value::Null)),
+            _ => return Err(invalid()),
+        };
+        let value = match key_type {
+            KeyType::Text => Some(Value::Text(self.encoding.decode(trim_end(bytes, b' '))?)),
+            KeyType::Logical => matches!(bytes, b"T" | b"F").then(|| Value::Bool(bytes == b"T")),
+            KeyType::Integer => bytes.try_into().ok().map(|bytes| (i32::from_be_bytes(bytes) ^ i32::MIN).into()),
+            _ => bytes.try_into().ok().and_then(|bytes| decode_wide(key_type, u64::from_be_bytes(bytes))),
+        };
+        value.map(Some).ok_or_else(invalid)
+    }
+
+    /// Appends the key of `value`, short of any pad. Bytes are taken as a key already.
+    #[inline]
+    pub(in crate::cdx) fn encode(self, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let key_type = match (value, self.key_type) {
+            (Value::Binary(bytes), _) => {
+                out.extend_from_slice(bytes);
+                return Ok(());
+            }
+            (Value::Null, _) if self.nullable => {
+                out.resize(out.len() + usize::from(self.key_length), 0);
+                return Ok(());
+            }
+            (Value::Null, Some(KeyType::Date | KeyType::DateTime)) => KeyType::Date,
+            (Value::Null, _) | (_, None) => return Err(value.is_not("a value, since the tag is not nullable")),
+            (_, Some(key_type)) => key_type,
+        };
+        out.extend(self.nullable.then_some(NOT_NULL));
+        match key_type {
+            KeyType::Text if self.collated => {
+                return Err(Error::usage("the keys are a collation's weights, not text: give the key as bytes"));
+            }
+            KeyType::Text => out.extend_from_slice(&self.encoding.encode(value.to_text()?)?),
+            KeyType::Logical => out.push(logical_key(truth(value)?)),
+            KeyType::Integer => {
+                let integer = value.to_integer(i32::MIN.into()..=i32::MAX.into())? as i32;
+                out.extend((integer ^ i32::MIN).to_be_bytes());
+            }
+            KeyType::Currency => out.extend((ten_thousandths(value)?.cast_unsigned() ^ SIGN).to_be_bytes()),
+            KeyType::Numeric => match value.to_float()? {
+                number if number.is_nan() => return Err(value.is_not("a number")),
+                number => out.extend(ordered(number).to_be_bytes()),
+            },
+            KeyType::Date | KeyType::DateTime => out.extend(ordered(julian_day(key_type, value)?).to_be_bytes()),
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn logical_key(truth: bool) -> u8 {
+    if truth { b'T' } else { b'F' }
+}
+
+fn truth(value: &Value<'_>) -> Result<bool> {
+    match value.to_string().trim_matches('.').to_ascii_lowercase().as_str() {
+        "t" | "true" => Ok(true),
+        "f" | "false" => Ok(false),
+        _ => Err(value.is_not("true or false")),
+    }
+}
+
+/// The bits of a double, changed so that they sort as the numbers do.
+fn ordered(number: f64) -> u64 {
+    if number < 0.0 { !number.to_bits() } else { number.to_bits() | SIGN }
+}
+
+fn decode_wide(key_type: KeyType, bits: u64) -> Option<Value<'static>> {
+    let number = f64::from_bits(if bits & SIGN == 0 { !bits } else { bits ^ SIGN });
+    let since_1970 = (number - JULIAN_DAY_OF_1970 as f64) * MILLIS_PER_DAY as f64;
+    let millis = since_1970.is_finite().then(|| since_1970.round() as i64);
+    Some(match key_type {
+        KeyType::Currency => currency((bits ^ SIGN).cast_signed()).into(),
+        KeyType::Date | KeyType::DateTime if number == 0.0 => Value::Null,
+        KeyType::Date => Date::from_unix_days(millis?.div_euclid(MILLIS_PER_DAY))?.into(),
+        KeyType::DateTime => {
+            let precision = if millis? % 1000 == 0 { 0 } else { 3 };
+            DateTime::from_unix_micros(millis?.checked_mul(1000)?, precision)?.into()
+        }
+        _ => number.into(),
+    })
+}
+
+fn julian_day(key_type: KeyType, value: &Value<'_>) -> Result<f64> {
+    if value.is_null() || value.as_str() == Some("") {
+        return Ok(0.0);
+    }
+    let moment =
+        if key_type == KeyType::Date { Value::Date(value.to_date()?) } else { value.clone() }.to_date_time()?;
+    let days = moment.date.unix_days().ok_or_else(|| value.is_not("a day of the calendar"))?;
+    if moment.time.microsecond % 1000 != 0 {
+        return Err(value.is_not("a time in whole milliseconds"));
+    }
+    Ok((days + JULIAN_DAY_OF_1970) as f64 + (moment.time.micros() / 1000) as f64 / MILLIS_PER_DAY as f64)
+}
+
+fn currency(ten_thousandths: i64) -> Decimal {
+    let (mut digits, mut rest) = ([0; 19], ten_thousandths.unsigned_abs());
+    for digit in digits.iter_mut().rev() {
+        (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    let (integer, fraction) = digits.split_at(digits.len() - CURRENCY_SCALE);
+    Decimal::from_digits(ten_thousandths < 0, integer, fraction)
+}
+
+fn ten_thousandths(value: &Value<'_>) -> Result<i64> {
+    let amount = value.to_decimal()?;
+    let (sign, fraction) = (if amount.is_negative() { "-" } else { "" }, amount.fraction().trim_end_matches('0'));
+    let scaled = format!("{sign}{}{fraction:0<CURRENCY_SCALE$}", amount.integer()).parse().ok();
+    scaled.filter(|_| fraction.len() <= CURRENCY_SCALE).ok_or_else(|| value.is_not("an amount of currency"))
+}

@@ -1,0 +1,93 @@
+//! The keys of one leaf, made whole.
+
+use super::Codec;
+use super::key::logical_key;
+use crate::cdx::layout::{Bitmap, LeafEntries, RecordNumber};
+use crate::{Error, PageNumber, Result};
+
+/// The entries of one leaf, each with its padded key. It is refilled without allocating.
+#[derive(Clone, Debug, Default)]
+pub(in crate::cdx) struct Keys {
+    pub(super) codec: Codec,
+    pub(super) page: PageNumber,
+    padded: Vec<u8>,
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Entry {
+    record: RecordNumber,
+    /// The key length less the trail count.
+    length: u16,
+}
+
+impl Keys {
+    pub(in crate::cdx) fn reset(&mut self, codec: Codec, page: PageNumber) {
+        (self.codec, self.page) = (codec, page);
+        self.entries.clear();
+    }
+
+    /// Takes the entries of a leaf. After an error, those before it remain.
+    pub(in crate::cdx) fn expand(&mut self, stored: &mut LeafEntries<'_>) -> Result<()> {
+        let (key_length, pad) = (usize::from(self.codec.key_length), self.codec.pad_byte());
+        let count = stored.remaining();
+        self.entries.reserve(count);
+        self.padded.clear();
+        self.padded.resize(count * key_length, pad);
+        let (mut previous, mut shareable): (&[u8], usize) = (&[], 0);
+        for (key, entry) in self.padded.chunks_exact_mut(key_length).zip(stored.by_ref()) {
+            let (info, text) = entry?;
+            let shared = usize::from(info.duplicate_count);
+            if shared > shareable {
+                return Err(unshareable(self.entries.len(), shared).at_byte(stored.offset_of(self.entries.len())));
+            }
+            let length = shared + text.len();
+            key[..shared].copy_from_slice(&previous[..shared]);
+            key[shared..length].copy_from_slice(text);
+            self.entries.push(Entry { record: info.record, length: length as u16 });
+            (previous, shareable) = (key, if self.codec.pad.is_some() { key_length } else { length });
+        }
+        Ok(())
+    }
+
+    /// Takes those records of a bitmap whose key is `wanted`.
+    pub(super) fn expand_bitmap(&mut self, bitmap: &Bitmap, wanted: impl Fn(&[u8]) -> bool) {
+        self.padded.clear();
+        for (record, key) in bitmap.records().map(|(record, truth)| (record, logical_key(truth))) {
+            if wanted(&[key]) {
+                self.padded.push(key);
+                self.entries.push(Entry { record, length: 1 });
+            }
+        }
+    }
+
+    #[inline]
+    pub(in crate::cdx) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    #[inline]
+    pub(in crate::cdx) fn record(&self, index: usize) -> RecordNumber {
+        self.entries[index].record
+    }
+
+    #[inline]
+    pub(in crate::cdx) fn padded(&self, index: usize) -> &[u8] {
+        let key_length = usize::from(self.codec.key_length);
+        &self.padded[index * key_length..][..key_length]
+    }
+
+    /// A key without the pad that its trail count stands for.
+    #[inline]
+    pub(in crate::cdx) fn trimmed(&self, index: usize) -> &[u8] {
+        &self.padded(index)[..self.entries[index].length.into()]
+    }
+}
+
+#[cold]
+fn unshareable(index: usize, shared: usize) -> Error {
+    match index {
+        0 => Error::expected("a duplicate count of 0 in the first entry of a leaf", shared),
+        _ => Error::usage("a key repeats the pad of the one before, and the pad byte is unknown: give the key type"),
+    }
+}

@@ -1,0 +1,112 @@
+//! Finds what each page is for, by following every pointer.
+
+use super::{Index, Tree};
+use crate::cdx::layout::{FreeNode, InteriorEntries, NodeHeader, Pointer, Role, Signature};
+use crate::page::decode;
+use crate::source::read_page;
+use crate::{PageNumber, Result, Source};
+
+/// The role of each page. A page keeps the first that it is given, so no cycle is followed twice.
+#[derive(Debug)]
+pub(in crate::cdx) struct Roles {
+    /// `None` for the second half of a header.
+    pages: Vec<Option<Role>>,
+    /// The first page past the end of the file that something points to.
+    pub(in crate::cdx) first_missing: Option<PageNumber>,
+}
+
+impl Roles {
+    pub(super) fn survey<S: Source>(index: &Index<S>) -> Self {
+        let page_count = index.size.div_ceil(index.geometry.page_size as u64) as usize;
+        let roles = Self { pages: vec![Some(Role::Unreachable); page_count], first_missing: None };
+        let mut survey = Survey { index, roles, bytes: Vec::new() };
+        survey.run();
+        survey.roles
+    }
+
+    /// Where the structure that covers a page starts, and what it is.
+    pub(in crate::cdx) fn covering(&self, page: PageNumber) -> (PageNumber, Role) {
+        match self.pages.get(page.0 as usize) {
+            Some(None) => (PageNumber(page.0 - 1), Role::Header),
+            Some(&Some(role)) => (page, role),
+            None => (page, Role::Unreachable),
+        }
+    }
+}
+
+/// It passes over damage in silence: reading the page in its role meets the same damage, and says so.
+struct Survey<'a, S> {
+    index: &'a Index<S>,
+    roles: Roles,
+    bytes: Vec<u8>,
+}
+
+impl<S: Source> Survey<'_, S> {
+    fn run(&mut self) {
+        let index = self.index;
+        let mut headers = vec![PageNumber(0)];
+        self.claim_header(PageNumber(0));
+        if index.is_compound() {
+            let directory = Tree::directory(index);
+            self.tree(directory.root, Role::Node { key_length: directory.key_length });
+            let listed = index.directory().flatten().filter_map(|row| index.geometry.page(Pointer(row.record().0)));
+            headers = listed.filter(|&page| self.claim_header(page)).collect();
+        }
+        for header in headers.into_iter().filter_map(|page| Some(index.heading(page).ok()?.header)) {
+            let is_bitmap = header.signature == Signature::BITMAP;
+            self.tree(header.root, if is_bitmap { Role::Bitmap } else { Role::Node { key_length: header.key_length } });
+        }
+        let mut next = index.header.free_list;
+        while next.in_free_list().is_some_and(|pointer| self.claim(pointer, Role::Free)) {
+            next = decode(&self.bytes, 0).map_or(Pointer(0), |node: FreeNode| node.next);
+        }
+    }
+
+    fn tree(&mut self, root: Pointer, role: Role) {
+        let mut pending = vec![root];
+        while let Some(pointer) = pending.pop() {
+            if self.claim(pointer, role)
+                && let Role::Node { key_length } = role
+            {
+                pending.extend(children(&self.bytes, key_length).unwrap_or_default());
+            }
+        }
+    }
+
+    /// The roles from `page` on, if there are that many and none is taken.
+    fn unclaimed(&mut self, page: PageNumber, count: usize) -> Option<&mut [Option<Role>]> {
+        let Roles { pages, first_missing } = &mut self.roles;
+        let page_count = PageNumber(pages.len() as u32);
+        let Some(roles) = pages.get_mut(page.0 as usize..).and_then(|rest| rest.get_mut(..count)) else {
+            let missing = page.max(page_count);
+            *first_missing = Some(first_missing.map_or(missing, |first| first.min(missing)));
+            return None;
+        };
+        roles.iter().all(|&role| role == Some(Role::Unreachable)).then_some(roles)
+    }
+
+    fn claim_header(&mut self, page: PageNumber) -> bool {
+        let Some(roles) = self.unclaimed(page, self.index.geometry.header_pages() as usize) else { return false };
+        roles.fill(None);
+        roles[0] = Some(Role::Header);
+        true
+    }
+
+    /// Gives a page its role and reads it, unless it has one.
+    fn claim(&mut self, pointer: Pointer, role: Role) -> bool {
+        let geometry = self.index.geometry;
+        let Some(page) = geometry.page(pointer) else { return false };
+        let Some(roles) = self.unclaimed(page, 1) else { return false };
+        roles[0] = Some(role);
+        read_page(&self.index.source, page, geometry.page_size, geometry.page_size, &mut self.bytes).is_ok()
+    }
+}
+
+fn children(page: &[u8], key_length: u16) -> Result<Vec<Pointer>> {
+    let header: NodeHeader = decode(page, 0)?;
+    if header.attributes.leaf() {
+        return Ok(Vec::new());
+    }
+    let entries = InteriorEntries::new(page, &header, key_length)?;
+    (0..entries.len()).rev().map(|index| Ok(entries.branch(index)?.child)).collect()
+}

@@ -1,0 +1,212 @@
+//! One tag, and the ways to read it.
+
+use std::ops::{Bound, RangeBounds};
+
+use super::cursor::{Cut, Limit};
+use super::index::{Heading, Listing};
+use super::pad::Evidence;
+use super::table::Table;
+use super::{Codec, Index, KeyType, Pad, Part, Rows, TagDefinition, Tree};
+use crate::bytes::trim_end;
+use crate::cdx::layout::Order;
+use crate::{Error, PageNumber, Result, Source, Value};
+
+/// One index of a table: a tree of keys, each with its record.
+///
+/// A key to look for is a [`Value`] of the tag's type or the text of one; [`Value::Binary`] is taken as the key's own
+/// bytes. Bounds are in stored order, which ascends even in a descending tag: see [`Rows::in_tag_order`].
+#[derive(Debug)]
+pub struct Tag<'a, S = std::fs::File> {
+    pub(in crate::cdx) tree: Tree<'a, S>,
+    definition: TagDefinition,
+    /// The pad if an interior key shows it, which no statement of the type can overrule.
+    proven_pad: Option<Pad>,
+}
+
+impl<S> Clone for Tag<'_, S> {
+    fn clone(&self) -> Self {
+        Self { definition: self.definition.clone(), ..*self }
+    }
+}
+
+impl<'a, S: Source> Tag<'a, S> {
+    /// How many leaves are searched for proof of a pad that the header or the table already implies.
+    const LEAVES_TO_CONFIRM: usize = 8;
+
+    pub(super) fn open(index: &'a Index<S>, Listing { name, header }: Listing) -> Result<Self> {
+        let heading = index.heading(header).map_err(|error| error.context(format_args!("tag {name:?}")))?;
+        Ok(Self::new(index, name, &heading, usize::MAX))
+    }
+
+    pub(in crate::cdx) fn new(index: &'a Index<S>, name: String, heading: &Heading, most_leaves: usize) -> Self {
+        let Heading { page, header, extents, expressions } = heading;
+        let (tree, options, by_harbour) = (Tree::new(index, *page, header), header.options, index.header.is_harbours());
+        let has_filter = !expressions.for_expression.is_empty() && (options.filtered() || extents.for_length != 1);
+        let definition = TagDefinition {
+            for_expression: has_filter.then(|| index.decode(&expressions.for_expression)),
+            unique: options.unique(),
+            candidate: options.candidate() && !by_harbour,
+            nullable: options.nullable() && !by_harbour && !tree.is_bitmap,
+            descending: header.order != Order::ASCENDING,
+            bitmap: tree.is_bitmap,
+            partial: options.nullable() && by_harbour,
+            custom: options.candidate() && by_harbour,
+            collation: header.collation_name().map(str::to_owned),
+            code_page: Table::encoding(index.table.as_ref()).0,
+            ..TagDefinition::new(name, index.decode(&expressions.key_expression), header.key_length)
+        };
+        let mut tag = Self { tree, definition, proven_pad: None };
+        if tree.is_bitmap {
+            tag.definition.key_length = 1;
+            (tag.definition.key_type, tag.definition.pad) = (Some(KeyType::Logical), Some(Pad::Zero));
+        } else {
+            tag.infer_keys(most_leaves);
+        }
+        tag
+    }
+
+    /// Settles the pad by the strongest evidence there is, and then the type.
+    fn infer_keys(&mut self, most_leaves: usize) {
+        let (index, codec) = (self.tree.index, self.definition.codec());
+        let (expression, length) = (&self.definition.key_expression, codec.value_length());
+        let table = index.table.as_ref();
+        let types = table.map_or(Vec::new(), |table| table.key_types(expression, length, index.header.is_harbours()));
+        let implied = unanimous(types.iter().map(|&key_type| codec.pad_of(key_type))).or(codec.implied_pad());
+        let evidence =
+            Evidence::gather(self.tree, if implied.is_some() { Self::LEAVES_TO_CONFIRM } else { most_leaves });
+        let pad = evidence.seen.or(implied).or(evidence.by_elimination());
+
+        // Only text is padded with spaces, so an expression needs no compiling to show that it gives text.
+        let computed_text = (table.is_some() && pad == Some(Pad::Space)).then_some(KeyType::Text);
+        let key_type = unanimous(types.into_iter()).filter(|&key_type| Some(codec.pad_of(key_type)) == pad);
+        (self.definition.pad, self.definition.key_type) = (pad, key_type.or(computed_text));
+        self.proven_pad = evidence.seen;
+    }
+
+    /// States the type of the keys, and with it their pad. A type that the file rules out is an error.
+    pub fn with_key_type(mut self, key_type: KeyType) -> Result<Self> {
+        let codec = Codec { pad: self.proven_pad, ..self.definition.codec() };
+        let typed = codec.typed(key_type).map_err(|error| self.named(error))?;
+        (self.definition.key_type, self.definition.pad) = (typed.key_type, typed.pad);
+        Ok(self)
+    }
+
+    /// States the code page of text keys, by its Windows number.
+    #[must_use]
+    pub fn with_code_page(mut self, code_page: u16) -> Self {
+        self.definition.code_page = code_page;
+        self
+    }
+
+    /// The tag's name.
+    pub fn name(&self) -> &str {
+        &self.definition.name
+    }
+
+    /// Its expressions and options, and what is known of its keys.
+    pub fn definition(&self) -> &TagDefinition {
+        &self.definition
+    }
+
+    /// The page of its header. Engines number a file's tags in this order.
+    pub fn header_page(&self) -> PageNumber {
+        self.tree.header
+    }
+
+    /// How many levels its tree has: 1 if the root is a leaf.
+    pub fn depth(&self) -> Result<usize> {
+        self.tree.depth()
+    }
+
+    /// How many entries it has. This reads every leaf.
+    pub fn entry_count(&self) -> Result<u64> {
+        self.tree.entry_count()
+    }
+
+    /// Every entry.
+    pub fn rows(&self) -> Rows<'a, S> {
+        self.between(Limit::Open, Limit::Open)
+    }
+
+    /// The entries with this key.
+    pub fn get<'v>(&self, key: impl Into<Value<'v>>) -> Result<Rows<'a, S>> {
+        let key = key.into();
+        Ok(self.between(self.cut(&key, false)?, self.cut(&key, true)?))
+    }
+
+    /// The entries from the first at or after this key. Finding it reads only the nodes on the way down.
+    pub fn seek<'v>(&self, key: impl Into<Value<'v>>) -> Result<Rows<'a, S>> {
+        Ok(self.between(self.cut(&key.into(), false)?, Limit::Open))
+    }
+
+    /// The entries whose key starts with this text, or with these bytes.
+    pub fn starting_with<'v>(&self, prefix: impl Into<Value<'v>>) -> Result<Rows<'a, S>> {
+        let (_, prefix) = self.encode(&prefix.into())?;
+        let first = Limit::Key(Cut { prefix: prefix.clone(), after: false });
+        Ok(self.between(first, Limit::Key(Cut { prefix, after: true })))
+    }
+
+    /// The entries whose key lies within the bounds.
+    pub fn range<'v, K: Clone + Into<Value<'v>>>(&self, bounds: impl RangeBounds<K>) -> Result<Rows<'a, S>> {
+        let limit = |bound: Bound<&K>, is_end: bool| match bound {
+            Bound::Included(key) => self.cut(&key.clone().into(), is_end),
+            Bound::Excluded(key) => self.cut(&key.clone().into(), !is_end),
+            Bound::Unbounded => Ok(Limit::Open),
+        };
+        Ok(self.between(limit(bounds.start_bound(), false)?, limit(bounds.end_bound(), true)?))
+    }
+
+    /// Divides the tag for threads: the rows of the parts, one after another, are [`rows`](Self::rows).
+    ///
+    /// A tree with damaged interior nodes is one part, whose rows report the damage.
+    pub fn parts(&self) -> Result<Vec<Part>> {
+        Ok(self.tree.parts().unwrap_or_else(|| vec![Part::default()]))
+    }
+
+    /// The entries of one of this tag's parts.
+    pub fn rows_in(&self, part: &Part) -> Rows<'a, S> {
+        self.between(Limit::Subtree(part.first.clone()), Limit::Subtree(part.last.clone()))
+    }
+
+    fn between(&self, first: Limit, last: Limit) -> Rows<'a, S> {
+        let mut rows = Rows::between(self.tree, self.definition.codec(), first, last);
+        rows.descending = self.definition.descending;
+        rows
+    }
+
+    fn encode(&self, key: &Value<'_>) -> Result<(Codec, Vec<u8>)> {
+        let codec = self.definition.codec();
+        if codec.pad.is_none() && key.as_str().is_some() && codec.value_length() > 1 {
+            return Err(self.named(Error::usage("the keys may be text or numbers: give the key type")));
+        }
+        let mut bytes = Vec::with_capacity(codec.key_length.into());
+        let typed = codec.suiting(key).map_err(|error| self.named(error))?;
+        typed.encode(key, &mut bytes).map_err(|error| self.named(error))?;
+        Ok((typed, bytes))
+    }
+
+    /// The place just before the entries with this key, or just after them.
+    fn cut(&self, key: &Value<'_>, after: bool) -> Result<Limit> {
+        let (typed, mut prefix) = self.encode(key)?;
+        let pad = self.definition.codec().pad_byte();
+        prefix.resize(trim_end(&prefix, pad).len().max(typed.key_length.into()), pad);
+
+        // Engines round the fraction of a day differently, so one moment has keys that differ in the last place.
+        if typed.key_type == Some(KeyType::DateTime)
+            && !matches!(key, Value::Binary(_) | Value::Null)
+            && let Some(moment) = prefix.last_chunk_mut()
+        {
+            *moment = u64::from_be_bytes(*moment).saturating_add_signed(if after { 1 } else { -1 }).to_be_bytes();
+        }
+        Ok(Limit::Key(Cut { prefix, after }))
+    }
+
+    fn named(&self, error: Error) -> Error {
+        error.context(format_args!("tag {:?}", self.name()))
+    }
+}
+
+fn unanimous<T: Copy + PartialEq>(mut votes: impl Iterator<Item = T>) -> Option<T> {
+    let first = votes.next()?;
+    votes.all(|vote| vote == first).then_some(first)
+}
