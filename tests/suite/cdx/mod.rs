@@ -1,1 +1,91 @@
-//! The compact index.
+//! The FoxPro compact index.
+
+mod build;
+mod check;
+mod command;
+mod engines;
+mod generate;
+mod keys;
+mod layout;
+mod read;
+
+use std::fs;
+
+use pagespec::cdx::layout::{Body, Content, Leaf, Node, Page, RecordNumber};
+use pagespec::cdx::{BuildOptions, Builder, Index, Row, Tag, TagDefinition};
+use pagespec::{PageModel, PageNumber, PagedFile, Result, Source, Value};
+
+use crate::support::files::sample;
+
+fn open(name: &str) -> Index {
+    Index::open(sample("cdx", name)).unwrap()
+}
+
+fn bytes_of(name: &str) -> Vec<u8> {
+    fs::read(sample("cdx", name)).unwrap()
+}
+
+fn tags<S: Source>(index: &Index<S>) -> Vec<Tag<'_, S>> {
+    index.tags().collect::<Result<_>>().unwrap()
+}
+
+fn entries(rows: impl Iterator<Item = Result<Row>>) -> Vec<(u32, Vec<u8>)> {
+    rows.map(Result::unwrap).map(|row| (row.record().0, row.key().to_vec())).collect()
+}
+
+fn records(rows: impl Iterator<Item = Result<Row>>) -> Vec<u32> {
+    rows.map(|row| row.unwrap().record().0).collect()
+}
+
+/// A file of one tag, in which record 1 has the first value, and so on.
+fn built<'v>(tag: TagDefinition, values: impl IntoIterator<Item = impl Into<Value<'v>>>) -> Result<Vec<u8>> {
+    let name = tag.name.clone();
+    let mut builder = Builder::new(Vec::new(), [tag], &BuildOptions::default())?;
+    (1..).zip(values).try_for_each(|(record, value)| builder.push(&name, RecordNumber(record), value))?;
+    builder.finish()
+}
+
+fn defined(key_length: u16, adjust: impl FnOnce(&mut TagDefinition)) -> TagDefinition {
+    let mut tag = TagDefinition::new("T", "field", key_length);
+    adjust(&mut tag);
+    tag
+}
+
+/// A new file with the tags and entries of `index`, given last first.
+fn rebuilt(index: &Index) -> Vec<u8> {
+    let (tags, mut options) = (tags(index), BuildOptions::default());
+    options.page_size = index.page_size();
+    let mut builder = Builder::new(Vec::new(), tags.iter().map(|tag| tag.definition().clone()), &options).unwrap();
+    for tag in &tags {
+        for (record, key) in entries(tag.rows().rev()) {
+            builder.push_key(tag.name(), RecordNumber(record), &key).unwrap();
+        }
+    }
+    builder.finish().unwrap()
+}
+
+/// The file with one page changed through its declared structures.
+fn edited(mut bytes: Vec<u8>, number: PageNumber, change: impl FnOnce(&mut Page)) -> Vec<u8> {
+    let index = Index::new(&bytes).unwrap();
+    let (mut page, start) = (index.page(number).unwrap(), number.offset(index.page_size()) as usize);
+    change(&mut page);
+    bytes[start..][..page.size].copy_from_slice(&page.to_bytes().unwrap());
+    bytes
+}
+
+fn node(page: &mut Page) -> &mut Node {
+    if let Content::Node(node) = &mut page.content { node } else { panic!("not a node") }
+}
+
+fn leaf(page: &mut Page) -> &mut Leaf {
+    if let Body::Leaf(leaf) = &mut node(page).body { leaf } else { panic!("not a leaf") }
+}
+
+fn findings(bytes: &[u8]) -> Vec<(&'static str, u32)> {
+    let report = Index::new(bytes).unwrap().check().unwrap();
+    report.findings().iter().map(|finding| (finding.rule.name, finding.page.0)).collect()
+}
+
+fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
+}

@@ -13,7 +13,7 @@ use crate::command::{build, generate, rows};
 use crate::input::{Input, open_regular};
 use crate::text::JsonLines;
 
-// pub mod cdx;
+pub mod cdx;
 
 // pub mod davisbase;
 
@@ -36,7 +36,7 @@ macro_rules! with_format {
         match $name {
             $crate::format::FormatName::Innodb => $function::<$crate::format::Pending>($($argument),*),
 
-            $crate::format::FormatName::Cdx => $function::<$crate::format::Pending>($($argument),*),
+            $crate::format::FormatName::Cdx => $function::<$crate::format::cdx::Cdx>($($argument),*),
 
             $crate::format::FormatName::Davisbase => $function::<$crate::format::Pending>($($argument),*),
         }

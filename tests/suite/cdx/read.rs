@@ -1,0 +1,216 @@
+//! Walking and seeking.
+
+use std::cell::Cell;
+use std::fs;
+use std::io;
+use std::ops::Bound::{Excluded, Included};
+
+use pagespec::cdx::layout::{Body, Content, Pointer};
+use pagespec::cdx::{Index, KeyType, Pad, recognizes};
+use pagespec::{ErrorKind, PageNumber, PagedFile, Source, entropy};
+use serde_json::{Value as Json, json};
+use sha2::{Digest, Sha256};
+
+use super::{built, bytes_of, defined, edited, entries, hex, node, open, records, tags};
+use crate::support::files::real_files;
+
+#[test]
+fn real_files_hold_what_an_independent_reader_found() {
+    for file in real_files("cdx", &["sound", "odd"]) {
+        let expected: Json = serde_json::from_slice(&fs::read(file.with_suffix(".expected.json")).unwrap()).unwrap();
+        let index = Index::open(&file.path).unwrap();
+        let (expected, found) = (expected["tags"].as_array().unwrap(), tags(&index));
+        assert_eq!(found.len(), expected.len(), "{}", file.path.display());
+        for (tag, expected) in found.iter().zip(expected) {
+            let lines: String =
+                entries(tag.rows()).iter().map(|(record, key)| format!("{record} {}\n", hex(key))).collect();
+            let definition = tag.definition();
+            let mut found = json!({
+                "name": definition.name,
+                "key_expression": definition.key_expression,
+                "for_expression": definition.for_expression,
+                "key_length": definition.key_length,
+                "unique": definition.unique,
+                "descending": definition.descending,
+                "binary": definition.bitmap,
+                "collation": definition.collation.as_deref().unwrap_or_default(),
+                "depth": tag.depth().unwrap(),
+                "entries": tag.entry_count().unwrap(),
+                "sha256": hex(&Sha256::digest(lines)),
+            });
+            // The other reader saw some tables that are not here, and did not resolve every long field name.
+            if let Some(pad) = definition.pad.filter(|_| expected["pad"] != "unknown") {
+                found["pad"] = json!(if pad == Pad::Space { "space" } else { "zero" });
+            }
+            for (fact, value) in found.as_object().unwrap() {
+                assert_eq!(*value, expected[fact], "{fact} of {} in {}", tag.name(), file.path.display());
+            }
+        }
+    }
+}
+
+#[test]
+fn seeking_a_key_finds_it_and_seeking_past_it_finds_the_next() {
+    for file in real_files("cdx", &["sound"]) {
+        let index = Index::new(fs::read(&file.path).unwrap()).unwrap().with_table_beside(&file.path);
+        for tag in tags(&index).iter().filter(|tag| !tag.definition().bitmap) {
+            let (all, definition) = (entries(tag.rows()), tag.definition());
+            let padded = |key: &[u8]| {
+                let mut key = key.to_vec();
+                key.resize(definition.key_length.into(), definition.pad.map_or(0, Pad::byte));
+                key
+            };
+            let runs: Vec<_> = all.chunk_by(|first, second| padded(&first.1) == padded(&second.1)).collect();
+            for (position, run) in runs.iter().enumerate() {
+                let place = format!("key {position} of {} in {}", tag.name(), file.path.display());
+                assert_eq!(entries(tag.get(&run[0].1[..]).unwrap()), *run, "{place}");
+                let just_after = [padded(&run[0].1), vec![1]].concat();
+                let next = runs.get(position + 1).map(|run| &run[0]);
+                assert_eq!(entries(tag.seek(just_after).unwrap().take(1)).first(), next, "{place}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_tag_reads_the_same_backward_in_parts_and_from_both_ends() {
+    for file in real_files("cdx", &["sound", "odd"]) {
+        for tag in tags(&Index::open(&file.path).unwrap()) {
+            let forward = entries(tag.rows());
+            assert!(entries(tag.rows().rev()).iter().eq(forward.iter().rev()));
+            assert_eq!(entries(tag.parts().unwrap().iter().flat_map(|part| tag.rows_in(part))), forward);
+
+            let mut rows = tag.rows();
+            let back = entries(rows.by_ref().rev().take(forward.len() / 3));
+            assert!(entries(rows).iter().chain(back.iter().rev()).eq(&forward));
+        }
+    }
+}
+
+fn numbers(count: i32) -> Vec<u8> {
+    built(defined(100, |_| ()), (1..=count).map(|number| format!("{number:05}{:x<90}", ""))).unwrap()
+}
+
+#[test]
+fn the_parts_of_a_large_tag_divide_it_exactly() {
+    let index = Index::new(numbers(4000)).unwrap();
+    let tag = index.tag("T").unwrap();
+    let parts = tag.parts().unwrap();
+    assert!(parts.len() > 2);
+    assert!(records(parts.iter().flat_map(|part| tag.rows_in(part))).into_iter().eq(1..=4000));
+    assert!(records(parts.iter().rev().flat_map(|part| tag.rows_in(part).rev())).into_iter().eq((1..=4000).rev()));
+}
+
+#[test]
+fn a_range_honours_each_kind_of_bound_in_both_directions() {
+    let index = Index::new(built(defined(4, |_| ()), (1..=600).map(|record| (record + 1) / 2)).unwrap()).unwrap();
+    let tag = index.tag("T").unwrap().with_key_type(KeyType::Integer).unwrap();
+    for (low, high) in [(-5, 1), (1, 300), (60, 61), (61, 200), (299, 999), (200, 100), (70, 70)] {
+        for bounds in
+            [(Included(low), Included(high)), (Excluded(low), Included(high)), (Included(low), Excluded(high))]
+        {
+            let is_within = |record: &u32| std::ops::RangeBounds::contains(&bounds, &(record.div_ceil(2) as i32));
+            let expected: Vec<u32> = (1..=600).filter(is_within).collect();
+            assert_eq!(records(tag.range(bounds).unwrap()), expected, "{bounds:?}");
+            assert!(records(tag.range(bounds).unwrap().rev()).iter().eq(expected.iter().rev()), "{bounds:?}");
+        }
+    }
+}
+
+#[test]
+fn a_prefix_selects_the_keys_that_start_with_it() {
+    let index = Index::new(built(defined(6, |_| ()), ["ab", "abc", "a", "ac", "ab z", "b"]).unwrap()).unwrap();
+    let tag = index.tag("t").unwrap();
+    assert_eq!(records(tag.starting_with("ab").unwrap()), [1, 5, 2]);
+    assert_eq!(records(tag.get("ab").unwrap()), [1]);
+    assert_eq!(tag.get("longer than a key").unwrap().count(), 0);
+}
+
+#[test]
+fn a_descending_tag_is_stored_ascending_and_read_backward() {
+    let index = open("options.cdx");
+    let (ascending, descending) = (index.tag("NAME").unwrap(), index.tag("NAME_DESC").unwrap());
+    assert_eq!(entries(descending.rows()), entries(ascending.rows().in_tag_order()));
+    assert_eq!(entries(descending.rows().in_tag_order()), entries(ascending.rows().rev()));
+}
+
+#[test]
+fn a_seek_reads_one_node_of_each_level() {
+    struct Counting(Vec<u8>, Cell<usize>);
+    impl Source for Counting {
+        fn size(&self) -> io::Result<u64> {
+            self.0.size()
+        }
+
+        fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+            self.1.update(|read| read + buffer.len());
+            self.0.read_exact_at(offset, buffer)
+        }
+    }
+
+    let source = Counting(bytes_of("key240.cdx"), Cell::new(0));
+    let index = Index::new(&source).unwrap();
+    let tag = &tags(&index)[0];
+    source.1.set(0);
+    assert!(tag.seek("p").unwrap().next().unwrap().unwrap().key() >= b"p");
+    assert!((512..=6 * 512).contains(&source.1.get()), "{} bytes", source.1.get());
+}
+
+#[test]
+fn a_bad_child_pointer_names_its_page_and_loses_only_its_subtree() {
+    let sound = numbers(12);
+    let root = PageNumber(5);
+    for (pointer, cause) in
+        [(5 * 512, "a cycle"), (1 << 30, "within the file"), (513, "multiple of 512"), (6 * 512, "before")]
+    {
+        let bytes = edited(sound.clone(), root, |page| {
+            let Body::Interior(entries) = &mut node(page).body else { panic!("not interior") };
+            entries[1].branch.child = Pointer(pointer);
+        });
+        let index = Index::new(bytes).unwrap();
+        let (rows, errors): (Vec<_>, Vec<_>) = index.tag("T").unwrap().rows().partition(Result::is_ok);
+        let [Err(error)] = &errors[..] else { panic!("{errors:?}") };
+        assert!(error.page() == Some(root) && error.message().contains(cause), "{error}");
+        assert_eq!(records(rows.into_iter()), [1, 2, 3, 4, 5, 11, 12]);
+    }
+}
+
+#[test]
+fn a_wrong_sibling_link_is_reported_and_loses_nothing() {
+    let index = open("looped.cdx");
+    let (rows, errors): (Vec<_>, Vec<_>) = index.tag("INSERTED").unwrap().rows().partition(Result::is_ok);
+    assert_eq!(rows.len(), 10);
+    let message = errors[0].as_ref().unwrap_err().to_string();
+    assert_eq!(message, "page 5, byte 8: expected no right sibling, found page 5");
+}
+
+#[test]
+fn a_file_that_is_empty_cut_foreign_or_not_compact_is_refused_as_such() {
+    let kind = |bytes: &[u8]| Index::new(bytes).unwrap_err().kind();
+    assert_eq!([kind(&[]), kind(&bytes_of("types.cdx")[..700])], [ErrorKind::Damaged; 2]);
+    assert_eq!(kind(&bytes_of("uncompressed.idx")), ErrorKind::Unsupported);
+    assert!(recognizes(&bytes_of("uncompressed.idx")));
+    let noise = (0..2000).map(|seed| entropy(seed, 1024));
+    for foreign in [bytes_of("types.dbf"), bytes_of("MANIFEST.tsv"), vec![0; 4096]].into_iter().chain(noise) {
+        assert!(!recognizes(&foreign));
+        assert_eq!(kind(&foreign), ErrorKind::UnknownFormat);
+    }
+}
+
+#[test]
+fn a_cut_at_a_page_boundary_is_seen_and_leaves_the_other_tags() {
+    let bytes = bytes_of("lowbytes.cdx");
+    let index = Index::new(&bytes[..bytes.len() - 512]).unwrap();
+    assert_eq!(index.verify_length().unwrap_err().page(), Some(PageNumber(8)));
+    assert_eq!(records(index.tag("INSERTED").unwrap().rows()).len(), 10);
+    assert!(index.tag("BULK").unwrap().rows().all(|row| row.is_err()));
+}
+
+#[test]
+fn a_stray_byte_is_not_the_name_of_a_collation() {
+    let bytes = edited(bytes_of("lowbytes.cdx"), PageNumber(3), |page| {
+        let Content::Header { header, .. } = &mut page.content else { panic!("not a header") };
+        header.collation.0[0] = b'h';
+    });
+    assert_eq!(Index::new(bytes).unwrap().tag("INSERTED").unwrap().definition().collation, None);
+}
