@@ -15,7 +15,7 @@ use crate::text::JsonLines;
 
 pub mod cdx;
 
-// pub mod davisbase;
+pub mod davisbase;
 
 // pub mod innodb;
 
@@ -38,7 +38,7 @@ macro_rules! with_format {
 
             $crate::format::FormatName::Cdx => $function::<$crate::format::cdx::Cdx>($($argument),*),
 
-            $crate::format::FormatName::Davisbase => $function::<$crate::format::Pending>($($argument),*),
+            $crate::format::FormatName::Davisbase => $function::<$crate::format::davisbase::DavisBase>($($argument),*),
         }
     };
 }

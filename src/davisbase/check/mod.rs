@@ -1,0 +1,112 @@
+//! Holds a file against the format's invariants.
+
+mod links;
+mod order;
+mod page;
+pub(super) mod rules;
+
+pub use rules::RULES;
+
+use super::layout::Page;
+use super::read::{Fault, Flaw, Node, Pager, Step, Tree, Walk};
+use crate::file::whole_pages;
+use crate::source::read_page;
+use crate::{Error, PageNumber, PagedFile, Report, Result, Source};
+
+impl<S: Source> PagedFile for Tree<S> {
+    type Page = Page;
+
+    fn source(&self) -> &dyn Source {
+        &self.source
+    }
+
+    fn size(&self) -> u64 {
+        self.shape.size
+    }
+
+    fn page_size(&self) -> usize {
+        self.shape.page_size
+    }
+
+    fn page(&self, number: PageNumber) -> Result<Page> {
+        let rest = self.size().saturating_sub(number.offset(self.page_size()));
+        if rest == 0 {
+            return Err(Error::usage(format_args!("there is no page {number}: the file has {}", self.page_count())));
+        }
+        let mut bytes = Vec::new();
+        read_page(self.source(), number, self.page_size(), rest.min(self.page_size() as u64) as usize, &mut bytes)?;
+        Page::parse(&bytes)
+    }
+
+    fn verify_length(&self) -> Result<()> {
+        whole_pages(self)?;
+        self.verify_no_page_is_lost()
+    }
+
+    fn check(&self) -> Result<Report> {
+        let mut report = Report::new(self.page_size());
+        if let Err(error) = whole_pages(self) {
+            report.add_error(rules::FILE_LENGTH, PageNumber(0), error)?;
+        }
+        check(self, &mut report)?;
+        Ok(report)
+    }
+}
+
+fn check(tree: &Tree<impl Source>, report: &mut Report) -> Result<()> {
+    let mut walk = Walk::new(tree);
+    let mut pages = page::Pages::new(tree.shape.page_size);
+    let (mut links, mut order) = (links::Links::new(tree.kind()), order::Order::default());
+    while let Some(step) = walk.next() {
+        match step {
+            Ok(Step::Between(slot)) => {
+                if let Ok(Some(cell)) = walk.node().cell(slot) {
+                    order.meet(walk.node(), &cell, report);
+                }
+            }
+            Ok(step) => {
+                let cells = pages.check(walk.node(), report)?;
+                if step == Step::Leaf {
+                    cells.iter().for_each(|cell| order.meet(walk.node(), cell, report));
+                }
+                links.reached(&walk, report);
+            }
+            Err(fault) => {
+                links.lose_track(fault.flaw);
+                add_fault(fault, report)?;
+            }
+        }
+    }
+    links.finish(report);
+
+    let (mut pager, mut node, mut has_strays) = (Pager::new(tree), Node::default(), false);
+    for number in tree.page_numbers().filter(|number| !walk.visited.contains(number.0)) {
+        has_strays = true;
+        match pager.load(number, &mut node) {
+            Ok(()) => links.unreached(&node, pages.check(&node, report)?.len(), report),
+            Err(fault) if fault.flaw == Flaw::PageType && node.bytes.iter().all(|&byte| byte == 0) => {
+                report.add(rules::UNREACHABLE_PAGE, number, 0, "expected a page of the tree, found only zeros");
+            }
+            Err(fault) => add_fault(fault, report)?,
+        }
+    }
+    // Keys that ascend throughout are distinct, so a sound file need not remember them.
+    if has_strays || !order.ascends() { order::find_duplicates(tree, report) } else { Ok(()) }
+}
+
+fn add_fault(Fault { flaw, error }: Fault, report: &mut Report) -> Result<()> {
+    let rule = match flaw {
+        // The file's length has its finding already.
+        Flaw::Cut if error.io().is_none() => return Ok(()),
+        Flaw::Cut => rules::FILE_LENGTH,
+        Flaw::PageType => rules::PAGE_TYPE,
+        Flaw::CellCount => rules::CELL_COUNT,
+        Flaw::Offset => rules::CELL_OFFSET,
+        Flaw::Bounds => rules::CELL_BOUNDS,
+        Flaw::TypeCode => rules::TYPE_CODE,
+        Flaw::Child => rules::DANGLING_CHILD,
+        Flaw::Revisit => rules::REACHED_TWICE,
+        Flaw::Depth => rules::TOO_DEEP,
+    };
+    report.add_error(rule, PageNumber(0), error)
+}

@@ -1,0 +1,68 @@
+//! Schemas and values, drawn with a bias toward their limits.
+
+use arbitrary::{Result, Unstructured};
+
+use super::Config;
+use crate::davisbase::layout::TypeCode;
+use crate::davisbase::read::{Column, ColumnType, MILLIS_PER_DAY, MOMENTS, PRECISION, Schema, YEAR_ZERO};
+use crate::fuzz::{edgy, one_in};
+use crate::{Date, DateTime, Time, Value};
+
+pub(super) fn schema(config: &Config, u: &mut Unstructured<'_>) -> Result<Schema> {
+    let most = if one_in(u, 16)? { config.max_columns } else { config.max_columns.min(8) };
+    let columns = (0..edgy(u, 1..=most.max(1).into(), &[127, 128])?).map(|position| {
+        let column_type = if one_in(u, 4)? { ColumnType::Text } else { u.choose(&ColumnType::ALL)?.0 };
+        Ok(Column::new(format!("c{position}"), column_type))
+    });
+    Ok(Schema::new("t", columns.collect::<Result<Vec<_>>>()?))
+}
+
+pub(super) fn value(column_type: ColumnType, config: &Config, u: &mut Unstructured<'_>) -> Result<Value<'static>> {
+    if one_in(u, 10)? {
+        return Ok(Value::Null);
+    }
+    let is_allowed = |float: &f64| config.non_finite || float.is_finite();
+    let last_moment = MOMENTS.end - 1;
+    Ok(match column_type {
+        ColumnType::TinyInt => integer(u, i8::MIN, i8::MAX)?.into(),
+        ColumnType::SmallInt => integer(u, i16::MIN, i16::MAX)?.into(),
+        ColumnType::Int => integer(u, i32::MIN, i32::MAX)?.into(),
+        ColumnType::BigInt => integer(u, i64::MIN, i64::MAX)?.into(),
+        ColumnType::Year => (integer(u, i8::MIN, i8::MAX)? + i64::from(YEAR_ZERO)).into(),
+        ColumnType::Float => {
+            let edges = [0.0, -0.0, f32::MIN, f32::MAX, f32::from_bits(1), f32::NAN, f32::NEG_INFINITY];
+            let float = if one_in(u, 4)? { *u.choose(&edges)? } else { u.arbitrary()? };
+            Some(f64::from(float)).filter(is_allowed).into()
+        }
+        ColumnType::Double => {
+            let edges = [0.0, -0.0, f64::MIN, f64::MAX, f64::from_bits(1), f64::NAN, f64::INFINITY];
+            Some(if one_in(u, 4)? { *u.choose(&edges)? } else { u.arbitrary()? }).filter(is_allowed).into()
+        }
+        ColumnType::Time => Time::from_micros(1000 * integer(u, 0, MILLIS_PER_DAY - 1)?, PRECISION).into(),
+        ColumnType::DateTime => DateTime::from_unix_micros(1000 * integer(u, 0, last_moment)?, PRECISION).into(),
+        ColumnType::Date => Date::from_unix_days(integer(u, 0, last_moment / MILLIS_PER_DAY)?).into(),
+        ColumnType::Text => text(u)?.into(),
+    })
+}
+
+/// Often a small number, so that an index has keys that repeat.
+fn integer<T: Into<i64>>(u: &mut Unstructured<'_>, least: T, most: T) -> Result<i64> {
+    let (least, most) = (least.into(), most.into());
+    match u.int_in_range(0..=7_u8)? {
+        0 | 1 => Ok(u.int_in_range(-2..=3_i64)?.max(least)),
+        2 => Ok(least),
+        3 => Ok(most),
+        _ => u.int_in_range(least..=most),
+    }
+}
+
+/// A few letters in a cycle, so that long texts cost few bytes and share long prefixes.
+fn text(u: &mut Unstructured<'_>) -> Result<String> {
+    let length = if one_in(u, 6)? { edgy(u, 0..=TypeCode::MAX_PORTABLE_TEXT, &[])? } else { u.int_in_range(0..=12)? };
+    let mut letters = [0; 3];
+    let alphabet = if one_in(u, 4)? { b' '..=b'~' } else { b'a'..=b'e' };
+    for letter in &mut letters {
+        *letter = u.int_in_range(alphabet.clone())?;
+    }
+    Ok(letters.into_iter().cycle().take(length).map(char::from).collect())
+}

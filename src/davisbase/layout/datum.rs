@@ -1,0 +1,168 @@
+//! Type codes, and the values that they announce.
+
+use std::io::{Read, Seek};
+
+use binrw::meta::{EndianKind, ReadEndian, WriteEndian};
+use binrw::{BinRead, BinResult, Endian, VecArgs, binwrite};
+use macro_rules_attribute::apply;
+
+use super::{Double, Float};
+use crate::describe::size;
+use crate::{Bytes, Error, Result};
+
+codes! {
+    /// The type of one value, and with it the value's length. Code 7 is not assigned.
+    pub struct TypeCode(u8) {
+        /// No value, in a column of any type.
+        NULL = 0x00,
+        /// TINYINT, or BYTE.
+        TINYINT = 0x01,
+        /// SMALLINT, or SHORT.
+        SMALLINT = 0x02,
+        /// INT, or INTEGER.
+        INT = 0x03,
+        /// BIGINT, or LONG.
+        BIGINT = 0x04,
+        /// FLOAT.
+        FLOAT = 0x05,
+        /// DOUBLE, or REAL.
+        DOUBLE = 0x06,
+        /// YEAR.
+        YEAR = 0x08,
+        /// TIME.
+        TIME = 0x09,
+        /// DATETIME.
+        DATETIME = 0x0a,
+        /// DATE.
+        DATE = 0x0b,
+        /// Empty TEXT. Each higher code stands for one more byte.
+        TEXT = 0x0c,
+    }
+}
+
+impl TypeCode {
+    /// The longest text that every engine reads: some take the code as a signed byte.
+    pub const MAX_PORTABLE_TEXT: usize = (i8::MAX as u8 - Self::TEXT.0) as usize;
+
+    /// The code of a text of `length` bytes, if there is one.
+    #[inline]
+    pub fn text(length: usize) -> Option<Self> {
+        Self::TEXT.0.checked_add(length.try_into().ok()?).map(Self)
+    }
+
+    /// The length of the text, if this is the code of one.
+    #[inline]
+    pub fn text_length(self) -> Option<usize> {
+        self.0.checked_sub(Self::TEXT.0).map(usize::from)
+    }
+
+    #[cold]
+    pub(crate) fn unassigned(self) -> Error {
+        Error::expected("an assigned type code", self.0)
+    }
+}
+
+/// One value as it is stored, with neither padding nor a terminator. Reading it takes its [`TypeCode`].
+#[apply(variable)]
+#[binwrite]
+#[bw(big)]
+pub enum Datum {
+    /// NULL, which takes no bytes.
+    Null,
+    /// A TINYINT, in two's complement.
+    TinyInt(i8),
+    /// A SMALLINT, in two's complement.
+    SmallInt(i16),
+    /// An INT, in two's complement.
+    Int(i32),
+    /// A BIGINT, in two's complement.
+    BigInt(i64),
+    /// A FLOAT: IEEE 754, single precision.
+    Float(Float),
+    /// A DOUBLE: IEEE 754, double precision.
+    Double(Double),
+    /// A YEAR, as its signed distance from 2000.
+    Year(i8),
+    /// A TIME, in milliseconds since midnight.
+    Time(i32),
+    /// A DATETIME, in milliseconds since the start of 1970.
+    DateTime(i64),
+    /// A DATE: a DATETIME at midnight.
+    Date(i64),
+    /// A TEXT, in ASCII.
+    Text(Bytes),
+}
+
+/// Pairs each code of fixed width with its form, for reading, writing and measuring alike.
+macro_rules! fixed_forms {
+    ($($code:ident => $form:ident($type:ty)),* $(,)?) => {
+        impl TypeCode {
+            /// How many bytes the value takes, unless the code is not assigned.
+            #[inline]
+            pub fn width(self) -> Option<usize> {
+                match self {
+                    Self::NULL => Some(0),
+                    $(Self::$code => Some(size::<$type>()),)*
+                    _ => self.text_length(),
+                }
+            }
+        }
+
+        impl Datum {
+            /// The code that announces this value. Text of more than 243 bytes has none.
+            #[inline]
+            pub fn type_code(&self) -> Result<TypeCode> {
+                match self {
+                    Self::Null => Ok(TypeCode::NULL),
+                    $(Self::$form(_) => Ok(TypeCode::$code),)*
+                    Self::Text(text) => TypeCode::text(text.len())
+                        .ok_or_else(|| Error::value(format_args!("no type code stands for {} bytes of text", text.len()))),
+                }
+            }
+
+            /// How many bytes it takes.
+            #[inline]
+            pub fn width(&self) -> usize {
+                match self {
+                    Self::Null => 0,
+                    $(Self::$form(_) => size::<$type>(),)*
+                    Self::Text(text) => text.len(),
+                }
+            }
+        }
+
+        // Written by hand because binrw tries an enum's forms in turn, and allocates an error for each that fails.
+        impl BinRead for Datum {
+            type Args<'a> = TypeCode;
+
+            #[inline(always)]
+            fn read_options<R: Read + Seek>(reader: &mut R, _: Endian, code: TypeCode) -> BinResult<Self> {
+                match code {
+                    TypeCode::NULL => Ok(Self::Null),
+                    $(TypeCode::$code => <$type>::read_be(reader).map(Self::$form),)*
+                    _ if let Some(count) = code.text_length() => {
+                        Bytes::read_be_args(reader, VecArgs { count, inner: () }).map(Self::Text)
+                    }
+                    _ => Err(binrw::Error::Custom { pos: reader.stream_position()?, err: Box::new(code.unassigned()) }),
+                }
+            }
+        }
+    };
+}
+
+fixed_forms! {
+    TINYINT => TinyInt(i8),
+    SMALLINT => SmallInt(i16),
+    INT => Int(i32),
+    BIGINT => BigInt(i64),
+    FLOAT => Float(Float),
+    DOUBLE => Double(Double),
+    YEAR => Year(i8),
+    TIME => Time(i32),
+    DATETIME => DateTime(i64),
+    DATE => Date(i64),
+}
+
+impl ReadEndian for Datum {
+    const ENDIAN: EndianKind = <Self as WriteEndian>::ENDIAN;
+}

@@ -1,0 +1,74 @@
+//! Floating-point numbers that keep their bits through comparison and through a dump.
+
+use binrw::binrw;
+
+use crate::describe::Labeler;
+use crate::{Describe, Structure};
+
+macro_rules! exact_float {
+    ($(#$attribute:tt)* $name:ident($float:ty, $bits:ty)) => {
+        $(#$attribute)*
+        ///
+        /// Two are equal if their bits are. In a dump a finite one is a number, and any other its bits in hex.
+        #[binrw]
+        #[brw(big)]
+        #[derive(Clone, Copy, Debug, Default)]
+        #[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+        pub struct $name(pub $float);
+
+        impl PartialEq for $name {
+            fn eq(&self, other: &Self) -> bool {
+                self.0.to_bits() == other.0.to_bits()
+            }
+        }
+
+        impl Eq for $name {}
+
+        impl Describe for $name {
+            const BITS: Option<usize> = <$float as Describe>::BITS;
+
+            fn structure() -> Structure {
+                Structure::scalar(stringify!($name), doc_of!($($attribute)*), Self::BITS)
+            }
+
+            fn label(&self, labeler: &mut Labeler<'_>) {
+                labeler.value(stringify!($name), doc_of!($($attribute)*), |labeler| self.0.label(labeler));
+            }
+        }
+
+        #[cfg(feature = "serde")]
+        impl serde::Serialize for $name {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                if self.0.is_finite() {
+                    // Widening is exact, so no reader of the number has to round twice.
+                    serializer.serialize_f64(self.0.into())
+                } else {
+                    serializer.collect_str(&format_args!("{:#x}", self.0.to_bits()))
+                }
+            }
+        }
+
+        #[cfg(feature = "serde")]
+        impl<'de> serde::Deserialize<'de> for $name {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let value = crate::Value::deserialize(deserializer)?;
+                let float = match value.as_str().and_then(|text| text.strip_prefix("0x")) {
+                    Some(digits) => <$bits>::from_str_radix(digits, 16).ok().map(<$float>::from_bits),
+                    None => value.to_float().ok().map(|wide| wide as $float).filter(|float| float.is_finite()),
+                };
+                let expected = concat!("a finite ", stringify!($float), " or its bits in hex");
+                float.map(Self).ok_or_else(|| serde::de::Error::custom(value.is_not(expected)))
+            }
+        }
+    };
+}
+
+exact_float! {
+    /// An IEEE 754 number of single precision.
+    Float(f32, u32)
+}
+
+exact_float! {
+    /// An IEEE 754 number of double precision.
+    Double(f64, u64)
+}

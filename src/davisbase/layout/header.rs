@@ -1,0 +1,120 @@
+//! The page header, and the offset array that follows it.
+
+use binrw::binrw;
+use macro_rules_attribute::apply;
+
+use crate::describe::{offset_of, size};
+use crate::page::decode;
+use crate::{Error, PageNumber, PageOffset, Result};
+
+codes! {
+    /// What a page holds. A file has table pages or index pages, never both.
+    pub struct PageType(u8) {
+        /// Index entries, each with the child that holds the smaller keys.
+        INDEX_INTERIOR = 0x02,
+        /// Rowids that separate the children.
+        TABLE_INTERIOR = 0x05,
+        /// Index entries.
+        INDEX_LEAF = 0x0a,
+        /// Rows.
+        TABLE_LEAF = 0x0d,
+    }
+}
+
+impl PageType {
+    /// Whether the page has children.
+    #[inline]
+    pub fn is_interior(self) -> bool {
+        matches!(self, Self::INDEX_INTERIOR | Self::TABLE_INTERIOR)
+    }
+
+    #[cold]
+    pub(crate) fn unknown(self) -> Error {
+        Error::expected("a page type of 0x02, 0x05, 0x0a or 0x0d", format_args!("{:#04x}", self.0)).at_byte(0)
+    }
+}
+
+/// The first 16 bytes of every page.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+#[derive(Default)]
+pub struct PageHeader {
+    /// Table or index, leaf or interior.
+    pub page_type: PageType,
+    /// Zero.
+    pub unused: u8,
+    /// How many 2-byte offsets follow the header: one for each cell, in key order.
+    pub cell_count: u16,
+    /// Where the lowest cell starts; cells fill the page from its end. Zero stands for the page's end.
+    pub content_start: PageOffset,
+    /// The rightmost child of an interior page, or the next leaf after a leaf. All ones if there is none.
+    #[br(map = PageNumber::from_link)]
+    #[bw(map = PageNumber::to_link)]
+    pub right: Option<PageNumber>,
+    /// The page whose child this is. All ones in the root.
+    #[br(map = PageNumber::from_link)]
+    #[bw(map = PageNumber::to_link)]
+    pub parent: Option<PageNumber>,
+    /// Zero.
+    pub reserved: u16,
+}
+
+/// An element of the offset array: where a cell starts, counted from the start of the page.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+pub struct CellOffset(pub PageOffset);
+
+impl PageHeader {
+    /// Where the cell content starts on a page of `page_size` bytes: at 65536 only if the page is that large.
+    pub fn content_offset(&self, page_size: usize) -> usize {
+        match self.content_start {
+            PageOffset(0) => page_size,
+            start => start.into(),
+        }
+    }
+
+    /// Where an element of the offset array lies.
+    #[inline]
+    pub(crate) const fn slot_position(slot: usize) -> usize {
+        size::<Self>() + slot * size::<CellOffset>()
+    }
+
+    #[inline]
+    pub(crate) fn array_end(&self) -> usize {
+        Self::slot_position(self.cell_count.into())
+    }
+
+    /// Fails if the offset array is longer than a page.
+    #[inline]
+    pub(crate) fn verify_count(&self, page_size: usize) -> Result<()> {
+        if self.array_end() <= page_size {
+            return Ok(());
+        }
+        let most = page_size.saturating_sub(size::<Self>()) / size::<CellOffset>();
+        let expected = format_args!("a cell count of at most {most}, whose offsets would fill the page");
+        Err(Error::expected(expected, self.cell_count).at_byte(offset_of::<Self>("cell_count")))
+    }
+
+    /// Where the cell of `slot` starts, or `None` for the zero with which some engines mark a deleted cell.
+    #[inline]
+    pub(crate) fn cell_offset(&self, page: &[u8], slot: usize) -> Result<Option<usize>> {
+        let position = Self::slot_position(slot);
+        match decode::<CellOffset>(page, position)?.0.into() {
+            0 => Ok(None),
+            offset if (self.array_end()..page.len()).contains(&offset) => Ok(Some(offset)),
+            offset => Err(self.misplaced(slot, offset, page.len()).at_byte(position)),
+        }
+    }
+
+    #[cold]
+    fn misplaced(&self, slot: usize, offset: usize, page_size: usize) -> Error {
+        let (first, last) = (self.array_end(), page_size - 1);
+        let place = if offset < first { "inside the header or the offset array" } else { "outside the page" };
+        Error::expected(
+            format_args!("cell {slot} at an offset from {first} to {last}"),
+            format_args!("{offset}, {place}"),
+        )
+    }
+}

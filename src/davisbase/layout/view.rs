@@ -1,0 +1,124 @@
+//! Cells read in place: the declared headers are decoded, and the values stay in the page.
+
+use super::{
+    IndexInteriorHeader, IndexLeafHeader, IndexRecordHeader, PageType, RowId, TableInteriorCell, TableLeafHeader,
+    TypeCode,
+};
+use crate::describe::size;
+use crate::page::{decode, decode_with};
+use crate::{Error, PageNumber, Result};
+
+/// A cell of any kind that lies within its page. What its kind lacks is `None` or empty.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct CellView {
+    pub(crate) left_child: Option<PageNumber>,
+    pub(crate) payload_size: Option<u16>,
+    pub(crate) rowid: Option<RowId>,
+    /// Where the cell starts. The fields below are the starts of its later parts, and its end.
+    pub(crate) start: usize,
+    pub(crate) record: usize,
+    types: usize,
+    values: usize,
+    rowids: usize,
+    pub(crate) end: usize,
+    /// A code among its types that is not assigned. If there is one, the cell's end is not known.
+    pub(crate) unassigned: Option<TypeCode>,
+}
+
+impl CellView {
+    /// The cell at `start`, measured by its type codes: not every engine's payload size can be trusted.
+    #[inline(always)]
+    pub(crate) fn at(page: &[u8], start: usize, page_type: PageType) -> Result<Self> {
+        let mut cell = Self { start, ..Self::default() };
+        let (type_count, rowid_count) = match page_type {
+            PageType::TABLE_LEAF => {
+                let (header, record) = decode_with::<TableLeafHeader>(page, start, ())?;
+                (cell.payload_size, cell.rowid, cell.record) = (Some(header.payload_size), Some(header.rowid), record);
+                let (column_count, types) = decode_with::<u8>(page, record, ())?;
+                cell.values = types + usize::from(column_count);
+                (column_count, 0)
+            }
+            PageType::TABLE_INTERIOR => {
+                let (boundary, end) = decode_with::<TableInteriorCell>(page, start, ())?;
+                (cell.left_child, cell.rowid) = (Some(boundary.left_child), Some(boundary.rowid));
+                (cell.record, cell.values) = (end, end);
+                (0, 0)
+            }
+            PageType::INDEX_LEAF => {
+                let (header, record) = decode_with::<IndexLeafHeader>(page, start, ())?;
+                cell.index_record(page, record, header.payload_size)?
+            }
+            PageType::INDEX_INTERIOR => {
+                let (header, record) = decode_with::<IndexInteriorHeader>(page, start, ())?;
+                cell.left_child = Some(header.left_child);
+                cell.index_record(page, record, header.payload_size)?
+            }
+            other => return Err(other.unknown()),
+        };
+        (cell.types, cell.rowids) = (cell.values - usize::from(type_count), cell.values);
+        for &code in page.get(cell.types..cell.values).unwrap_or_default() {
+            match TypeCode(code).width() {
+                Some(width) => cell.rowids += width,
+                None => cell.unassigned = Some(TypeCode(code)),
+            }
+        }
+        cell.end = cell.rowids + usize::from(rowid_count) * size::<RowId>();
+        if cell.end > page.len() {
+            return Err(past_the_end(start, cell.end, page.len()));
+        }
+        Ok(cell)
+    }
+
+    /// Reads the header of an entry, and tells how many type codes and rowids it has.
+    #[inline(always)]
+    fn index_record(&mut self, page: &[u8], record: usize, payload_size: u16) -> Result<(u8, u8)> {
+        let (header, key) = decode_with::<IndexRecordHeader>(page, record, ())?;
+        (self.payload_size, self.record, self.values) = (Some(payload_size), record, key);
+        Ok((1, header.rowid_count))
+    }
+
+    /// The values of a row, or the key of an entry.
+    #[inline]
+    pub(crate) fn fields<'a>(&self, page: &'a [u8]) -> Fields<'a> {
+        Fields { types: page[self.types..self.values].iter(), rest: &page[self.values..self.rowids] }
+    }
+
+    /// Where the first value starts.
+    pub(crate) fn values_start(&self) -> usize {
+        self.values
+    }
+
+    #[inline]
+    pub(crate) fn rowids<'a>(&self, page: &'a [u8]) -> impl ExactSizeIterator<Item = RowId> + use<'a> {
+        page[self.rowids..self.end].chunks_exact(size::<RowId>()).map(|bytes| decode(bytes, 0).unwrap_or_default())
+    }
+}
+
+#[cold]
+fn past_the_end(start: usize, end: usize, page_size: usize) -> Error {
+    let found = format_args!("counts and type codes that take it to byte {end}");
+    Error::expected(format_args!("the cell to end by byte {page_size}"), found).at_byte(start)
+}
+
+/// The type code and the bytes of each value in a cell.
+#[derive(Clone, Debug)]
+pub(crate) struct Fields<'a> {
+    types: std::slice::Iter<'a, u8>,
+    rest: &'a [u8],
+}
+
+impl<'a> Iterator for Fields<'a> {
+    type Item = (TypeCode, &'a [u8]);
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        let code = TypeCode(*self.types.next()?);
+        Some((code, self.rest.split_off(..code.width().unwrap_or(0))?))
+    }
+
+    fn size_hint(&self) -> (usize, Option<usize>) {
+        self.types.size_hint()
+    }
+}
+
+impl ExactSizeIterator for Fields<'_> {}

@@ -1,0 +1,124 @@
+//! Other editions of the format, told apart so that they are refused and never misread.
+
+use std::io::Cursor;
+
+use binrw::{BinRead, binread};
+
+use super::Kind;
+use super::tree::PAGE_SIZES;
+use crate::davisbase::layout::{CellOffset, CellView, PageHeader, PageType};
+use crate::describe::size;
+use crate::page::decode;
+use crate::{Error, PageNumber};
+
+/// The page size of every file of another edition that is known.
+const PAGE_SIZE: usize = PAGE_SIZES[0];
+/// How much of a file's start it takes to tell.
+pub(super) const EVIDENCE: usize = 2 * PAGE_SIZE;
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Dialect {
+    name: &'static str,
+    difference: &'static str,
+}
+
+impl Dialect {
+    const H8: Self = Self { name: "h8", difference: "an 8-byte page header and other type codes" };
+    const H9: Self = Self { name: "h9", difference: "a 9-byte page header and other type codes" };
+    const H12: Self = Self { name: "h12", difference: "a 12-byte page header and other type codes" };
+    const LITTLE_ENDIAN: Self = Self { name: "h16-le", difference: "little-endian numbers" };
+    const SHORT_LINKS: Self = Self { name: "h16-2023", difference: "2-byte page numbers in the header" };
+    const ABSOLUTE: Self = Self { name: "h16-abs", difference: "offsets from the start of the file" };
+    const BODY: Self = Self { name: "h16-body", difference: "payload sizes of the values alone, and times in seconds" };
+
+    pub(super) fn refusal(self) -> Error {
+        Error::unsupported(format_args!(
+            "the DavisBase dialect {}, with {}, is not supported",
+            self.name, self.difference
+        ))
+    }
+}
+
+/// The header of the editions up to 2019, which differ in the count's width and in having a parent.
+#[binread]
+#[br(big, import(wide_count: bool, has_parent: bool))]
+struct OlderHeader {
+    #[br(if(wide_count), assert(count_high == 0))]
+    #[br(temp)]
+    count_high: u8,
+    cell_count: u8,
+    content_start: u16,
+    right: i32,
+    #[br(if(has_parent))]
+    parent: i32,
+    first_offset: u16,
+}
+
+impl OlderHeader {
+    fn is_plausible(&self) -> bool {
+        let is_link = |link: i32| (-1..=u16::MAX.into()).contains(&link);
+        let is_offset = |offset: u16| (size::<PageHeader>()..=1 << 15).contains(&offset.into());
+        let has_content = match self.cell_count {
+            0 => PAGE_SIZES.contains(&self.content_start.into()) || self.content_start == 0 && self.right == -1,
+            _ => is_offset(self.content_start) && is_offset(self.first_offset),
+        };
+        has_content && is_link(self.right) && is_link(self.parent)
+    }
+}
+
+/// The dialect that the first header gives away, in a file of `file_size` bytes.
+pub(super) fn by_header(start: &[u8], file_size: u64) -> Option<Dialect> {
+    let header: PageHeader = decode(start, 0).ok()?;
+    Kind::of(header.page_type)?;
+    let older = |wide_count, has_parent| {
+        let read = OlderHeader::read_args(&mut Cursor::new(&start[size::<PageType>()..]), (wide_count, has_parent));
+        read.ok().filter(OlderHeader::is_plausible)
+    };
+    let first_offset = decode::<CellOffset>(start, PageHeader::slot_position(0)).map_or(0, |offset| offset.0.0);
+    let holds = |count: u16, content_start: u16, first_offset: u16| {
+        let end = if count == 0 { content_start } else { first_offset };
+        let is_tidy = if count == 0 { PAGE_SIZES.contains(&end.into()) } else { content_start <= end };
+        is_tidy && PageHeader::slot_position(count.into()) <= content_start.into() && u64::from(end) <= file_size
+    };
+    let (count, content_start) = (header.cell_count, header.content_start.0);
+    if holds(count, content_start, first_offset) {
+        // A parent of two bytes and two unused ones read as a multiple of 65536.
+        let is_short = |parent: PageNumber| parent.0 as u16 == 0 && parent.offset(PAGE_SIZE) > file_size;
+        return header.parent.is_some_and(is_short).then_some(Dialect::SHORT_LINKS);
+    }
+    match (older(false, false), older(false, true), older(true, false)) {
+        (Some(_), ..) => Some(Dialect::H8),
+        (_, Some(_), _) => Some(Dialect::H12),
+        (.., Some(wide)) if wide.cell_count > 0 || wide.content_start > 0 => Some(Dialect::H9),
+        _ => {
+            let swapped = holds(count.swap_bytes(), content_start.swap_bytes(), first_offset.swap_bytes());
+            (swapped && header.unused == 0 && count as u8 == 0).then_some(Dialect::LITTLE_ENDIAN)
+        }
+    }
+}
+
+/// The dialect that has this format's header, and that only the cells of the first pages give away.
+pub(super) fn by_cells(start: &[u8]) -> Option<Dialect> {
+    let (first, second) = start.split_at(start.len().min(PAGE_SIZE));
+    let header = decode::<PageHeader>(first, 0).ok().filter(|header| header.verify_count(first.len()).is_ok())?;
+    if header.page_type == PageType::TABLE_LEAF && all_cells(first, 0, &header, counts_values_alone) {
+        return Some(Dialect::BODY);
+    }
+    let next = decode::<PageHeader>(second, 0).ok().filter(|next| next.verify_count(second.len()).is_ok())?;
+    let is_absolute = usize::from(header.content_start) <= PAGE_SIZE
+        && Kind::of(next.page_type).is_some()
+        && (PAGE_SIZE..=EVIDENCE).contains(&next.content_start.into())
+        && all_cells(start, PAGE_SIZE, &next, |cell| cell.start > PAGE_SIZE);
+    is_absolute.then_some(Dialect::ABSOLUTE)
+}
+
+fn counts_values_alone(cell: CellView) -> bool {
+    cell.payload_size.map(usize::from) == Some(cell.end - cell.values_start())
+}
+
+/// Whether the page at `page_start` has cells, and each passes `test` when its offset counts from the start of `bytes`.
+fn all_cells(bytes: &[u8], page_start: usize, header: &PageHeader, test: impl Fn(CellView) -> bool) -> bool {
+    let offset = |slot| decode::<CellOffset>(bytes, page_start + PageHeader::slot_position(slot)).ok();
+    let mut offsets = (0..header.cell_count.into()).filter_map(offset).filter(|offset| offset.0.0 != 0).peekable();
+    offsets.peek().is_some() && offsets.all(|at| CellView::at(bytes, at.0.into(), header.page_type).is_ok_and(&test))
+}

@@ -1,0 +1,36 @@
+//! A schema from its `CREATE TABLE` statement.
+
+use super::{Column, Schema};
+use crate::sql::{CreateTable, Token};
+use crate::{Error, Result};
+
+impl Schema {
+    /// Reads the only `CREATE TABLE` statement in `text`, or else the one for `table`.
+    ///
+    /// Of the constraints only `NOT NULL` is kept: no other bears on a file.
+    pub fn from_sql(text: &str, table: Option<&str>) -> Result<Self> {
+        let statement = CreateTable::find(text, table)?;
+        let mut columns = Vec::new();
+        for mut definition in statement.definitions {
+            definition.retain(|token| !matches!(token, Token::Comment(_)));
+            columns.extend(column(&definition)?);
+        }
+        Ok(Self::new(statement.name, columns))
+    }
+}
+
+/// The column that a definition declares, unless it declares a key or a constraint.
+fn column(definition: &[Token]) -> Result<Option<Column>> {
+    const CONSTRAINTS: [&str; 7] = ["primary", "unique", "key", "index", "constraint", "foreign", "check"];
+    let Some((first, rest)) = definition.split_first() else { return Ok(None) };
+    let name = first.name().ok_or_else(|| Error::usage("expected the name of a column"))?;
+    let type_name = rest.first().and_then(Token::name);
+    match type_name.ok_or_else(|| Error::usage("expected a type")).and_then(str::parse) {
+        Ok(column_type) => {
+            let nullable = !rest.array_windows().any(|[not, null]| not.is("not") && null.is("null"));
+            Ok(Some(Column { nullable, ..Column::new(name, column_type) }))
+        }
+        Err(_) if CONSTRAINTS.iter().any(|keyword| first.is(keyword)) => Ok(None),
+        Err(error) => Err(error.context(format_args!("column {name}"))),
+    }
+}

@@ -1,0 +1,115 @@
+//! The rows of a table.
+
+use std::fmt;
+use std::iter::FusedIterator;
+use std::ops::RangeBounds;
+
+use super::cursor::{Cursor, Found};
+use super::{Key, Part, Tree, value};
+use crate::davisbase::layout::RowId;
+use crate::{PageNumber, Result, Source, Value};
+
+/// The rows of a `.tbl` file. They describe their own types, so no schema is needed.
+///
+/// ```
+/// use pagespec::davisbase::Tree;
+///
+/// let file = Tree::open("formats/davisbase/samples/ramse/dogs/table/dogs.tbl")?;
+/// let dogs = file.table()?;
+/// assert_eq!(dogs.rows().count(), 4);
+///
+/// let rover = dogs.get(1)?.unwrap();
+/// assert_eq!(rover.values().take(2).collect::<Vec<_>>(), [933.into(), "Rover".into()]);
+/// # Ok::<(), pagespec::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Table<'a, S = std::fs::File> {
+    tree: &'a Tree<S>,
+}
+
+impl<'a, S: Source> Table<'a, S> {
+    pub(super) fn new(tree: &'a Tree<S>) -> Self {
+        Self { tree }
+    }
+
+    /// Every live row, in rowid order.
+    ///
+    /// The rows of a leaf that the tree does not reach come in their place too, after an error that names it.
+    pub fn rows(&self) -> Rows<'a, S> {
+        Rows(Cursor::new(self.tree, self.tree.whole(), None))
+    }
+
+    /// The row with this rowid. Like `seek` and `range`, it finds only what the tree reaches.
+    pub fn get(&self, rowid: impl Into<RowId>) -> Result<Option<Row>> {
+        let rowid = rowid.into();
+        Ok(self.range(rowid..=rowid).0.first()?.map(Row))
+    }
+
+    /// The rows from the first at or after `rowid`.
+    pub fn seek(&self, rowid: impl Into<RowId>) -> Rows<'a, S> {
+        self.range(rowid.into()..)
+    }
+
+    /// The rows whose rowids lie within `bounds`.
+    pub fn range<K: Into<RowId> + Copy>(&self, bounds: impl RangeBounds<K>) -> Rows<'a, S> {
+        let key = |&rowid: &K| Key::from(rowid.into());
+        Rows(Cursor::within(self.tree, (bounds.start_bound().map(key), bounds.end_bound().map(key))))
+    }
+
+    /// Splits the table for threads. It reads every page once.
+    pub fn parts(&self) -> Result<Vec<Part>> {
+        self.tree.parts()
+    }
+
+    /// The rows of one of the [`parts`](Self::parts).
+    pub fn rows_in(&self, part: &Part) -> Rows<'a, S> {
+        Rows(Cursor::new(self.tree, Ok(part.clone()), None))
+    }
+}
+
+/// An iterator over a table's rows. It goes on after an error.
+#[derive(Debug)]
+pub struct Rows<'a, S = std::fs::File>(Cursor<'a, S>);
+
+impl<S: Source> Iterator for Rows<'_, S> {
+    type Item = Result<Row>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        Some(self.0.next()?.map(Row))
+    }
+}
+
+impl<S: Source> FusedIterator for Rows<'_, S> {}
+
+/// A row, which shares its page with the others on it.
+#[derive(Clone)]
+pub struct Row(Found);
+
+impl Row {
+    /// Its key.
+    #[inline]
+    pub fn rowid(&self) -> RowId {
+        self.0.cell.rowid.unwrap_or_default()
+    }
+
+    /// Its values, in the order of the columns.
+    ///
+    /// A date beyond the calendar is given as its milliseconds, and the iterator's next item is an error about it.
+    #[inline]
+    pub fn values(&self) -> impl ExactSizeIterator<Item = Value<'_>> {
+        self.0.fields().map(value)
+    }
+
+    /// The leaf that holds it.
+    pub fn page(&self) -> PageNumber {
+        self.0.node.number
+    }
+}
+
+impl fmt::Debug for Row {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let values: Vec<_> = self.values().collect();
+        f.debug_struct("Row").field("rowid", &self.rowid()).field("values", &values).finish()
+    }
+}
