@@ -9,8 +9,8 @@ use crate::fuzz::{edgy, one_in};
 use crate::{Date, DateTime, Time, Value};
 
 pub(super) fn schema(config: &Config, u: &mut Unstructured<'_>) -> Result<Schema> {
-    let most = if one_in(u, 16)? { config.max_columns } else { config.max_columns.min(8) };
-    let columns = (0..edgy(u, 1..=most.max(1).into(), &[127, 128])?).map(|position| {
+    let count = if one_in(u, 16)? { *u.choose(&[17, 128, u8::MAX, u8::MAX])? } else { u.int_in_range(1..=8)? };
+    let columns = (0..count.min(config.max_columns).max(1)).map(|position| {
         let column_type = if one_in(u, 4)? { ColumnType::Text } else { u.choose(&ColumnType::ALL)?.0 };
         Ok(Column::new(format!("c{position}"), column_type))
     });

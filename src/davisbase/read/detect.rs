@@ -38,8 +38,10 @@ pub(super) fn shape(source: &dyn Source, candidates: &[usize]) -> Result<Shape> 
         }
         best = Some(Vote::take(source, size, page_size)?).filter(|vote| vote.score > best.score).unwrap_or(best);
     }
-    // With a damaged first header it is still DavisBase if the pages as a whole say so.
-    if is_plausible(&header) || best.score >= Fit::Tight.score() { Ok(best.shape) } else { Err(foreign()) }
+    // With a damaged first header it is still DavisBase if all but its type is a root's, or the other pages say so.
+    let retyped = PageHeader { page_type: PageType::TABLE_LEAF, ..header };
+    let is_root = header.parent.is_none() && header.content_start.0 != 0 && is_plausible(&retyped);
+    if is_plausible(&header) || is_root || best.score >= Fit::Tight.score() { Ok(best.shape) } else { Err(foreign()) }
 }
 
 /// Up to `length` bytes from `offset`.
