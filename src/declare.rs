@@ -250,10 +250,12 @@ macro_rules! bits {
 }
 
 /// Declares a stored number with named values. Values without a name survive a round trip.
+///
+/// A function after `else` may say what such a value means.
 macro_rules! codes {
     ($(#$attribute:tt)* pub struct $name:ident($type:ty) {
         $($(#$code_attribute:tt)* $code:ident = $value:literal),* $(,)?
-    }) => {
+    } $(else $meaning:path)?) => {
         $(#$attribute)*
         #[binrw::binrw]
         #[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -275,6 +277,9 @@ macro_rules! codes {
 
         impl std::fmt::Debug for $name {
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                $(if let (None, Some(meaning)) = (self.name(), $meaning(*self)) {
+                    return write!(f, "{} ({meaning})", self.0);
+                })?
                 write!(f, "{} ({})", self.0, self.name().unwrap_or("unknown"))
             }
         }
