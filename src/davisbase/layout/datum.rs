@@ -37,7 +37,7 @@ codes! {
         DATE = 0x0b,
         /// Empty TEXT. Each higher code stands for one more byte.
         TEXT = 0x0c,
-    }
+    } else Self::text_name
 }
 
 impl TypeCode {
@@ -54,6 +54,10 @@ impl TypeCode {
     #[inline]
     pub fn text_length(self) -> Option<usize> {
         self.0.checked_sub(Self::TEXT.0).map(usize::from)
+    }
+
+    fn text_name(self) -> Option<String> {
+        self.text_length().map(|length| format!("TEXT of length {length}"))
     }
 
     #[cold]

@@ -1,0 +1,120 @@
+//! DavisBase in the library: reading, checking, building and generating.
+
+use std::hint::black_box;
+use std::io::Cursor;
+
+use criterion::{Criterion, Throughput};
+use pagespec::arbitrary::Unstructured;
+use pagespec::binrw::BinRead;
+use pagespec::davisbase::generate::{Config, Valid};
+use pagespec::davisbase::layout::{CellOffset, PageHeader, PageType, TableLeafHeader, TypeCode};
+use pagespec::davisbase::{BuildOptions, Builder, IndexBuilder, Schema, Tree};
+use pagespec::{Date, PagedFile, Value, entropy};
+
+const ROWS: i32 = 100_000;
+const PAGE_SIZE: usize = 512;
+const SCHEMA: &str = "CREATE TABLE t (id INT, name TEXT, weight DOUBLE, born DATE, age TINYINT)";
+
+fn row(rowid: i32) -> [Value<'static>; 5] {
+    let name = ["Rover", "biscuit", "a rather long name for a dog"][rowid as usize % 3];
+    let born = Date::from_unix_days((rowid % 20_000).into());
+    [(rowid * 7919 % ROWS).into(), name.into(), (f64::from(rowid) / 8.0).into(), born.into(), (rowid % 100).into()]
+}
+
+fn table(schema: &Schema) -> Vec<u8> {
+    let mut builder = Builder::new(Cursor::new(Vec::new()), schema, &BuildOptions::default()).unwrap();
+    (1..=ROWS).for_each(|rowid| builder.push(rowid, &row(rowid)).unwrap());
+    builder.finish().unwrap().into_inner()
+}
+
+fn index(schema: &Schema) -> Vec<u8> {
+    let mut builder = IndexBuilder::new(Cursor::new(Vec::new()), schema, "id", &BuildOptions::default()).unwrap();
+    (1..=ROWS).for_each(|rowid| builder.push(rowid, &row(rowid)).unwrap());
+    builder.finish().unwrap().into_inner()
+}
+
+/// Adds up each row's rowid, payload size and value widths.
+fn sum_declared(file: &[u8]) -> Option<usize> {
+    let mut sum = 0;
+    for page in file.chunks(PAGE_SIZE) {
+        let mut front = Cursor::new(page);
+        let header = PageHeader::read(&mut front).ok()?;
+        for _ in 0..if header.page_type == PageType::TABLE_LEAF { header.cell_count } else { 0 } {
+            let mut cell = Cursor::new(page.get(CellOffset::read(&mut front).ok()?.0.into()..)?);
+            let TableLeafHeader { payload_size, rowid } = TableLeafHeader::read(&mut cell).ok()?;
+            sum += rowid.0 as usize + usize::from(payload_size);
+            for _ in 0..u8::read(&mut cell).ok()? {
+                sum += TypeCode::read_be(&mut cell).ok()?.width()?;
+            }
+        }
+    }
+    Some(sum)
+}
+
+/// The same, with offsets and widths written out.
+fn sum_by_hand(file: &[u8]) -> Option<usize> {
+    let short = |bytes: &[u8], at: usize| Some(usize::from(u16::from_be_bytes(*bytes.get(at..)?.first_chunk()?)));
+    let mut sum = 0;
+    for page in file.chunks(PAGE_SIZE) {
+        for slot in 0..if *page.first()? == 0x0d { short(page, 2)? } else { 0 } {
+            let cell = page.get(short(page, 16 + 2 * slot)?..)?;
+            sum += i32::from_be_bytes(*cell.get(2..)?.first_chunk()?) as usize + short(cell, 0)?;
+            for &code in cell.get(7..7 + usize::from(*cell.get(6)?))? {
+                sum += match code {
+                    0 => 0,
+                    1 | 8 => 1,
+                    2 => 2,
+                    3 | 5 | 9 => 4,
+                    4 | 6 | 10 | 11 => 8,
+                    7 => return None,
+                    _ => usize::from(code - 12),
+                };
+            }
+        }
+    }
+    Some(sum)
+}
+
+fn files(criterion: &mut Criterion) {
+    let schema = Schema::from_sql(SCHEMA, None).unwrap();
+    let (bytes, index_file) = (table(&schema), Tree::new(index(&schema)).unwrap());
+    let file = Tree::new(&bytes).unwrap();
+    let (rows, entries) = (file.table().unwrap(), index_file.index().unwrap());
+    assert_eq!(sum_declared(&bytes).unwrap(), sum_by_hand(&bytes).unwrap());
+
+    let mut group = criterion.benchmark_group("davisbase");
+    group.throughput(Throughput::Elements(ROWS as u64)).sample_size(20);
+    group.bench_function("cells/declared", |b| b.iter(|| sum_declared(black_box(&bytes))));
+    group.bench_function("cells/by hand", |b| b.iter(|| sum_by_hand(black_box(&bytes))));
+    group.bench_function("table/rows", |b| {
+        b.iter(|| rows.rows().for_each(|row| row.unwrap().values().for_each(|value| drop(black_box(value)))));
+    });
+    group.bench_function("table/get", |b| {
+        b.iter(|| (1..=ROWS).flat_map(|n| rows.get(n * 7919 % ROWS).unwrap()).count())
+    });
+    group.bench_function("table/check", |b| b.iter(|| file.check().unwrap()));
+    group.bench_function("table/roundtrip", |b| b.iter(|| file.roundtrip(0..u32::MAX).unwrap()));
+    group.bench_function("table/build", |b| b.iter(|| table(&schema)));
+    group.bench_function("index/rows", |b| {
+        b.iter(|| entries.rows().map(|entry| entry.unwrap().rowids().len()).sum::<usize>())
+    });
+    group.bench_function("index/build", |b| b.iter(|| index(&schema)));
+}
+
+/// Each run makes two files: a table and its index.
+fn generate(criterion: &mut Criterion) {
+    let mut config = Config::default();
+    (config.max_rows, config.max_columns) = (24, 8);
+    let inputs: Vec<_> = (0..256).map(|seed| entropy(seed, 2048)).collect();
+    let mut inputs = inputs.iter().cycle();
+    criterion.benchmark_group("davisbase").throughput(Throughput::Elements(2)).bench_function("generate", |b| {
+        b.iter(|| Valid::generate(&config, &mut Unstructured::new(inputs.next().unwrap())).unwrap());
+    });
+}
+
+fn main() {
+    let mut criterion = Criterion::default().configure_from_args();
+    files(&mut criterion);
+    generate(&mut criterion);
+    criterion.final_summary();
+}
