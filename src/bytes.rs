@@ -22,6 +22,12 @@ use crate::page::MAX_PAGE_SIZE;
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Bytes(SmallVec<[u8; 16]>);
 
+impl Bytes {
+    pub(crate) fn zeros(length: usize) -> Self {
+        Self(SmallVec::from_elem(0, length))
+    }
+}
+
 impl Deref for Bytes {
     type Target = [u8];
 

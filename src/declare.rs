@@ -208,12 +208,6 @@ macro_rules! bits {
             }
         }
 
-        impl Default for $name {
-            fn default() -> Self {
-                Self::new()
-            }
-        }
-
         #[cfg(feature = "arbitrary")]
         impl arbitrary::Arbitrary<'_> for $name {
             fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
@@ -221,8 +215,43 @@ macro_rules! bits {
             }
         }
 
+        bit_traits!($name, $($field: $type),*);
+    }; };
+}
+
+/// For a bitfield of flags that is a field of another. It shows as the names of those that are set.
+macro_rules! NestedBits {
+    ($(#$attribute:tt)* pub struct $name:ident { $($(#$field_attribute:tt)* pub $field:ident: $type:ty),* $(,)? }) => {
+        impl std::fmt::Debug for $name {
+            fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+                let set = [$(self.$field().then_some(stringify!($field))),*].into_iter().flatten();
+                write!(f, "{{{}}}", set.collect::<Vec<_>>().join(", "))
+            }
+        }
+
+        #[cfg(feature = "arbitrary")]
+        impl arbitrary::Arbitrary<'_> for $name {
+            fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
+                Ok(pastey::paste!(Self::new()$(.[<with_ $field>](u.arbitrary()?))*))
+            }
+        }
+
+        bit_traits!($name, $($field: $type),*);
+    };
+}
+
+macro_rules! bit_traits {
+    ($name:ident, $($field:ident: $type:ty),*) => {
+        impl Default for $name {
+            fn default() -> Self {
+                Self::new()
+            }
+        }
+
         #[cfg(feature = "serde")]
         const _: () = {
+            use modular_bitfield::Specifier;
+
             #[derive(serde::Serialize, serde::Deserialize)]
             #[serde(deny_unknown_fields)]
             struct Fields {
@@ -246,7 +275,7 @@ macro_rules! bits {
                 }
             }
         };
-    }; };
+    };
 }
 
 /// Declares a stored number with named values. Values without a name survive a round trip.

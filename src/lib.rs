@@ -25,10 +25,8 @@ mod value;
 
 #[cfg(feature = "cdx")]
 pub mod cdx;
-
 #[cfg(feature = "davisbase")]
 pub mod davisbase;
-
 #[cfg(feature = "innodb")]
 pub mod innodb;
 
@@ -45,8 +43,6 @@ pub use file::{Difference, PagedFile, Pages, RoundTrip};
 pub use finding::{Finding, Report, Rule, Severity};
 #[cfg(feature = "arbitrary")]
 pub use fuzz::{Change, Damage, Mutant, entropy, mutate};
-#[doc(hidden)]
-pub use page::Canvas;
 pub use page::{Gap, PageModel, PageNumber, PageOffset};
 pub use source::{Source, file_beside};
 pub use value::{Date, DateTime, Decimal, Time, Value};

@@ -1,1 +1,16 @@
 //! InnoDB.
+
+mod build;
+mod check;
+#[cfg(feature = "arbitrary")]
+pub mod generate;
+pub mod layout;
+mod paged;
+mod read;
+
+pub use build::{BuildOptions, Builder};
+pub use check::RULES;
+pub use read::{
+    BlobSize, Charset, Column, ColumnType, Index, IndexDefinition, IndexKind, KeyPart, Part, Row, RowFormat, Rows,
+    Schema, Storage, Table, Tablespace, recognizes,
+};

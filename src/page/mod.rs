@@ -7,22 +7,42 @@ use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
-use binrw::binrw;
+use binrw::meta::{ReadEndian, WriteEndian};
+use binrw::{BinRead, BinWrite, binrw};
 use macro_rules_attribute::apply;
 
 pub use canvas::Canvas;
 pub(crate) use scanner::{Scanner, decode, decode_with};
 
-use crate::{Bytes, Explanation, Result};
+use crate::{Bytes, Describe, Explanation, Result};
 
 /// No format here has a larger page.
 pub(crate) const MAX_PAGE_SIZE: usize = 1 << 16;
 
+/// A structure that reads and writes without arguments.
+pub(crate) trait Declared:
+    Describe + ReadEndian + WriteEndian + for<'a> BinRead<Args<'a> = ()> + for<'a> BinWrite<Args<'a> = ()>
+{
+}
+
+impl<T> Declared for T where
+    T: Describe + ReadEndian + WriteEndian + for<'a> BinRead<Args<'a> = ()> + for<'a> BinWrite<Args<'a> = ()>
+{
+}
+
 /// The number of a page, counted from 0 at the start of the file.
-#[apply(fixed)]
+#[apply(variable)]
 #[binrw]
-#[derive(Default, PartialOrd, Ord)]
+#[derive(Copy, Default, Hash, PartialOrd, Ord)]
 pub struct PageNumber(pub u32);
+
+/// Never all ones, which a link would store as "none".
+#[cfg(feature = "arbitrary")]
+impl arbitrary::Arbitrary<'_> for PageNumber {
+    fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
+        u.int_in_range(0..=Self::NONE.0 - 1).map(Self)
+    }
+}
 
 impl PageNumber {
     const NONE: Self = Self(u32::MAX);

@@ -36,7 +36,7 @@ impl Entries {
     pub(super) fn push_key(&mut self, record: RecordNumber, key: &[u8]) -> Result<()> {
         let start = self.keys.len();
         self.keys.extend_from_slice(key);
-        self.seal(self.codec, record, start, key.len() != self.codec.key_length.into())
+        self.seal(self.codec, record, start, key.len() != usize::from(self.codec.key_length))
     }
 
     /// Makes an entry of the key that has been appended from `start` on.

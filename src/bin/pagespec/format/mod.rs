@@ -14,10 +14,8 @@ use crate::input::{Input, open_regular};
 use crate::text::JsonLines;
 
 pub mod cdx;
-
 pub mod davisbase;
-
-// pub mod innodb;
+pub mod innodb;
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum, Serialize, serde::Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -34,10 +32,8 @@ pub enum FormatName {
 macro_rules! with_format {
     ($name:expr, $function:ident($($argument:expr),*)) => {
         match $name {
-            $crate::format::FormatName::Innodb => $function::<$crate::format::Pending>($($argument),*),
-
+            $crate::format::FormatName::Innodb => $function::<$crate::format::innodb::Innodb>($($argument),*),
             $crate::format::FormatName::Cdx => $function::<$crate::format::cdx::Cdx>($($argument),*),
-
             $crate::format::FormatName::Davisbase => $function::<$crate::format::davisbase::DavisBase>($($argument),*),
         }
     };
@@ -104,5 +100,3 @@ impl FormatName {
         }
     }
 }
-
-include!("pending.rs");

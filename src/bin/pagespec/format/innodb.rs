@@ -1,0 +1,277 @@
+//! InnoDB's part of the commands.
+
+use std::fmt;
+use std::fs::File;
+use std::path::Path;
+
+use pagespec::arbitrary::Unstructured;
+use pagespec::innodb::generate::{Config, Damaged, Valid};
+use pagespec::innodb::layout::{ChecksumKind, SpaceFlags};
+use pagespec::innodb::{self, BuildOptions, Builder, Index, Schema, Table, Tablespace};
+use pagespec::{Error, ErrorKind, PageNumber, PagedFile, Report, Result, Value};
+use serde::de::{DeserializeSeed, Deserializer, MapAccess, Visitor};
+use serde_json::{Value as Json, json};
+
+use super::Format;
+use crate::command::{build, generate, rows};
+use crate::input::{Input, open_regular};
+use crate::lines::{Key, Lines};
+use crate::message::{self, usage};
+use crate::parallel::{ordered, sum_over_pages};
+use crate::text::{JsonLines, bad_json, parse_json, read_text};
+
+pub struct Innodb;
+
+impl Format for Innodb {
+    type File = Tablespace;
+
+    const EXTENSIONS: &[&str] = &["ibd"];
+    const OPTIONS: &[&str] = &["--index", "--deleted", "--checksum"];
+
+    fn recognizes(file: &File) -> bool {
+        innodb::recognizes(file)
+    }
+
+    /// With the schema if there is one that can be used. Only one that was asked for must be.
+    fn open(input: &Input<'_>) -> Result<Tablespace> {
+        let space = tablespace(input)?;
+        if space.verify_supported().is_err() {
+            return Ok(space);
+        }
+        let table = match schema(input, &space) {
+            Err(error) if input.options.schema.is_some() => return Err(error),
+            schema => schema.and_then(|schema| Table::new(tablespace(input)?, schema)),
+        };
+        Ok(table.map(Table::into_tablespace).unwrap_or_else(|error| {
+            input.note(format_args!("{error}; new-style records are read only as far as their headers"));
+            space
+        }))
+    }
+
+    fn info(input: &Input<'_>) -> Result<Json> {
+        let space = tablespace(input)?;
+        let first = space.page(PageNumber(0))?;
+        let mut facts = json!({
+            "engine": engine(space.flags(), first.header.and_then(|header| header.previous)),
+            "page_size": space.page_size(),
+            "pages": space.page_count(),
+            "space_id": space.header().map(|header| header.space_id),
+            "flags": format!("{:#x}", space.flags().bits()),
+            "checksum": first.sealed_with,
+        });
+        space.verify_supported().and_then(|()| space.verify_length()).unwrap_or_else(|error| input.lost(&error));
+        match schema(input, &space).and_then(|schema| Table::new(space, schema)) {
+            Ok(table) => describe(input, &table, &mut facts),
+            Err(error) if error.kind() == ErrorKind::Usage && input.options.schema.is_none() => input.note(error),
+            Err(_) if first.sealed_with.is_none() => {}
+            Err(error) => input.lost(&error),
+        }
+        Ok(facts)
+    }
+
+    fn rows(input: &Input<'_>, args: &rows::Args, printer: &rows::Printer<'_>) -> Result<()> {
+        let space = tablespace(input)?;
+        space.verify_supported()?;
+        space.verify_length().unwrap_or_else(|error| input.lost(&error));
+        if space.header().is_none() {
+            input.lost(&Error::new(ErrorKind::Damaged, "the tablespace's header is damaged").on_page(PageNumber(0)));
+        }
+        let schema = match schema(input, &space) {
+            // The cut has been reported, and it is the cause.
+            Err(_) if space.verify_length().is_err() && input.options.schema.is_none() => return Ok(()),
+            schema => schema?,
+        };
+        let table = Table::new(space, schema)?;
+        let index = args.index.as_deref().map_or(Ok(table.clustered()), |name| table.index(name))?;
+        let index = if args.deleted { index.deleted() } else { index };
+        let parts = match args.bounds(key)? {
+            Some(bounds) => vec![index.range::<Vec<Value<'_>>>(bounds)?],
+            None => index.parts()?.iter().map(|part| index.rows_in(part)).collect(),
+        };
+        let keys: Vec<Key> = index.columns().map(|column| Key::new(&column.name)).collect();
+        printer.header(index.columns().map(|column| &column.name))?;
+        printer.print(parts.into_iter(), |row, cells| {
+            keys.iter().zip(row.values()).try_for_each(|(key, value)| value.map(|value| cells.value(key, &value)))
+        })
+    }
+
+    fn check(file: &Tablespace) -> Result<Report> {
+        sum_over_pages(file, file.check_pages(1..1)?, |pages| file.check_pages(pages))
+    }
+
+    fn build(args: &build::Args, rows: JsonLines, output: &mut File) -> Result<()> {
+        let schema = schema_from(&args.schema, args.table())?;
+        let left_out: Vec<&str> = schema.secondary_indexes().map(|index| index.name.as_str()).collect();
+        if !left_out.is_empty() {
+            let advice = "import into a table without them, and add them afterwards";
+            message::note(
+                None,
+                format_args!(
+                    "only the clustered index is written, not the secondary ones ({}): {advice}",
+                    left_out.join(", ")
+                ),
+            );
+        }
+        let mut options = BuildOptions::default();
+        options.page_size = args.page_size.unwrap_or(options.page_size);
+        if args.checksum.as_deref() == Some("crc32") {
+            options.checksum = ChecksumKind::Crc32;
+        }
+        let mut builder = Builder::new(output, &schema, &options)?;
+        let names: Vec<String> = builder.columns().map(|column| column.name.clone()).collect();
+        ordered(rows, &mut builder, |chunk, (), turn| {
+            let chunk = chunk?;
+            let parsed: Vec<_> = chunk.lines().map(|(number, line)| (number, RowOf(&names).parse(line))).collect();
+            let builder = turn.wait()?;
+            parsed.into_iter().try_for_each(|(number, row)| {
+                row.and_then(|row| builder.push(&row)).map_err(|error| chunk.blame(number, error))
+            })
+        })?;
+        builder.finish().map(drop)
+    }
+
+    fn generate(args: &generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
+        let mut config = if args.all_forms { Config::all() } else { Config::default() };
+        if let Some(size) = args.page_size {
+            if !Config::all().page_sizes.contains(&size) {
+                return Err(usage(format_args!(
+                    "expected a page size of {:?}, found {size}",
+                    Config::all().page_sizes
+                )));
+            }
+            config.page_sizes = vec![size];
+        }
+        let sql = |schema: &Schema| ("sql", format!("{schema}\n").into_bytes());
+        if args.damage {
+            let file = Damaged::generate(&config, u).map_err(usage)?;
+            return Ok(vec![
+                sql(&file.schema),
+                ("ibd.damage.json", generate::damage_json(file.damage)),
+                ("ibd", file.bytes),
+            ]);
+        }
+        let (file, mut lines) = (Valid::generate(&config, u).map_err(usage)?, Lines::default());
+        let keys: Vec<Key> = file.schema.columns.iter().map(|column| Key::new(&column.name)).collect();
+        for row in &file.rows {
+            lines.row(|cells| {
+                keys.iter().zip(row).for_each(|(key, value)| cells.value(key, value));
+                Ok(())
+            })?;
+        }
+        Ok(vec![sql(&file.schema), ("ibd.rows.jsonl", lines.bytes), ("ibd", file.bytes)])
+    }
+}
+
+fn tablespace(input: &Input<'_>) -> Result<Tablespace> {
+    match input.options.page_size {
+        Some(size) => Tablespace::with_page_size(input.file()?, size),
+        None => Tablespace::new(input.file()?),
+    }
+}
+
+fn schema(input: &Input<'_>, space: &Tablespace) -> Result<Schema> {
+    let table = input.options.table.as_deref();
+    match &input.options.schema {
+        Some(path) => schema_from(path, table.or(Schema::table_name(input.path))),
+        None => Schema::of_file(space, input.path, table),
+    }
+}
+
+/// From SQL, or from the SDI of a tablespace.
+fn schema_from(path: &Path, table: Option<&str>) -> Result<Schema> {
+    let schema = match open_regular(path) {
+        Ok(file) if innodb::recognizes(&file) => Tablespace::new(file).and_then(|space| {
+            Schema::from_sdi(&space, table)?.ok_or_else(|| usage("the tablespace carries no schema"))
+        }),
+        _ => Schema::from_sql(&read_text(path)?, table),
+    };
+    schema.map_err(|error| error.context(path.display()))
+}
+
+/// The values of `--from` or `--to`.
+fn key(text: &str) -> Result<Vec<Value<'static>>> {
+    if !text.starts_with('[') {
+        return Ok(vec![text.to_owned().into()]);
+    }
+    let values: Vec<Value<'_>> = parse_json(text).map_err(usage)?;
+    Ok(values.into_iter().map(Value::into_owned).collect())
+}
+
+/// MySQL 8 writes its version where page 0 has no use for a left neighbour.
+fn engine(flags: SpaceFlags, version: Option<PageNumber>) -> String {
+    match (flags, version) {
+        (_, Some(PageNumber(id @ 80_000..1_000_000))) if flags.has_sdi() => {
+            format!("MySQL {}.{}.{}", id / 10_000, id / 100 % 100, id % 100)
+        }
+        _ if flags.has_sdi() => "MySQL 8".into(),
+        (SpaceFlags::MySql(_), _) => "MySQL 5 or MariaDB".into(),
+        _ => "MariaDB".into(),
+    }
+}
+
+fn describe(input: &Input<'_>, table: &Table, facts: &mut Json) {
+    let index = |index: Index<'_>| {
+        let entries = index.rows().filter(|row| row.as_ref().inspect_err(|error| input.lost(error)).is_ok()).count();
+        let columns = index.columns().map(|column| column.name.as_str());
+        let key: Vec<&str> = match table.schema().indexes.iter().find(|known| known.name == index.name()) {
+            Some(known) => known.parts.iter().map(|part| table.schema().columns[part.column].name.as_str()).collect(),
+            None => columns.take(usize::from(index.root() != table.clustered().root())).collect(),
+        };
+        json!({ "name": index.name(), "key": key, "root": index.root(), "depth": index.depth().ok(), "entries": entries })
+    };
+    let indexes: Vec<Json> = table.indexes().map(index).collect();
+    facts["table"] = json!(table.schema().name);
+    facts["record_style"] = json!(table.clustered().style());
+    facts["rows"] = indexes[0]["entries"].clone();
+    facts["columns"] = table
+        .columns()
+        .map(|column| json!({ "name": column.name, "nullable": column.nullable, "type": column.kind.to_string() }))
+        .collect();
+    facts["indexes"] = indexes.into();
+}
+
+/// Reads a JSON object into the values of the named columns. One that the object leaves out is NULL.
+struct RowOf<'n>(&'n [String]);
+
+impl RowOf<'_> {
+    fn parse(self, line: &str) -> Result<Vec<Value<'_>>> {
+        let mut parser = serde_json::Deserializer::from_str(line);
+        self.deserialize(&mut parser).and_then(|row| parser.end().map(|()| row)).map_err(|error| bad_json(&error))
+    }
+}
+
+impl<'de> DeserializeSeed<'de> for RowOf<'_> {
+    type Value = Vec<Value<'de>>;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
+        deserializer.deserialize_map(self)
+    }
+}
+
+impl<'de> Visitor<'de> for RowOf<'_> {
+    type Value = Vec<Value<'de>>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an object with a value for each column")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+        use serde::de::Error;
+
+        let (mut row, mut expected) = (vec![Value::Null; self.0.len()], 0);
+        while let Some(key) = map.next_key::<Value<'de>>()? {
+            let name = key.as_str().unwrap_or_default();
+            // Columns mostly come in table order.
+            let column = Some(expected).filter(|&next| self.0.get(next).is_some_and(|own| own == name));
+            let column = column.or_else(|| self.0.iter().position(|own| own.eq_ignore_ascii_case(name)));
+            let column =
+                column.ok_or_else(|| Error::custom(format_args!("the table has no stored column `{name}`")))?;
+            if !row[column].is_null() {
+                return Err(Error::custom(format_args!("column `{name}` is given twice")));
+            }
+            row[column] = map.next_value().map_err(|error| Error::custom(format_args!("column `{name}`: {error}")))?;
+            expected = column + 1;
+        }
+        Ok(row)
+    }
+}

@@ -1,0 +1,183 @@
+//! What an index page must get right about its neighbours and children.
+
+use super::*;
+use crate::innodb::layout::{BODY, Boundaries, IndexHeader, Located, RecordHeader, Span, locate};
+use crate::innodb::read::Plan;
+use crate::page::decode;
+use crate::source::read_page;
+
+fn shown(page: Option<PageNumber>) -> String {
+    page.map_or("none".to_owned(), |page| format!("page {page}"))
+}
+
+/// A record's key, with the page that holds it.
+struct KeyIn<'a> {
+    page: &'a [u8],
+    spans: Vec<Span>,
+}
+
+impl<'a> KeyIn<'a> {
+    /// Nothing for the minimum record, whose key means nothing, or for one whose own page's check will report it.
+    fn of(view: &IndexView<'a>, plan: &Plan, record: Option<(crate::PageOffset, RecordHeader)>) -> Option<Self> {
+        let (origin, header) = record.filter(|(_, header)| !header.info().minimum())?;
+        let mut spans = Vec::new();
+        locate(view.page, origin, header, view.shape(Some(&plan.format)), &mut spans).ok()?;
+        Some(Self { page: view.page, spans })
+    }
+
+    fn compare(left: &Option<Self>, right: &Option<KeyIn<'_>>, plan: &Plan) -> Option<std::cmp::Ordering> {
+        let (left, right) = (left.as_ref()?, right.as_ref()?);
+        plan.compare(Plan::key(left.page, &left.spans), Plan::key(right.page, &right.spans))
+    }
+}
+
+impl<S: Source> Checker<'_, S> {
+    /// Reads the first `length` bytes of an index page, unless the file lacks it or it is of another type.
+    fn peek(
+        &self,
+        number: PageNumber,
+        length: usize,
+        page: &mut Vec<u8>,
+    ) -> Result<Result<(FileHeader, IndexHeader), String>> {
+        if number.0 >= self.space.whole_pages() {
+            return Ok(Err(format!("page {number}, which is past the file's end")));
+        }
+        read_page(&self.space.source, number, self.space.page_size, length, page)?;
+        let (file, index): (FileHeader, IndexHeader) = (decode(page, 0)?, decode(page, BODY)?);
+        let wrong_type = || format!("page {number}, which is of type {:?}", file.page_type);
+        Ok(file.page_type.is_index(self.space.flags).then_some((file, index)).ok_or_else(wrong_type))
+    }
+
+    pub(super) fn siblings(&mut self, own: &FileHeader, view: &IndexView<'_>) -> Result<()> {
+        let mut head = Vec::new();
+        for (field, neighbour) in [("previous", own.previous), ("next", own.next)] {
+            let Some(number) = neighbour else { continue };
+            let found = match self.peek(number, Boundaries::OFFSET, &mut head)? {
+                Err(found) => found,
+                Ok((_, index)) if (index.index_id, index.level) != (view.header.index_id, view.header.level) => {
+                    format!("page {number}, which is of index {} at level {}", index.index_id, index.level)
+                }
+                Ok((file, _)) => match if field == "next" { file.previous } else { file.next } {
+                    back if back == Some(self.number) && number != self.number => {
+                        if self.space.is_free(number)? {
+                            self.report.add(PAGE_ALLOCATION, number, 0, "expected a page with neighbours to be in use, found it free in its extent's descriptor");
+                        }
+                        continue;
+                    }
+                    back => format!("page {number}, which points back at {}", shown(back)),
+                },
+            };
+            let expected = format_args!("a {field} page of the same index and level that points back");
+            self.add(SIBLING_LINK, offset_of::<FileHeader>(field), expected, found);
+        }
+        Ok(())
+    }
+
+    pub(super) fn children(
+        &mut self,
+        own: &FileHeader,
+        view: &IndexView<'_>,
+        plan: Option<&Plan>,
+        found: &Locations,
+    ) -> Result<()> {
+        if found.records.is_empty() {
+            self.add(CHILD_PAGE, BODY, "node pointers", "an empty page above the leaves");
+        }
+        // The last child is bounded by the first node pointer of the next page on this level.
+        let (mut neighbour, mut page, mut spans) = (Vec::new(), Vec::new(), Vec::new());
+        let has_neighbour = own
+            .next
+            .map(|next| self.peek(next, view.page.len(), &mut neighbour))
+            .transpose()?
+            .is_some_and(|peeked| peeked.is_ok());
+        let beyond =
+            IndexView::new(&neighbour).ok().filter(|next| has_neighbour && next.header.level == view.header.level);
+        let beyond = beyond.and_then(|next| {
+            let (origin, header) = next.chain().next()?.ok()?;
+            Some((next, locate(next.page, origin, header, next.shape(plan.map(|plan| &plan.format)), &mut spans).ok()?))
+        });
+
+        for (index, pointer) in found.records.iter().enumerate() {
+            let Some(number) = pointer.child else { continue };
+            let following = found
+                .records
+                .get(index + 1)
+                .map(|record| (view, record))
+                .or(beyond.as_ref().map(|(next, record)| (next, record)));
+            let Some(child) = self.child(number, view, pointer, &mut page)? else { continue };
+            let next = following.and_then(|(_, record)| record.child);
+            if child.next != next && (next.is_some() || own.next.is_none()) {
+                let message = format_args!(
+                    "expected {} as next, by the order on page {}, found {}",
+                    shown(next),
+                    self.number,
+                    shown(child.next)
+                );
+                self.report.add(SIBLING_LINK, number, offset_of::<FileHeader>("next"), message);
+            }
+            if index == 0 && own.previous.is_none() && child.previous.is_some() {
+                let message =
+                    format_args!("expected the first page of its level, found {} before it", shown(child.previous));
+                self.report.add(SIBLING_LINK, number, offset_of::<FileHeader>("previous"), message);
+            }
+            let (Some(plan), child) = (plan, IndexView::new(&page)?) else { continue };
+            let key = |view, record: &Located| KeyIn::of(view, plan, Some((record.origin, record.header)));
+            let first = KeyIn::of(&child, plan, child.chain().flatten().next());
+            if KeyIn::compare(&key(view, pointer), &first, plan).is_some_and(|order| order.is_gt()) {
+                self.add(
+                    NODE_POINTER_KEY,
+                    pointer.origin.into(),
+                    format_args!("a key that is not after the first on page {number}"),
+                    "a later one",
+                );
+            }
+            let (last, bound) =
+                (KeyIn::of(&child, plan, child.last()), following.and_then(|(view, record)| key(view, record)));
+            if KeyIn::compare(&last, &bound, plan).is_some_and(|order| order.is_ge()) {
+                self.add(
+                    NODE_POINTER_KEY,
+                    pointer.origin.into(),
+                    format_args!("the keys of page {number} to end before the next node pointer's"),
+                    "one that does not",
+                );
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads the child, if it is a page that the pointer may lead to.
+    fn child(
+        &mut self,
+        number: PageNumber,
+        parent: &IndexView<'_>,
+        pointer: &Located,
+        page: &mut Vec<u8>,
+    ) -> Result<Option<FileHeader>> {
+        let (id, level, at) = (parent.header.index_id, parent.header.level - 1, usize::from(pointer.origin));
+        match self.peek(number, parent.page.len(), page)? {
+            Err(found) => self.add(CHILD_PAGE, at, format_args!("a page of index {id}"), found),
+            Ok((_, index)) if index.index_id != id => {
+                self.add(
+                    CHILD_PAGE,
+                    at,
+                    format_args!("a page of index {id}"),
+                    format_args!("page {number}, which is of index {}", index.index_id),
+                );
+            }
+            Ok((_, index)) if index.level != level => {
+                self.add(
+                    LEVEL,
+                    at,
+                    format_args!("a child at level {level}"),
+                    format_args!("page {number} at level {}", index.level),
+                );
+            }
+            // One that has neighbours is held against its descriptor by them.
+            Ok((file, _)) if file.previous.or(file.next).is_none() => {
+                return self.in_use(number, "a child").map(|()| Some(file));
+            }
+            Ok((file, _)) => return Ok(Some(file)),
+        }
+        Ok(None)
+    }
+}

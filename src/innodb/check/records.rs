@@ -1,0 +1,268 @@
+//! What an index page must get right by itself.
+
+use super::*;
+use crate::innodb::layout::{
+    BODY, Boundaries, DirectorySlot, IndexHeader, IndexPage, Located, RecordFormat, RecordHeader, State, Status,
+};
+use crate::innodb::read::Plan;
+use crate::{ErrorKind, PageOffset};
+
+fn header_field(name: &str) -> usize {
+    BODY + offset_of::<IndexHeader>(name)
+}
+
+/// The directory, as the walk along the chain meets its slots.
+struct Groups<I> {
+    slots: I,
+    /// How many slots have been met.
+    met: usize,
+    /// How many records have passed since the last owner.
+    size: usize,
+    /// Once a slot is out of step, the later ones would all be reported too.
+    in_step: bool,
+}
+
+impl<S: Source> Checker<'_, S> {
+    /// Everything that needs only the records' headers. Tells whether the chain can be followed.
+    pub(super) fn lists(&mut self, file: &FileHeader, view: &IndexView<'_>) -> bool {
+        let IndexHeader { slot_count, heap_top, heap, record_count, .. } = view.header;
+        let (Some(slots), Some(limit)) = (view.directory(), DirectorySlot::start(view.page.len(), slot_count.into()))
+        else {
+            self.add(
+                DIRECTORY,
+                header_field("slot_count"),
+                "a directory that fits the page",
+                format_args!("{slot_count} slots"),
+            );
+            return false;
+        };
+        if !(view.style.heap_start()..=limit).contains(&heap_top.into()) {
+            self.add(
+                HEAP_TOP,
+                header_field("heap_top"),
+                format_args!("{} to {limit}", view.style.heap_start()),
+                heap_top,
+            );
+            return false;
+        }
+        let Ok((boundaries, _)) = decode_with::<Boundaries>(view.page, Boundaries::OFFSET, (view.style,)) else {
+            return false;
+        };
+        let [infimum, supremum] = boundaries.headers();
+        let broken =
+            [(RECORD_CHAIN, view.chain().find_map(Result::err)), (FREE_LIST, view.free_list().find_map(Result::err))];
+        for (rule, error) in broken {
+            if let Some(error) = error {
+                self.report.add(rule, self.number, error.byte().unwrap_or(0), error.message());
+                return false;
+            }
+        }
+
+        let mut groups = Groups { slots, met: 0, size: 0, in_step: true };
+        let mut numbered = vec![false; heap.count().into()];
+        let mut count = 0;
+        self.boundary(view.style.infimum(), infimum, Status::Infimum, 0);
+        self.boundary(view.style.supremum(), supremum, Status::Supremum, 1);
+        self.group(view, &mut groups, PageOffset(view.style.infimum() as u16), infimum, 1..=1);
+        for (origin, header) in view.chain().flatten() {
+            self.status(view, origin, header, count == 0 && file.previous.is_none());
+            self.heap_number(&mut numbered, origin, header);
+            self.group(view, &mut groups, origin, header, DirectorySlot::OWNED);
+            count += 1;
+        }
+        self.group(
+            view,
+            &mut groups,
+            PageOffset(view.style.supremum() as u16),
+            supremum,
+            1..=*DirectorySlot::OWNED.end(),
+        );
+        if groups.in_step && (groups.met != usize::from(slot_count) || groups.size != 0) {
+            self.add(
+                DIRECTORY,
+                header_field("slot_count"),
+                format_args!("{} slots, the last for the supremum", groups.met),
+                slot_count,
+            );
+        }
+        if count != usize::from(record_count) {
+            self.add(
+                RECORD_COUNT,
+                header_field("record_count"),
+                format_args!("the chain's {count} records"),
+                record_count,
+            );
+        }
+        let free =
+            view.free_list().flatten().map(|(origin, header)| self.heap_number(&mut numbered, origin, header)).count();
+        let total = usize::from(IndexPage::FIRST_HEAP_NUMBER) + count + free;
+        if total != numbered.len() {
+            self.add(
+                HEAP_NUMBER,
+                header_field("heap"),
+                format_args!("a count of {total} records in the heap"),
+                numbered.len(),
+            );
+        }
+        true
+    }
+
+    fn boundary(&mut self, origin: usize, header: RecordHeader, status: Status, heap_number: u16) {
+        if let RecordHeader::New(header) = header
+            && header.status() != status
+        {
+            self.add(RECORD_STATUS, origin, format_args!("{status:?}"), format_args!("{:?}", header.status()));
+        }
+        if header.heap_number() != heap_number {
+            self.add(HEAP_NUMBER, origin, format_args!("{heap_number} for the {status:?}"), header.heap_number());
+        }
+    }
+
+    #[inline]
+    fn status(&mut self, view: &IndexView<'_>, origin: PageOffset, header: RecordHeader, first_of_level: bool) {
+        let is_leaf = view.header.level == 0;
+        if let RecordHeader::New(header) = header {
+            let suits = if is_leaf {
+                matches!(header.status(), Status::Ordinary | Status::Instant)
+            } else {
+                header.status() == Status::NodePointer
+            };
+            if !suits {
+                let expected = if is_leaf { "a row on a leaf" } else { "a node pointer above the leaves" };
+                self.add(RECORD_STATUS, origin.into(), expected, format_args!("{:?}", header.status()));
+            }
+        }
+        if header.info().minimum() && !first_of_level {
+            self.add(RECORD_STATUS, origin.into(), "the minimum mark only on a level's first record", "it on another");
+        }
+    }
+
+    #[inline]
+    fn heap_number(&mut self, numbered: &mut [bool], origin: PageOffset, header: RecordHeader) {
+        let (number, count) = (header.heap_number(), numbered.len());
+        match numbered.get_mut(usize::from(number)).filter(|_| number >= IndexPage::FIRST_HEAP_NUMBER) {
+            Some(taken @ false) => *taken = true,
+            Some(true) => {
+                self.add(HEAP_NUMBER, origin.into(), "a heap number of its own", format_args!("{number} a second time"))
+            }
+            None => self.add(HEAP_NUMBER, origin.into(), format_args!("a heap number from 2 to under {count}"), number),
+        }
+    }
+
+    #[inline]
+    fn group(
+        &mut self,
+        view: &IndexView<'_>,
+        groups: &mut Groups<impl Iterator<Item = DirectorySlot>>,
+        origin: PageOffset,
+        header: RecordHeader,
+        allowed: std::ops::RangeInclusive<usize>,
+    ) {
+        groups.size += 1;
+        if header.owned() == 0 {
+            return;
+        }
+        let (size, owned) = (std::mem::take(&mut groups.size), usize::from(header.owned()));
+        if owned != size {
+            self.add(
+                OWNED_COUNT,
+                origin.into(),
+                format_args!("the group's {size} records"),
+                format_args!("an owned count of {owned}"),
+            );
+        } else if !allowed.contains(&size) {
+            self.add(
+                OWNED_COUNT,
+                origin.into(),
+                format_args!("a group of {} to {} records", allowed.start(), allowed.end()),
+                size,
+            );
+        }
+        groups.met += 1;
+        let slot = groups.slots.next();
+        if groups.in_step && slot != Some(DirectorySlot(origin)) {
+            groups.in_step = false;
+            let found = slot.map_or("no more slots".to_owned(), |slot| slot.0.to_string());
+            let byte = DirectorySlot::start(view.page.len(), groups.met).unwrap_or(0);
+            self.add(DIRECTORY, byte, format_args!("slot {} to point at the owner at {origin}", groups.met - 1), found);
+        }
+    }
+
+    /// Finds the live records' fields, and tells whether that went well.
+    pub(super) fn fields(
+        &mut self,
+        view: &IndexView<'_>,
+        format: Option<&RecordFormat>,
+        found: &mut Locations,
+    ) -> Result<bool> {
+        const OR_SCHEMA: &str = "the page is damaged, or the schema contradicts it";
+        let total = match view.locate_list(view.chain(), format, found) {
+            Ok(total) => total,
+            Err(error) if error.kind() == ErrorKind::Mismatch => {
+                return self.report.add_error(RECORD_FIELDS, self.number, error.context(OR_SCHEMA)).map(|()| false);
+            }
+            Err(error) => return self.report.add_error(RECORD_FIELDS, self.number, error).map(|()| false),
+        };
+        if total != view.live_bytes() {
+            let stated = format_args!("{} by the header; {OR_SCHEMA}", view.live_bytes());
+            self.add(GARBAGE_COUNT, header_field("garbage"), format_args!("the live records' {total} bytes"), stated);
+        }
+        let mut by_address: Vec<&Located> = found.records.iter().collect();
+        by_address.sort_unstable_by_key(|record| record.bytes.start);
+        let (mut end, mut apart) = (view.style.heap_start(), true);
+        for Located { bytes, origin, .. } in by_address {
+            if bytes.start < end || bytes.end > view.header.heap_top.into() {
+                let room = format_args!("a record between {end} and {}", view.header.heap_top);
+                self.add(
+                    RECORD_OVERLAP,
+                    (*origin).into(),
+                    room,
+                    format_args!("one from {} to {}", bytes.start, bytes.end),
+                );
+                apart = false;
+            }
+            end = bytes.end;
+        }
+        Ok(apart && total == view.live_bytes())
+    }
+
+    pub(super) fn key_order(&mut self, view: &IndexView<'_>, plan: &Plan, found: &Locations) {
+        let key = |record| Plan::key(view.page, found.spans_of(record));
+        for [before, after] in found.records.array_windows().filter(|[before, _]| !before.header.info().minimum()) {
+            if let Some(order) = plan.compare(key(before), key(after)).filter(|order| order.is_ge()) {
+                let expected = format_args!("a key after that of the record at {}", before.origin);
+                self.add(
+                    KEY_ORDER,
+                    after.origin.into(),
+                    expected,
+                    if order.is_eq() { "the same" } else { "one before it" },
+                );
+            }
+        }
+    }
+
+    pub(super) fn external_references(&mut self, view: &IndexView<'_>, found: &Locations) -> Result<()> {
+        if found.spans.iter().all(|span| span.state != State::External) {
+            return Ok(());
+        }
+        // Purge frees a deleted row's values before it removes the row.
+        for record in
+            found.records.iter().filter(|record| !record.header.info().deleted() || record.header.info().minimum())
+        {
+            for (span, reference) in
+                found.spans_of(record).iter().filter_map(|span| Some((span, span.split(view.page).1?)))
+            {
+                let mut pages = Vec::new();
+                match self.space.follow(reference, |page, _| pages.push(page)) {
+                    Ok(()) => {
+                        pages.into_iter().try_for_each(|page| self.in_use(page, "a page of an off-page value"))?
+                    }
+                    Err(error) => {
+                        self.report.add_error(EXTERNAL_REFERENCE, self.number, error.at_byte(span.range().start))?
+                    }
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,134 @@
+//! Page checksums.
+
+use std::io::Cursor;
+use std::ops::Range;
+
+use crc_fast::crc32_iscsi as crc32c;
+use macro_rules_attribute::apply;
+
+use super::{BODY, ClassicTrailer, FileHeader, FullCrc32Trailer, TRAILER_SIZE};
+use crate::page::decode;
+
+/// The header from `page_number` to `page_type`. The classic sums leave out the fields after it.
+const SUMMED_HEADER: Range<usize> = size_of::<u32>()..BODY - size_of::<u64>() - size_of::<u32>();
+const NO_CHECKSUM: u32 = 0xdead_beef;
+
+/// An algorithm that seals a page.
+///
+/// ```
+/// use pagespec::innodb::layout::ChecksumKind;
+///
+/// let mut page = vec![7; 16384];
+/// ChecksumKind::Crc32.seal(&mut page);
+/// assert_eq!(ChecksumKind::detect(&page, false), Some(ChecksumKind::Crc32));
+/// ```
+#[apply(model)]
+#[derive(Copy, Default, Hash)]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+#[non_exhaustive]
+pub enum ChecksumKind {
+    /// One CRC-32C over the whole page, in its last four bytes. MariaDB's default since 10.5.
+    #[default]
+    FullCrc32,
+    /// The CRC-32C of the header, xor that of the body. MySQL's default since 5.7.
+    Crc32,
+    /// The same with each aligned 8-byte word reversed, as old big-endian servers computed it.
+    Crc32BigEndian,
+    /// InnoDB's own hash, the default up to MySQL 5.6.
+    Innodb,
+    /// The constant `0xdeadbeef`.
+    None,
+}
+
+impl ChecksumKind {
+    /// What current servers write.
+    pub(crate) fn usual(full_crc32: bool) -> Self {
+        if full_crc32 { Self::FullCrc32 } else { Self::Crc32 }
+    }
+
+    /// The algorithm by which `page` is whole, among those that its tablespace allows.
+    pub fn detect(page: &[u8], full_crc32: bool) -> Option<Self> {
+        let kinds: &[Self] = if full_crc32 {
+            &[Self::FullCrc32]
+        } else {
+            &[Self::Crc32, Self::None, Self::Innodb, Self::Crc32BigEndian]
+        };
+        kinds.iter().copied().find(|kind| kind.verify(page))
+    }
+
+    /// Whether `page` carries this algorithm's checksums.
+    pub fn verify(self, page: &[u8]) -> bool {
+        self.sums(page).is_some_and(|(stored, computed)| stored == computed) && self.second_sum_holds(page)
+    }
+
+    /// Computes this algorithm's checksums into `page`. A slice too short to be a page is left alone.
+    pub fn seal(self, page: &mut [u8]) {
+        let Some((_, sum)) = self.sums(page) else { return };
+        let end = page.len() - TRAILER_SIZE;
+        if self == Self::FullCrc32 {
+            return edit(page, end, |trailer: &mut FullCrc32Trailer| trailer.checksum = sum);
+        }
+        edit(page, 0, |header: &mut FileHeader| header.checksum = sum);
+        let second = self.second_sum(page, sum);
+        edit(page, end, |trailer: &mut ClassicTrailer| trailer.checksum = second);
+    }
+
+    /// The main checksum as it is stored, and as it should be.
+    pub(crate) fn sums(self, page: &[u8]) -> Option<(u32, u32)> {
+        let end = page.len().checked_sub(TRAILER_SIZE)?;
+        let body = page.get(BODY..end)?;
+        let computed = match self {
+            Self::FullCrc32 => {
+                let stored = decode::<FullCrc32Trailer>(page, end).ok()?.checksum;
+                return Some((stored, crc32c(&page[..page.len() - size_of_val(&stored)])));
+            }
+            Self::Crc32 => crc32c(&page[SUMMED_HEADER]) ^ crc32c(body),
+            Self::Crc32BigEndian => {
+                crc32c(&reverse_words(page, SUMMED_HEADER)) ^ crc32c(&reverse_words(page, BODY..end))
+            }
+            Self::Innodb => fold(&page[SUMMED_HEADER]).wrapping_add(fold(body)),
+            Self::None => NO_CHECKSUM,
+        };
+        Some((decode::<FileHeader>(page, 0).ok()?.checksum, computed))
+    }
+
+    fn second_sum(self, page: &[u8], first: u32) -> u32 {
+        if self == Self::Innodb { fold(&page[..SUMMED_HEADER.end]) } else { first }
+    }
+
+    fn second_sum_holds(self, page: &[u8]) -> bool {
+        let (Ok(header), Ok(trailer)) =
+            (decode::<FileHeader>(page, 0), decode::<ClassicTrailer>(page, page.len() - TRAILER_SIZE))
+        else {
+            return false;
+        };
+        self == Self::FullCrc32 || trailer.checksum == self.second_sum(page, header.checksum)
+    }
+}
+
+fn edit<T>(page: &mut [u8], offset: usize, change: impl FnOnce(&mut T))
+where
+    T: crate::page::Declared,
+{
+    if let Ok(mut value) = decode(page, offset) {
+        change(&mut value);
+        // It was read from these very bytes, so it fits them.
+        let _ = value.write(&mut Cursor::new(&mut page[offset..]));
+    }
+}
+
+fn reverse_words(page: &[u8], range: Range<usize>) -> Vec<u8> {
+    let unaligned = range.start.next_multiple_of(8) - range.start;
+    let mut bytes = page[range].to_vec();
+    bytes.get_mut(unaligned..).unwrap_or_default().chunks_exact_mut(8).for_each(<[u8]>::reverse);
+    bytes
+}
+
+fn fold(bytes: &[u8]) -> u32 {
+    const INNER_MASK: u32 = 1_653_893_711;
+    const OUTER_MASK: u32 = 1_463_735_687;
+    bytes
+        .iter()
+        .map(|&byte| u32::from(byte))
+        .fold(0, |sum, byte| (((sum ^ byte ^ INNER_MASK) << 8).wrapping_add(sum) ^ OUTER_MASK).wrapping_add(byte))
+}

@@ -1,0 +1,270 @@
+//! How a tablespace accounts for its pages: extents, segments, and the lists that link them.
+
+use binrw::binrw;
+use macro_rules_attribute::{apply, macro_rules_derive};
+use modular_bitfield::prelude::*;
+
+use super::{BODY, SpaceHeader, TRAILER_SIZE};
+use crate::describe::size;
+use crate::{PageNumber, PageOffset};
+
+/// A place in the tablespace.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+#[derive(Default)]
+pub struct Address {
+    /// The page, if the address points anywhere.
+    #[br(map = PageNumber::from_link)]
+    #[bw(map = PageNumber::to_link)]
+    pub page: Option<PageNumber>,
+    /// The byte within that page.
+    pub offset: PageOffset,
+}
+
+/// The head of a doubly linked list whose nodes may lie on any page.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+#[derive(Default)]
+pub struct ListBase {
+    /// How many nodes the list has.
+    pub length: u32,
+    /// The first node.
+    pub first: Address,
+    /// The last node.
+    pub last: Address,
+}
+
+/// A node of such a list.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+#[derive(Default)]
+pub struct ListNode {
+    /// The node before.
+    pub previous: Address,
+    /// The node after.
+    pub next: Address,
+}
+
+impl ListBase {
+    /// The head of a list of `length` nodes, given the address of each.
+    pub(crate) fn over(length: usize, address: impl Fn(usize) -> Address) -> Self {
+        length.checked_sub(1).map_or_else(Self::default, |last| Self {
+            length: length as u32,
+            first: address(0),
+            last: address(last),
+        })
+    }
+}
+
+impl ListNode {
+    /// The node at `index` of such a list.
+    pub(crate) fn within(index: usize, length: usize, address: impl Fn(usize) -> Address) -> Self {
+        let at = |index: usize| if index < length { address(index) } else { Address::default() };
+        Self { previous: at(index.wrapping_sub(1)), next: at(index + 1) }
+    }
+}
+
+/// Who owns an extent, a run of 64 pages or 1 MiB, whichever is larger, and which of its pages are free.
+#[apply(variable)]
+#[binrw]
+#[brw(big)]
+#[br(import(extent_pages: usize))]
+pub struct ExtentDescriptor {
+    /// The segment that owns the extent, or 0.
+    pub segment_id: u64,
+    /// Its place in a list of extents.
+    pub node: ListNode,
+    /// Which sort of list that is.
+    pub state: ExtentState,
+    /// Two bits for each page.
+    #[br(count = extent_pages / PageStates::PAGES)]
+    pub pages: Vec<PageStates>,
+}
+
+impl ExtentDescriptor {
+    /// Where the list node, which addresses point at, lies in a descriptor.
+    pub(crate) const NODE: usize = size_of::<u64>();
+
+    /// Whether the extent's page `index` is unused.
+    pub fn is_free(&self, index: usize) -> bool {
+        let marked = |states: &PageStates| states.free()[index % PageStates::PAGES];
+        self.state == ExtentState::UNUSED || self.pages.get(index / PageStates::PAGES).is_none_or(marked)
+    }
+}
+
+codes! {
+    /// What an extent is used for.
+    pub struct ExtentState(u32) {
+        /// The descriptor has not been set up.
+        UNUSED = 0,
+        /// Wholly free.
+        FREE = 1,
+        /// Its pages are given out one at a time, and some are left.
+        FREE_FRAGMENTS = 2,
+        /// Its pages were given out one at a time, and none is left.
+        FULL_FRAGMENTS = 3,
+        /// It belongs to one segment.
+        SEGMENT = 4,
+        /// A fragment extent that MySQL 8 has lent to one segment.
+        SEGMENT_FRAGMENTS = 5,
+    }
+}
+
+/// The state of four pages of an extent.
+#[macro_rules_derive(LittleEndianBits!)]
+#[bitfield]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct PageStates {
+    /// The first page is unused.
+    pub free_0: bool,
+    /// Has no meaning; servers set it.
+    pub clean_0: bool,
+    /// The second page is unused.
+    pub free_1: bool,
+    /// Has no meaning; servers set it.
+    pub clean_1: bool,
+    /// The third page is unused.
+    pub free_2: bool,
+    /// Has no meaning; servers set it.
+    pub clean_2: bool,
+    /// The fourth page is unused.
+    pub free_3: bool,
+    /// Has no meaning; servers set it.
+    pub clean_3: bool,
+}
+
+impl PageStates {
+    pub(crate) const PAGES: usize = 4;
+
+    pub(crate) fn free(self) -> [bool; Self::PAGES] {
+        [self.free_0(), self.free_1(), self.free_2(), self.free_3()]
+    }
+
+    pub(crate) fn with_free([a, b, c, d]: [bool; Self::PAGES]) -> Self {
+        Self::from_bytes([u8::MAX]).with_free_0(a).with_free_1(b).with_free_2(c).with_free_3(d)
+    }
+}
+
+/// The pages of one segment. Each index has two: one for its leaves and off-page values, one for the rest.
+#[apply(variable)]
+#[binrw]
+#[brw(big)]
+#[br(import(extent_pages: usize))]
+pub struct SegmentInode {
+    /// The segment's id, or 0 if the inode is unused.
+    pub segment_id: u64,
+    /// How many pages are in use in the `partial` extents.
+    pub partial_used: u32,
+    /// Its extents with no page in use.
+    pub free: ListBase,
+    /// Its extents with some pages in use.
+    pub partial: ListBase,
+    /// Its extents with every page in use.
+    pub full: ListBase,
+    /// 97937874 while the inode is in use.
+    pub magic: u32,
+    /// Single pages, which a segment takes before any whole extent. There is room for half an extent.
+    #[br(parse_with = |reader, endian, ()| (0..extent_pages / 2).map(|_| binrw::BinRead::read_options(reader, endian, ()).map(PageNumber::from_link)).collect())]
+    #[bw(map = |pages| pages.iter().map(PageNumber::to_link).collect::<Vec<_>>())]
+    pub fragments: Vec<Option<PageNumber>>,
+}
+
+impl SegmentInode {
+    /// The `magic` of an inode in use.
+    pub const MAGIC: u32 = 97_937_874;
+}
+
+/// The body of a page of segment inodes.
+#[apply(variable)]
+#[binrw]
+#[brw(big)]
+#[br(import(count: usize, extent_pages: usize))]
+pub struct InodePage {
+    /// The page's place in one of the tablespace's two lists of inode pages.
+    pub node: ListNode,
+    /// The inodes, up to the last that was ever used.
+    #[br(args { count, inner: (extent_pages,) })]
+    pub inodes: Vec<SegmentInode>,
+}
+
+/// Where a segment's inode lies.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+#[derive(Default)]
+pub struct SegmentHeader {
+    /// The tablespace's id.
+    pub space_id: u32,
+    /// The inode's page.
+    pub page: PageNumber,
+    /// The inode's offset.
+    pub offset: PageOffset,
+}
+
+/// What follows from the page size.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Geometry {
+    pub(crate) page_size: usize,
+}
+
+impl Geometry {
+    pub(crate) const PAGE_SIZES: [usize; 5] = [4096, 8192, 16384, 32768, 65536];
+    pub(crate) const FIRST_DESCRIPTOR: usize = BODY + size::<SpaceHeader>();
+    pub(crate) const FIRST_INODE: usize = BODY + size::<ListNode>();
+    pub(crate) const INODE_PAGE: PageNumber = PageNumber(2);
+    pub(crate) const FIRST_ROOT: PageNumber = PageNumber(3);
+
+    pub(crate) fn validate(page_size: usize) -> crate::Result<()> {
+        let error =
+            || crate::Error::usage(format_args!("expected a page size of {:?}, found {page_size}", Self::PAGE_SIZES));
+        Self::PAGE_SIZES.contains(&page_size).then_some(()).ok_or_else(error)
+    }
+
+    pub(crate) fn extent_pages(self) -> usize {
+        ((1 << 20) / self.page_size).max(64)
+    }
+
+    /// A descriptor page covers as many pages as a page has bytes.
+    pub(crate) fn descriptors_per_page(self) -> usize {
+        self.page_size / self.extent_pages()
+    }
+
+    pub(crate) fn descriptor_size(self) -> usize {
+        ExtentDescriptor::NODE + size::<ListNode>() + size::<ExtentState>() + self.extent_pages() / PageStates::PAGES
+    }
+
+    pub(crate) fn descriptors_end(self) -> usize {
+        Self::FIRST_DESCRIPTOR + self.descriptors_per_page() * self.descriptor_size()
+    }
+
+    /// The page and offset of an extent's descriptor.
+    pub(crate) fn descriptor_of(self, extent: usize) -> (PageNumber, usize) {
+        let index = extent % self.descriptors_per_page();
+        let page = (extent - index) * self.extent_pages();
+        (PageNumber(page as u32), Self::FIRST_DESCRIPTOR + index * self.descriptor_size())
+    }
+
+    pub(crate) fn inode_size(self) -> usize {
+        size_of::<u64>()
+            + 2 * size_of::<u32>()
+            + 3 * size::<ListBase>()
+            + self.extent_pages() / 2 * size::<PageNumber>()
+    }
+
+    /// How many inodes a page has before only zeros follow.
+    pub(crate) fn inodes_in(self, page: &[u8]) -> usize {
+        used(&page[Self::FIRST_INODE..self.page_size - TRAILER_SIZE], self.inode_size())
+    }
+
+    /// How many descriptors a page has before only zeros follow.
+    pub(crate) fn descriptors_in(self, page: &[u8]) -> usize {
+        used(&page[Self::FIRST_DESCRIPTOR..self.descriptors_end()], self.descriptor_size())
+    }
+}
+
+fn used(array: &[u8], each: usize) -> usize {
+    crate::bytes::trim_end(&array[..array.len() / each * each], 0).len().div_ceil(each)
+}

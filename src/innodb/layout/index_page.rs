@@ -1,0 +1,183 @@
+//! The body of an index page.
+
+use std::collections::HashSet;
+
+use macro_rules_attribute::apply;
+
+use super::index_view::List;
+use super::{
+    BODY, Boundaries, DirectorySlot, HeapInfo, IndexHeader, IndexView, InsertInfo, Locations, Record, RecordFormat,
+    Style, TRAILER_SIZE, locate,
+};
+use crate::page::{Canvas, Scanner};
+use crate::{Error, ErrorKind, PageOffset, Result};
+
+/// A node of a B-tree or R-tree. Its counts and pointers are written as they stand.
+#[apply(model)]
+pub struct IndexPage {
+    /// The index header.
+    pub header: IndexHeader,
+    /// Infimum and supremum.
+    pub boundaries: Boundaries,
+    /// The live records, in the order of the chain.
+    pub records: Vec<PlacedRecord>,
+    /// The records on the free list, in its order.
+    pub free: Vec<PlacedRecord>,
+    /// The directory, from the infimum's slot on.
+    pub directory: Vec<DirectorySlot>,
+}
+
+/// A record and where it lies.
+#[apply(model)]
+pub struct PlacedRecord {
+    /// The record's origin.
+    pub origin: PageOffset,
+    /// The record.
+    pub record: Record,
+}
+
+impl IndexPage {
+    /// Infimum and supremum have the first two heap numbers.
+    pub(crate) const FIRST_HEAP_NUMBER: u16 = 2;
+
+    /// Reads what can be read, and gives the reason if that is not everything.
+    pub(super) fn scan(scanner: &mut Scanner<'_>, format: Option<&RecordFormat>) -> Result<(Self, Option<Error>)> {
+        let view = IndexView::new(scanner.page())?;
+        let (header, boundaries) = (scanner.read(BODY)?, scanner.read_with(Boundaries::OFFSET, (view.style,))?);
+        let directory: Vec<_> = view.directory().into_iter().flatten().collect();
+        let page_size = view.page.len();
+        scanner.claim(DirectorySlot::start(page_size, directory.len()).unwrap_or(0)..page_size - TRAILER_SIZE);
+
+        // An old-style record is whole without a format, so a wrong one must not hide its fields.
+        let format = format.filter(|_| view.style == Style::New);
+        let has_fields = view.style == Style::Old || format.is_some();
+        let mut found = Locations::default();
+        let mut trouble = has_fields.then(|| view.locate_live(format, &mut found).err()).flatten();
+        let records = if has_fields && trouble.is_none() {
+            let copy = |located: &super::Located| {
+                scanner.claim(located.bytes.clone());
+                PlacedRecord {
+                    origin: located.origin,
+                    record: Record::copied(view.page, located, found.spans_of(located)),
+                }
+            };
+            found.records.iter().map(copy).collect()
+        } else {
+            scan_list(scanner, &view, view.chain(), None, &mut trouble)
+        };
+        let free = scan_list(scanner, &view, view.free_list(), format.filter(|_| trouble.is_none()), &mut trouble);
+        let explain = |error: Error| match error.kind() {
+            ErrorKind::Mismatch => {
+                error.context("the schema contradicts the records, so only their headers are declared")
+            }
+            _ => error,
+        };
+        Ok((Self { header, boundaries, records, free, directory }, trouble.map(explain)))
+    }
+
+    pub(super) fn paint(&self, canvas: &mut Canvas, page_size: usize) -> Result<()> {
+        canvas.put(BODY, "index", &self.header)?;
+        canvas.put(Boundaries::OFFSET, "boundaries", &self.boundaries)?;
+        for (name, list) in [("records", &self.records), ("free", &self.free)] {
+            for (index, PlacedRecord { origin, record }) in list.iter().enumerate() {
+                record.paint(canvas, (*origin).into(), &format_args!("{name}[{index}]."))?;
+            }
+        }
+        for (index, slot) in self.directory.iter().enumerate() {
+            let start = DirectorySlot::start(page_size, index + 1)
+                .ok_or_else(|| Error::value("the directory is larger than the page"))?;
+            canvas.put(start, format_args!("directory[{index}]"), slot)?;
+        }
+        Ok(())
+    }
+
+    /// Lays `records`, which are in key order, into the heap of an empty leaf. It links and numbers them, and makes the
+    /// directory and the header's counts. Whether they fit shows when the page is written.
+    pub fn new(style: Style, records: impl IntoIterator<Item = Record>) -> Result<Self> {
+        Self::with_garbage(style, records.into_iter().map(|record| (record, true)))
+    }
+
+    /// Like `new`, but the records that are not marked live go on the free list.
+    pub(crate) fn with_garbage(style: Style, heap: impl Iterator<Item = (Record, bool)>) -> Result<Self> {
+        let offset =
+            |at: usize| u16::try_from(at).map(PageOffset).map_err(|_| Error::value("the records exceed any page"));
+        let (mut records, mut free) = (Vec::with_capacity(heap.size_hint().0), Vec::new());
+        let (mut top, mut garbage, mut heap_count) = (style.heap_start(), 0, Self::FIRST_HEAP_NUMBER);
+        for (mut record, live) in heap {
+            let (start, origin) = (top, top + record.extra_size());
+            record.header.set_heap_number(heap_count)?;
+            (top, heap_count) = (origin + record.data_size(), heap_count + 1);
+            garbage += if live { 0 } else { top - start };
+            if live { &mut records } else { &mut free }.push(PlacedRecord { origin: offset(origin)?, record });
+        }
+
+        let (infimum, supremum) = (offset(style.infimum())?, offset(style.supremum())?);
+        let (first, first_free) = (link(&mut records, Some(supremum)), link(&mut free, None));
+        let group = *DirectorySlot::OWNED.start();
+        let mut directory = vec![DirectorySlot(infimum)];
+        for owner in records.iter_mut().skip(group - 1).step_by(group) {
+            owner.record.header.set_owned(group as u8)?;
+            directory.push(DirectorySlot(owner.origin));
+        }
+        directory.push(DirectorySlot(supremum));
+
+        let header = IndexHeader {
+            slot_count: directory.len() as u16,
+            heap_top: offset(top)?,
+            heap: HeapInfo::new().with_count(heap_count).with_new_style(style == Style::New),
+            free_list: first_free,
+            garbage: garbage as u16,
+            inserts: InsertInfo::new().with_direction(InsertInfo::NO_DIRECTION),
+            record_count: records.len() as u16,
+            ..IndexHeader::default()
+        };
+        let boundaries = Boundaries::new(style, first.unwrap_or(supremum), (records.len() % group + 1) as u8);
+        Ok(Self { header, boundaries, records, free, directory })
+    }
+
+    /// How many bytes of records a page holds, if there are `count` of them.
+    pub(crate) fn capacity(style: Style, page_size: usize, count: usize) -> usize {
+        let slots = 2 + count.div_ceil(*DirectorySlot::OWNED.start());
+        DirectorySlot::start(page_size, slots).unwrap_or(0).saturating_sub(style.heap_start())
+    }
+}
+
+/// Points each record at the next and the last at `end`, and gives the start of the list.
+fn link(list: &mut [PlacedRecord], end: Option<PageOffset>) -> Option<PageOffset> {
+    list.iter_mut().rev().fold(end, |next, placed| {
+        placed.record.header.set_next(placed.origin, next);
+        Some(placed.origin)
+    })
+}
+
+/// Reads a list that may be broken, one record at a time. Of a record whose fields cannot be found it keeps the header.
+fn scan_list(
+    scanner: &mut Scanner<'_>,
+    view: &IndexView<'_>,
+    list: List<'_>,
+    format: Option<&RecordFormat>,
+    trouble: &mut Option<Error>,
+) -> Vec<PlacedRecord> {
+    let (mut records, mut seen, mut spans) = (Vec::new(), HashSet::new(), Vec::new());
+    // Damaged records may claim the same bytes again and again, but not more than a page's worth.
+    let mut budget = if view.style == Style::Old || format.is_some() { view.page.len() } else { 0 };
+    for item in list {
+        match item {
+            Ok((origin, header)) if seen.insert(origin) => {
+                spans.clear();
+                let located =
+                    (budget > 0).then(|| locate(view.page, origin, header, view.shape(format), &mut spans).ok());
+                let record = located
+                    .flatten()
+                    .map_or(Record::bare(header), |located| Record::copied(view.page, &located, &spans));
+                let bytes = usize::from(origin) - record.extra_size()..usize::from(origin) + record.data_size();
+                budget = budget.saturating_sub(bytes.len());
+                scanner.claim(bytes);
+                records.push(PlacedRecord { origin, record });
+            }
+            Ok(_) => {}
+            Err(error) => drop(trouble.get_or_insert(error)),
+        }
+    }
+    records
+}

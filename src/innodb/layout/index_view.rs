@@ -1,0 +1,167 @@
+//! An index page read in place: its lists of records, and their fields.
+
+use super::{BODY, DirectorySlot, IndexHeader, Located, RecordFormat, RecordHeader, RecordShape, Span, Style, locate};
+use crate::page::decode;
+use crate::{Error, ErrorKind, PageOffset, Result};
+
+/// The records of a page, and the spans of their fields. It can be used for one page after another.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Locations {
+    pub(crate) records: Vec<Located>,
+    pub(crate) spans: Vec<Span>,
+}
+
+impl Locations {
+    pub(crate) fn clear(&mut self) {
+        self.records.clear();
+        self.spans.clear();
+    }
+
+    #[inline]
+    pub(crate) fn spans_of(&self, record: &Located) -> &[Span] {
+        &self.spans[record.spans.clone()]
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct IndexView<'a> {
+    pub(crate) page: &'a [u8],
+    pub(crate) header: IndexHeader,
+    pub(crate) style: Style,
+}
+
+impl<'a> IndexView<'a> {
+    pub(crate) fn new(page: &'a [u8]) -> Result<Self> {
+        decode(page, BODY).map(|header: IndexHeader| Self { page, header, style: header.style() })
+    }
+
+    pub(crate) fn shape<'f>(&self, format: Option<&'f RecordFormat>) -> RecordShape<'f> {
+        RecordShape { style: self.style, node_pointer: self.header.level > 0, format }
+    }
+
+    /// The directory, from the infimum's slot on, if there is room for it above the heap's start.
+    pub(crate) fn directory(&self) -> Option<impl Iterator<Item = DirectorySlot>> {
+        let count = usize::from(self.header.slot_count);
+        DirectorySlot::start(self.page.len(), count).filter(|&start| start >= self.style.heap_start())?;
+        Some((1..=count).filter_map(|slots| decode(self.page, DirectorySlot::start(self.page.len(), slots)?).ok()))
+    }
+
+    /// The live records, in key order.
+    pub(crate) fn chain(&self) -> List<'a> {
+        let infimum = PageOffset(self.style.infimum() as u16);
+        let first =
+            RecordHeader::parse(self.page, infimum, self.style).ok().and_then(|h| h.next(infimum, self.page.len()));
+        self.list(infimum.into(), first, Some(PageOffset(self.style.supremum() as u16)))
+    }
+
+    /// The last live record, reached from the directory's last group but one.
+    pub(crate) fn last(&self) -> Option<(PageOffset, RecordHeader)> {
+        let slot = DirectorySlot::start(self.page.len(), usize::from(self.header.slot_count).checked_sub(1)?)?;
+        let (DirectorySlot(owner), mut chain) = (decode(self.page, slot).ok()?, self.chain());
+        if usize::from(owner) != self.style.infimum() {
+            chain.next = Some(owner);
+        }
+        chain.take(2 * DirectorySlot::OWNED.end()).last()?.ok()
+    }
+
+    /// The records that were purged or moved away, and whose room has not been used again.
+    pub(crate) fn free_list(&self) -> List<'a> {
+        self.list(BODY, self.header.free_list, None)
+    }
+
+    fn list(&self, from: usize, next: Option<PageOffset>, end: Option<PageOffset>) -> List<'a> {
+        let first_origin = self.style.heap_start() + self.style.header_size();
+        let origins = first_origin..usize::from(self.header.heap_top).min(self.page.len()) + 1;
+        List {
+            page: self.page,
+            style: self.style,
+            room: origins.len().div_ceil(self.style.header_size()),
+            origins,
+            from,
+            next,
+            end,
+        }
+    }
+
+    /// Finds the fields of every live record. If their sizes do not add up to the heap, the format is not this page's.
+    pub(crate) fn locate_live(&self, format: Option<&RecordFormat>, into: &mut Locations) -> Result<()> {
+        let total = self.locate_list(self.chain(), format, into)?;
+        if total != self.live_bytes() {
+            let kind = if self.style == Style::New { ErrorKind::Mismatch } else { ErrorKind::Damaged };
+            let message = format_args!("expected records of {} bytes in all, found {total}", self.live_bytes());
+            return Err(Error::new(kind, message));
+        }
+        Ok(())
+    }
+
+    /// Finds the fields of a list's records, and sums their sizes. It stops once that is more than a page holds.
+    pub(crate) fn locate_list(
+        &self,
+        list: List<'_>,
+        format: Option<&RecordFormat>,
+        into: &mut Locations,
+    ) -> Result<usize> {
+        let (shape, mut total) = (self.shape(format), 0);
+        into.clear();
+        for item in list {
+            let (origin, header) = item?;
+            total += into.records.push_mut(locate(self.page, origin, header, shape, &mut into.spans)?).bytes.len();
+            if total > self.page.len() {
+                break;
+            }
+        }
+        Ok(total)
+    }
+
+    /// How many bytes the live records take, according to the header.
+    pub(crate) fn live_bytes(&self) -> usize {
+        usize::from(self.header.heap_top).saturating_sub(self.style.heap_start() + usize::from(self.header.garbage))
+    }
+}
+
+/// Follows next pointers. It ends after the first error.
+#[derive(Debug)]
+pub(crate) struct List<'a> {
+    page: &'a [u8],
+    style: Style,
+    origins: std::ops::Range<usize>,
+    /// How many more records the heap can hold. A list that has more runs in a circle.
+    room: usize,
+    from: usize,
+    next: Option<PageOffset>,
+    end: Option<PageOffset>,
+}
+
+impl List<'_> {
+    #[cold]
+    fn broken(&mut self) -> Error {
+        let heap = format_args!("a record between {} and {}", self.origins.start, self.origins.end - 1);
+        let error = match std::mem::replace(&mut self.next, self.end) {
+            None => Error::expected("a chain that ends at the supremum", "a next pointer of 0"),
+            Some(next) if self.origins.contains(&next.into()) => {
+                Error::expected("a list that ends", format_args!("a circle through {next}"))
+            }
+            Some(next) => Error::expected(heap, format_args!("a pointer to {next}")),
+        };
+        error.at_byte(self.from)
+    }
+}
+
+impl Iterator for List<'_> {
+    type Item = Result<(PageOffset, RecordHeader)>;
+
+    #[inline]
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.next == self.end {
+            return None;
+        }
+        let origin = self.next.filter(|&next| self.origins.contains(&next.into()) && self.room > 0);
+        let Some((origin, Ok(header))) =
+            origin.map(|origin| (origin, RecordHeader::parse(self.page, origin, self.style)))
+        else {
+            return Some(Err(self.broken()));
+        };
+        (self.from, self.next, self.room) = (origin.into(), header.next(origin, self.page.len()), self.room - 1);
+        Some(Ok((origin, header)))
+    }
+}

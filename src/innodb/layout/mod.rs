@@ -1,0 +1,44 @@
+//! The on-disk structures of InnoDB: bytes to structs and back.
+//!
+//! [`Page`] is a whole page, [`Record`] a whole record, and the rest are their parts.
+
+mod checksum;
+mod extent;
+mod frame;
+mod index_header;
+mod index_page;
+mod index_view;
+mod instant;
+mod off_page;
+mod page;
+mod record;
+mod space;
+mod temporal;
+
+pub use checksum::ChecksumKind;
+pub use extent::{
+    Address, ExtentDescriptor, ExtentState, InodePage, ListBase, ListNode, PageStates, SegmentHeader, SegmentInode,
+};
+pub use frame::{ClassicTrailer, FileHeader, FullCrc32Trailer, PageType, Trailer};
+pub use index_header::{Boundaries, DirectorySlot, HeapInfo, IndexHeader, InsertInfo, NewBoundaries, OldBoundaries};
+pub use index_page::{IndexPage, PlacedRecord};
+pub use instant::{ColumnMap, ColumnMapEntry};
+pub use off_page::{BlobPage, ExternalLength, ExternalRef, LobDataPage, LobEntry, LobFirstPage, LobIndexPage};
+pub use page::{Body, Page};
+pub use record::{
+    Field, FieldFormat, InfoBits, InstantMark, LengthSize, LongCount, LongEnd, LongLength, NewHeader, NodePointer,
+    NullFlags, OldHeader, Record, RecordFormat, RecordHeader, RecordShape, RollPointer, RowVersion, ShortCount,
+    ShortEnd, ShortLength, SplitCount, Status, Style, Symbol, TransactionId, Width,
+};
+pub use space::{
+    DescriptorPage, FullCrc32Flags, MariaDbFlags, MySqlFlags, SdiHeader, SdiRoot, SpaceFlags, SpaceHeader,
+};
+
+pub use temporal::{PackedDate, PackedDateTime, PackedTime};
+
+pub(crate) use extent::Geometry;
+pub(crate) use frame::{BODY, TRAILER_SIZE};
+pub(crate) use index_view::{IndexView, Locations};
+pub(crate) use page::SDI_FORMAT;
+pub(crate) use record::{Content, Located, Span, State, locate};
+pub(crate) use space::CryptHeader;

@@ -1,0 +1,307 @@
+//! Finds the fields of a record in its page. Every reader goes through this, and it allocates nothing.
+//!
+//! What precedes the origin grows backward, and its length depends on what it says. So this walks it by hand, while
+//! each thing that it meets is read by its declaration.
+
+use std::ops::Range;
+
+use super::format::{Selection, mismatch};
+use super::{
+    InstantMark, LengthSize, LongEnd, LongLength, NewHeader, NodePointer, NullFlags, OldHeader, RecordFormat,
+    RecordHeader, RecordShape, ShortCount, ShortEnd, ShortLength, Status, Width,
+};
+use crate::describe::size;
+use crate::innodb::layout::ExternalRef;
+use crate::page::{Declared, decode};
+use crate::{Error, ErrorKind, PageNumber, PageOffset, Result};
+
+/// `DB_TRX_ID` and `DB_ROLL_PTR`.
+const SYSTEM_FIELDS: usize = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum State {
+    Stored,
+    Null,
+    /// It ends in an external reference.
+    External,
+    /// The record is older or newer than the field.
+    Absent,
+}
+
+/// Where one field lies in the page.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    start: u32,
+    end: u32,
+    pub(crate) state: State,
+    pub(super) has_null_flag: bool,
+    pub(super) length: Option<LengthSize>,
+}
+
+impl Span {
+    const ABSENT: Self = Self { start: 0, end: 0, state: State::Absent, has_null_flag: false, length: None };
+
+    #[inline]
+    pub(crate) fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// The field's bytes in the record, without its external reference, and that reference.
+    #[inline]
+    pub(crate) fn split(self, page: &[u8]) -> (&[u8], Option<ExternalRef>) {
+        let bytes = &page[self.range()];
+        if self.state != State::External {
+            return (bytes, None);
+        }
+        let prefix = bytes.len() - size::<ExternalRef>();
+        (&bytes[..prefix], decode(bytes, prefix).ok())
+    }
+}
+
+/// A record whose fields were found.
+#[derive(Clone, Debug)]
+pub(crate) struct Located {
+    pub(crate) header: RecordHeader,
+    pub(crate) origin: PageOffset,
+    /// All its bytes, before and after the origin.
+    pub(crate) bytes: Range<usize>,
+    /// Its part of the spans: one for each field of the format, or for each key field of a node pointer.
+    pub(crate) spans: Range<usize>,
+    pub(crate) child: Option<PageNumber>,
+    pub(super) mark: Option<InstantMark>,
+    pub(super) null_bitmap: Range<usize>,
+}
+
+/// Reads what lies before a position, nearest first.
+struct Backward<'a>(&'a [u8]);
+
+impl Backward<'_> {
+    #[inline]
+    fn skip(&mut self, size: usize) -> Result<Range<usize>> {
+        let end = self.0.len();
+        let start = end.checked_sub(size).ok_or_else(|| Error::damaged("the record starts before its page"))?;
+        self.0 = &self.0[..start];
+        Ok(start..end)
+    }
+
+    #[inline]
+    fn take<T: Declared>(&mut self) -> Result<T> {
+        let bytes = self.0;
+        decode(&bytes[self.skip(size::<T>())?], 0)
+    }
+
+    /// Counts and lengths all say in the same bit of their nearest byte whether they have another.
+    #[inline]
+    fn has_two_bytes(&self) -> bool {
+        self.0.last().is_some_and(|&byte| ShortCount::from_bytes([byte]).two_bytes())
+    }
+}
+
+/// Appends the spans of the record at `origin`, whose header has been read. A new-style one needs a format.
+#[inline]
+pub(crate) fn locate(
+    page: &[u8],
+    origin: PageOffset,
+    header: RecordHeader,
+    shape: RecordShape<'_>,
+    spans: &mut Vec<Span>,
+) -> Result<Located> {
+    let (at, first) = (usize::from(origin), spans.len());
+    let mut record =
+        Located { header, origin, bytes: at..at, spans: first..first, child: None, mark: None, null_bitmap: 0..0 };
+    let mut before = Backward(page.get(..at.saturating_sub(header.style().header_size())).unwrap_or_default());
+    let found = match (header, shape.format) {
+        (RecordHeader::Old(header), _) => old_style(&mut record, header, &mut before, shape, spans),
+        (RecordHeader::New(header), Some(format)) => new_style(&mut record, header, &mut before, shape, format, spans),
+        (RecordHeader::New(_), None) => Err(Error::usage("a new-style record cannot be read without its format")),
+    };
+    let ended = found.and_then(|()| {
+        if record.bytes.end > page.len() {
+            return Err(mismatch(format_args!(
+                "expected a record within its page, found one that ends at {}",
+                record.bytes.end
+            )));
+        }
+        if shape.node_pointer {
+            record.child = Some(decode::<NodePointer>(page, record.bytes.end - size::<NodePointer>())?.child);
+        }
+        Ok(())
+    });
+    if let Err(error) = ended {
+        spans.truncate(first);
+        return Err(error.in_structure("Record").at_byte(at));
+    }
+    (record.bytes.start, record.spans.end) = (before.0.len(), spans.len());
+    Ok(record)
+}
+
+/// MariaDB's metadata record has one more field, which refers to the column map, once columns were dropped or moved.
+fn has_column_map(record: &Located, shape: RecordShape<'_>) -> bool {
+    !shape.node_pointer && record.header.info().minimum() && record.header.info().deleted()
+}
+
+#[inline]
+fn new_style(
+    record: &mut Located,
+    header: NewHeader,
+    before: &mut Backward<'_>,
+    shape: RecordShape<'_>,
+    format: &RecordFormat,
+    spans: &mut Vec<Span>,
+) -> Result<()> {
+    let info = header.info();
+    record.mark = match (header.status() == Status::Instant, info.counted(), info.versioned()) {
+        (false, false, false) => None,
+        _ if shape.node_pointer => None,
+        (true, ..) if before.has_two_bytes() => Some(InstantMark::LongAddedFields(before.take()?)),
+        (true, ..) => Some(InstantMark::AddedFields(before.take()?)),
+        (_, true, _) if before.has_two_bytes() => Some(InstantMark::LongFieldCount(before.take()?)),
+        (_, true, _) => Some(InstantMark::FieldCount(before.take()?)),
+        _ => Some(InstantMark::RowVersion(before.take()?)),
+    };
+    let column_map = has_column_map(record, shape).then_some(format.key_fields + SYSTEM_FIELDS);
+    let (selection, null_bytes) = format.select(record.mark, shape.node_pointer, column_map.iter().len())?;
+    let extra = before.0;
+    record.null_bitmap = before.skip(null_bytes)?;
+    let bitmap = &extra[record.null_bitmap.clone()];
+
+    let (mut end, mut flags_read) = (record.bytes.end as u32, 0);
+    let fields =
+        if shape.node_pointer { &format.fields[..format.key_fields.min(format.fields.len())] } else { &format.fields };
+    spans.reserve(fields.len() + 1);
+    for (index, field) in fields.iter().enumerate() {
+        if column_map == Some(index) {
+            push_column_map(&mut end, spans);
+        }
+        if !selection.has(index, field) {
+            spans.push(Span::ABSENT);
+            continue;
+        }
+        let mut span = Span { start: end, end, state: State::Stored, has_null_flag: field.nullable, length: None };
+        if field.nullable {
+            let flags = bitmap.iter().nth_back(flags_read / NullFlags::PER_BYTE);
+            let flags = flags.ok_or_else(|| mismatch("the null bitmap is too short for the nullable fields"))?;
+            if NullFlags(*flags).get(flags_read) {
+                span.state = State::Null;
+            }
+            flags_read += 1;
+        }
+        if span.state == State::Stored {
+            end += match field.width {
+                Width::Fixed(width) => width.into(),
+                width => read_length(before, width, index, &mut span)?,
+            };
+            span.end = end;
+        }
+        spans.push(span);
+    }
+    if column_map == Some(fields.len()) {
+        push_column_map(&mut end, spans);
+    }
+    record.bytes.end = end as usize + if shape.node_pointer { size::<NodePointer>() } else { 0 };
+    Ok(())
+}
+
+fn push_column_map(end: &mut u32, spans: &mut Vec<Span>) {
+    let start = std::mem::replace(end, *end + size::<ExternalRef>() as u32);
+    spans.push(Span { start, end: *end, state: State::External, ..Span::ABSENT });
+}
+
+#[inline]
+fn read_length(before: &mut Backward<'_>, width: Width, index: usize, span: &mut Span) -> Result<u32> {
+    let length = if width.is_long() && before.has_two_bytes() {
+        let long: LongLength = before.take()?;
+        span.length = Some(LengthSize::Long);
+        if long.external() {
+            span.state = State::External;
+            return reference_fits(long.length().into()).map(|()| long.length().into());
+        }
+        long.length()
+    } else {
+        span.length = Some(LengthSize::Short);
+        before.take::<ShortLength>()?.0.into()
+    };
+    if !width.allows(length.into()) {
+        return Err(width.refusal(index, length.into(), ErrorKind::Mismatch));
+    }
+    Ok(length.into())
+}
+
+fn reference_fits(length: usize) -> Result<()> {
+    if length < size::<ExternalRef>() {
+        return Err(Error::expected("room for an external reference", format_args!("a field of {length} bytes")));
+    }
+    Ok(())
+}
+
+fn old_style(
+    record: &mut Located,
+    header: OldHeader,
+    before: &mut Backward<'_>,
+    shape: RecordShape<'_>,
+    spans: &mut Vec<Span>,
+) -> Result<()> {
+    if header.info().versioned() && !shape.node_pointer {
+        record.mark = Some(InstantMark::RowVersion(before.take()?));
+    }
+    let (origin, mut start) = (record.bytes.end as u32, record.bytes.end as u32);
+    for index in 0..header.field_count() {
+        let (end, null, external) = match header.short_ends() {
+            true => before.take().map(|short: ShortEnd| (short.end().into(), short.null(), false))?,
+            false => before.take().map(|long: LongEnd| (long.end(), long.null(), long.external()))?,
+        };
+        let end = origin + u32::from(end);
+        if end < start || null && external {
+            let found = if end < start {
+                format!("{} after {}", end - origin, start - origin)
+            } else {
+                "NULL and off-page at once".into()
+            };
+            return Err(Error::expected(format_args!("a valid end offset for field {index}"), found));
+        }
+        let state = match (null, external) {
+            (true, _) => State::Null,
+            (_, true) => reference_fits((end - start) as usize).map(|()| State::External)?,
+            _ => State::Stored,
+        };
+        spans.push(Span { start, end, state, has_null_flag: true, length: None });
+        start = end;
+    }
+    record.bytes.end = start as usize;
+    if shape.node_pointer {
+        let last = (header.field_count() > 0).then(|| spans.pop()).flatten();
+        if !last.is_some_and(|span| span.state == State::Stored && span.range().len() == size::<NodePointer>()) {
+            return Err(Error::damaged("expected a child page as the last field of a node pointer"));
+        }
+    }
+    shape.format.map_or(Ok(()), |format| align(record, shape, format, spans))
+}
+
+/// Holds an old-style record's own account of its fields against the format, and adds those that it lacks.
+fn align(record: &Located, shape: RecordShape<'_>, format: &RecordFormat, spans: &mut Vec<Span>) -> Result<()> {
+    let column_map = has_column_map(record, shape).then_some(format.key_fields + SYSTEM_FIELDS);
+    let count = (spans.len() - record.spans.start).saturating_sub(column_map.iter().len());
+    let selection = match record.mark {
+        Some(mark) => format.marked(mark, 0)?,
+        None if shape.node_pointer => Selection::first(format.key_fields),
+        None => format.counted(count)?,
+    };
+    if selection.of(format).count() != count {
+        return Err(mismatch(format_args!("expected {} fields, found {count}", selection.of(format).count())));
+    }
+    let wanted = if shape.node_pointer { format.key_fields } else { usize::MAX };
+    for (index, field) in format.fields.iter().enumerate().take(wanted) {
+        let at = record.spans.start + index + usize::from(column_map.is_some_and(|map| index >= map));
+        match spans.get(at).filter(|_| selection.has(index, field)) {
+            None => spans.insert(at.min(spans.len()), Span::ABSENT),
+            Some(span) if span.state == State::Stored && !field.width.allows(span.range().len()) => {
+                return Err(field.width.refusal(index, span.range().len(), ErrorKind::Mismatch));
+            }
+            Some(span) if span.state == State::Null && !field.nullable => {
+                return Err(mismatch(format_args!("expected a value in field {index}, found NULL")));
+            }
+            Some(_) => {}
+        }
+    }
+    Ok(())
+}

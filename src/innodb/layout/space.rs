@@ -1,0 +1,315 @@
+//! Page 0: the tablespace's header and flags.
+
+use binrw::binrw;
+use macro_rules_attribute::{apply, macro_rules_derive};
+use modular_bitfield::prelude::*;
+
+use super::{BODY, ExtentDescriptor, FieldFormat, Geometry, ListBase, RecordFormat, RollPointer, TransactionId};
+use crate::describe::size;
+use crate::{Padded, PageNumber};
+
+/// What a tablespace says about itself, at byte 38 of page 0.
+#[apply(variable)]
+#[binrw]
+#[brw(big)]
+#[derive(Copy, Default)]
+#[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
+pub struct SpaceHeader {
+    /// The tablespace's id.
+    pub space_id: u32,
+    /// Unused.
+    pub unused: u32,
+    /// How many pages the tablespace has.
+    pub size: u32,
+    /// The first page whose extent has no descriptor yet.
+    pub free_limit: u32,
+    /// The page size and the features in use.
+    pub flags: SpaceFlags,
+    /// How many pages are in use in the `free_fragments` extents.
+    pub fragments_used: u32,
+    /// The extents with no page in use.
+    pub free: ListBase,
+    /// The extents that still have single pages to give.
+    pub free_fragments: ListBase,
+    /// The extents that have given all their pages singly.
+    pub full_fragments: ListBase,
+    /// The id that the next segment gets.
+    pub next_segment_id: u64,
+    /// The inode pages with no unused inode.
+    pub full_inodes: ListBase,
+    /// The inode pages with an unused inode.
+    pub free_inodes: ListBase,
+}
+
+impl SpaceHeader {
+    /// What stands in the header's place on the later descriptor pages.
+    pub(crate) fn zeroed() -> Self {
+        crate::page::decode(&[0; size::<Self>()], 0).unwrap_or_default()
+    }
+}
+
+/// The body of page 0, and of each later page of extent descriptors.
+#[apply(variable)]
+#[binrw]
+#[brw(big)]
+#[br(import(count: usize, extent_pages: usize))]
+pub struct DescriptorPage {
+    /// The tablespace's header. It is all zeros except on page 0.
+    pub space: SpaceHeader,
+    /// The descriptors, up to the last that was set up.
+    #[br(args { count, inner: (extent_pages,) })]
+    pub extents: Vec<ExtentDescriptor>,
+}
+
+/// The flags of a tablespace, in one of three layouts.
+#[apply(model)]
+#[binrw]
+#[brw(big)]
+#[br(map = Self::from_bits)]
+#[bw(map = |flags: &Self| flags.bits())]
+#[derive(Copy, Hash)]
+pub enum SpaceFlags {
+    /// MariaDB's, told by its marker.
+    FullCrc32(FullCrc32Flags),
+    /// MariaDB's older one, told by `page_compression`. Without that it agrees with MySQL's.
+    MariaDb(MariaDbFlags),
+    /// MySQL's.
+    MySql(MySqlFlags),
+}
+
+impl crate::Describe for SpaceFlags {
+    const BITS: Option<usize> = MySqlFlags::BITS;
+
+    fn structure() -> crate::Structure {
+        MySqlFlags::structure()
+    }
+
+    fn label(&self, labeler: &mut crate::describe::Labeler<'_>) {
+        match self {
+            Self::FullCrc32(flags) => flags.label(labeler),
+            Self::MariaDb(flags) => flags.label(labeler),
+            Self::MySql(flags) => flags.label(labeler),
+        }
+    }
+}
+
+impl Default for SpaceFlags {
+    fn default() -> Self {
+        Self::from_bits(0)
+    }
+}
+
+impl SpaceFlags {
+    const DEFAULT_PAGE_SIZE: usize = 16384;
+    /// Sizes are stored as the shift that gives them from this.
+    const SIZE_UNIT: usize = 512;
+
+    /// Picks the layout. The marker comes first, since MySQL would take it for a compressed page size.
+    pub fn from_bits(bits: u32) -> Self {
+        let bytes = bits.to_le_bytes();
+        match (FullCrc32Flags::from_bytes(bytes), MariaDbFlags::from_bytes(bytes)) {
+            (flags, _) if flags.marker() => Self::FullCrc32(flags),
+            (_, flags) if flags.page_compression() => Self::MariaDb(flags),
+            _ => Self::MySql(MySqlFlags::from_bytes(bytes)),
+        }
+    }
+
+    /// The flags as the number on disk.
+    pub fn bits(self) -> u32 {
+        u32::from_le_bytes(match self {
+            Self::FullCrc32(flags) => flags.into_bytes(),
+            Self::MariaDb(flags) => flags.into_bytes(),
+            Self::MySql(flags) => flags.into_bytes(),
+        })
+    }
+
+    /// The flags of a plain tablespace with pages of one of `Geometry::PAGE_SIZES`.
+    pub(crate) fn plain(page_size: usize, full_crc32: bool, dynamic: bool) -> Self {
+        let shift = (page_size / Self::SIZE_UNIT).ilog2() as u8;
+        if full_crc32 {
+            return Self::FullCrc32(FullCrc32Flags::new().with_marker(true).with_page_size(shift));
+        }
+        let shift = if page_size == Self::DEFAULT_PAGE_SIZE { 0 } else { shift };
+        Self::MySql(MySqlFlags::new().with_post_antelope(dynamic).with_atomic_blobs(dynamic).with_page_size(shift))
+    }
+
+    /// The size of a page in memory. A compressed table's pages are smaller on disk.
+    pub fn page_size(self) -> usize {
+        let shift = match self {
+            Self::FullCrc32(flags) => flags.page_size(),
+            Self::MariaDb(flags) => flags.page_size(),
+            Self::MySql(flags) => flags.page_size(),
+        };
+        if shift == 0 { Self::DEFAULT_PAGE_SIZE } else { Self::SIZE_UNIT << shift }
+    }
+
+    /// The size of a page on disk under `ROW_FORMAT=COMPRESSED`.
+    pub fn compressed_page_size(self) -> Option<usize> {
+        let Self::MySql(flags) = self else { return None };
+        (flags.zip_size() != 0).then(|| Self::SIZE_UNIT << flags.zip_size())
+    }
+
+    /// Whether pages are sealed with [`ChecksumKind::FullCrc32`](super::ChecksumKind::FullCrc32).
+    pub fn is_full_crc32(self) -> bool {
+        matches!(self, Self::FullCrc32(_))
+    }
+
+    /// Whether the file holds MySQL 8's dictionary information.
+    pub fn has_sdi(self) -> bool {
+        matches!(self, Self::MySql(flags) if flags.sdi())
+    }
+
+    /// The feature that keeps this crate from reading the pages, if the flags name one.
+    pub fn unsupported_feature(self) -> Option<&'static str> {
+        match self {
+            Self::FullCrc32(flags) if flags.compression() == 0 => None,
+            Self::FullCrc32(_) | Self::MariaDb(_) => Some("a page-compressed table (PAGE_COMPRESSED)"),
+            Self::MySql(flags) if flags.zip_size() != 0 => Some("a compressed table (ROW_FORMAT=COMPRESSED)"),
+            Self::MySql(flags) => flags.encrypted().then_some("an encrypted table"),
+        }
+    }
+}
+
+/// The tablespace flags of MySQL.
+#[macro_rules_derive(BigEndianBits!)]
+#[bitfield]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct MySqlFlags {
+    /// The row format is DYNAMIC or COMPRESSED.
+    pub post_antelope: bool,
+    /// Compressed pages have 512 << n bytes; 0 if they are not compressed.
+    pub zip_size: B4,
+    /// Off-page values keep no prefix in their record.
+    pub atomic_blobs: bool,
+    /// Pages have 512 << n bytes; 0 means 16 KiB.
+    pub page_size: B4,
+    /// The file lies outside the data directory.
+    pub data_directory: bool,
+    /// The tablespace may hold several tables.
+    pub shared: bool,
+    /// The tablespace is temporary.
+    pub temporary: bool,
+    /// The pages are encrypted.
+    pub encrypted: bool,
+    /// The file holds its tables' definitions.
+    pub sdi: bool,
+    /// Unused.
+    pub unused: B17,
+}
+
+/// The tablespace flags of MariaDB without `full_crc32`.
+#[macro_rules_derive(BigEndianBits!)]
+#[bitfield]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct MariaDbFlags {
+    /// The row format is DYNAMIC or COMPRESSED.
+    pub post_antelope: bool,
+    /// Compressed pages have 512 << n bytes; 0 if they are not compressed.
+    pub zip_size: B4,
+    /// Off-page values keep no prefix in their record.
+    pub atomic_blobs: bool,
+    /// Pages have 512 << n bytes; 0 means 16 KiB.
+    pub page_size: B4,
+    /// Left to MySQL.
+    pub reserved: B6,
+    /// Each page is compressed as a whole.
+    pub page_compression: bool,
+    /// Unused.
+    pub unused: B15,
+}
+
+/// The tablespace flags of MariaDB with `full_crc32`.
+#[macro_rules_derive(BigEndianBits!)]
+#[bitfield]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FullCrc32Flags {
+    /// Pages have 512 << n bytes.
+    pub page_size: B4,
+    /// Always set: it tells this layout from the others.
+    pub marker: bool,
+    /// The algorithm that compresses each page, or 0.
+    pub compression: B3,
+    /// Unused.
+    pub unused: B24,
+}
+
+/// Where MySQL 8 keeps the table's definition. It stands on page 0, after the descriptors and the encryption key.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+pub struct SdiRoot {
+    /// The format's version, 1.
+    pub version: u32,
+    /// The root of the SDI's B-tree.
+    pub root: PageNumber,
+}
+
+impl SdiRoot {
+    pub(crate) fn offset(geometry: Geometry) -> usize {
+        const ENCRYPTION_INFO_SIZE: usize = 115;
+        geometry.descriptors_end() + ENCRYPTION_INFO_SIZE
+    }
+}
+
+/// The fixed fields of an SDI record. A zlib stream of JSON follows, on the page or off it.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+pub struct SdiHeader {
+    /// 1 for a table, 2 for a tablespace.
+    pub object_type: u32,
+    /// The object's id in the data dictionary.
+    pub object_id: u64,
+    /// The transaction that wrote the record.
+    pub transaction: TransactionId,
+    /// Its undo record.
+    pub roll_pointer: RollPointer,
+    /// The length of the JSON.
+    pub inflated_length: u32,
+    /// The length of the zlib stream.
+    pub deflated_length: u32,
+}
+
+impl SdiHeader {
+    /// The format of the records in the SDI's B-tree.
+    pub fn record_format() -> RecordFormat {
+        let widths = [
+            size::<u32>(),
+            size::<u64>(),
+            size::<TransactionId>(),
+            size::<RollPointer>(),
+            size::<u32>(),
+            size::<u32>(),
+        ];
+        let fixed = widths.into_iter().map(|width| FieldFormat::fixed(width as u16));
+        RecordFormat::new(fixed.chain([FieldFormat::blob()])).with_key_fields(2)
+    }
+}
+
+/// The start of MariaDB's encryption data on page 0.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+pub struct CryptHeader {
+    /// A constant.
+    pub magic: Padded<6>,
+    /// 0 if the pages are not encrypted.
+    pub scheme: u8,
+}
+
+impl CryptHeader {
+    pub(crate) fn offset(geometry: Geometry) -> usize {
+        BODY + geometry.descriptors_end()
+    }
+
+    pub(crate) fn is_encrypted(self) -> bool {
+        self.magic.0 == *b"s\x0e\x0cREt" && self.scheme != 0
+    }
+}
+
+#[cfg(feature = "arbitrary")]
+impl arbitrary::Arbitrary<'_> for SpaceFlags {
+    fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
+        u.arbitrary().map(Self::from_bits)
+    }
+}

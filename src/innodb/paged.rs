@@ -1,0 +1,45 @@
+//! A tablespace as a run of pages.
+
+use super::layout::{IndexView, Page};
+use super::read::Tablespace;
+use crate::{Explanation, PageModel, PageNumber, PagedFile, Report, Result, Source};
+
+impl<S: Source> PagedFile for Tablespace<S> {
+    type Page = Page;
+
+    fn source(&self) -> &dyn Source {
+        &self.source
+    }
+
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn page_size(&self) -> usize {
+        self.page_size
+    }
+
+    fn page(&self, number: PageNumber) -> Result<Page> {
+        let mut bytes = Vec::new();
+        self.read(number, &mut bytes)?;
+        if self.unsupported.is_some() {
+            return Ok(Page::opaque(&bytes, self.unsupported));
+        }
+        let plan = self.plan_of(IndexView::new(&bytes)?.header.index_id);
+        Page::parse(&bytes, self.flags, plan.map(|plan| &plan.format))
+    }
+
+    fn explain(&self, number: PageNumber) -> Result<Explanation> {
+        let mut explanation = self.page(number)?.explain().map_err(|error| error.on_page(number))?;
+        self.annotate(&mut explanation);
+        Ok(explanation)
+    }
+
+    fn check(&self) -> Result<Report> {
+        self.check_pages(0..self.page_count())
+    }
+
+    fn verify_length(&self) -> Result<()> {
+        self.verify_size()
+    }
+}

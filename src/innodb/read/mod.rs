@@ -1,0 +1,25 @@
+//! Whole tablespaces: schemas, B-trees and typed rows.
+
+mod annotate;
+mod instant;
+mod leaves;
+mod off_page;
+mod plan;
+mod roots;
+mod row;
+mod rows;
+mod schema;
+mod table;
+mod tablespace;
+mod types;
+
+pub use leaves::Part;
+pub use row::Row;
+pub use rows::Rows;
+pub use schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage};
+pub use table::{Index, Table};
+pub use tablespace::{Tablespace, recognizes};
+pub use types::{BlobSize, Charset, ColumnType};
+
+pub(super) use plan::{Engine, Fallback, Plan, Role};
+pub(super) use tablespace::not_supported;

@@ -1,0 +1,303 @@
+//! A table's definition, as far as it decides what is stored.
+
+#[cfg(feature = "schema")]
+mod sdi;
+#[cfg(feature = "schema")]
+mod sql;
+
+use std::fmt;
+
+use super::{ColumnType, Fallback};
+use crate::innodb::layout::Style;
+use crate::{Error, Result};
+
+/// InnoDB's limit on the fields of a record.
+const MAX_COLUMNS: usize = 1023;
+
+/// The columns and indexes of a table. It displays as `CREATE TABLE`.
+///
+/// With the `schema` feature it comes from SQL or from a file's own dictionary. It can also be made by hand:
+///
+/// ```
+/// use pagespec::innodb::{Charset, Column, ColumnType, Schema};
+///
+/// let id = Column::new("id", ColumnType::Integer { bytes: 4, unsigned: false });
+/// let name = Column::new("name", ColumnType::VarChar(20, Charset::UTF8MB4)).or_null();
+/// let schema = Schema::new("dogs", [id, name]).with_primary_key([0]);
+/// assert!(schema.to_string().contains("PRIMARY KEY (`id`)"));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Schema {
+    /// The table's name.
+    pub name: String,
+    /// Its columns, in table order.
+    pub columns: Vec<Column>,
+    /// Its keys and indexes.
+    pub indexes: Vec<IndexDefinition>,
+    /// The row format that a builder uses. A reader takes it from the file.
+    pub row_format: RowFormat,
+    pub(crate) dictionary: Dictionary,
+}
+
+/// What only MySQL 8's dictionary knows about a table.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Dictionary {
+    /// One for each partition, or one for the table.
+    pub(crate) placements: Vec<Placement>,
+}
+
+/// Where one partition of a table is, and how it began.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Placement {
+    pub(crate) space_id: u32,
+    /// The root and id of each index, by its name.
+    pub(crate) roots: Vec<(String, crate::PageNumber, u64)>,
+    /// How many of the user's columns it had before an instant `ADD COLUMN` of the older kind.
+    pub(crate) core_columns: Option<usize>,
+}
+
+/// One column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Column {
+    /// Its name.
+    pub name: String,
+    /// Its type.
+    pub kind: ColumnType,
+    /// Whether it can be NULL.
+    pub nullable: bool,
+    /// Whether it is `AUTO_INCREMENT`.
+    pub auto_increment: bool,
+    /// Whether rows have it.
+    pub storage: Storage,
+    pub(crate) history: History,
+}
+
+/// What MySQL's instant changes did to a column.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct History {
+    pub(crate) added_in: u8,
+    pub(crate) dropped_in: Option<u8>,
+    pub(crate) position: Option<u16>,
+    pub(crate) fallback: Fallback,
+}
+
+/// Whether a column is in the rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Storage {
+    /// It is stored and shown. `INVISIBLE` columns are too.
+    Stored,
+    /// It is computed when read, and stored only in indexes.
+    Virtual,
+    /// It is stored but is not the user's: a full-text document id, or a column that was dropped instantly.
+    Hidden,
+}
+
+/// How records are laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RowFormat {
+    /// Old-style records. An off-page value keeps 768 bytes in its record.
+    Redundant,
+    /// New-style records. An off-page value keeps 768 bytes in its record.
+    Compact,
+    /// New-style records. An off-page value keeps nothing in its record.
+    #[default]
+    Dynamic,
+    /// Compressed pages, which this crate neither reads nor writes.
+    Compressed,
+}
+
+impl RowFormat {
+    /// The style of its records.
+    pub fn style(self) -> Style {
+        if self == Self::Redundant { Style::Old } else { Style::New }
+    }
+}
+
+/// One key or index.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct IndexDefinition {
+    /// Its name.
+    pub name: String,
+    /// What sort it is.
+    pub kind: IndexKind,
+    /// Its columns.
+    pub parts: Vec<KeyPart>,
+}
+
+/// What sort of index one is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum IndexKind {
+    /// The primary key.
+    Primary,
+    /// A unique B-tree.
+    Unique,
+    /// Any other B-tree.
+    Plain,
+    /// A full-text index. It lives in other files, but adds a hidden column to the table.
+    FullText,
+    /// An index whose entries this crate cannot read: spatial, vector, hashed, or on an expression that SQL text leaves untyped.
+    Other,
+}
+
+/// One column of an index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct KeyPart {
+    /// Its place in [`Schema::columns`].
+    pub column: usize,
+    /// How many characters are indexed, if not all.
+    pub prefix: Option<u16>,
+    /// Whether it sorts downward.
+    pub descending: bool,
+}
+
+impl From<usize> for KeyPart {
+    /// The whole of a column, ascending.
+    fn from(column: usize) -> Self {
+        Self { column, prefix: None, descending: false }
+    }
+}
+
+impl Column {
+    /// A stored NOT NULL column.
+    pub fn new(name: impl Into<String>, kind: ColumnType) -> Self {
+        let (storage, history) = (Storage::Stored, History::default());
+        Self { name: name.into(), kind, nullable: false, auto_increment: false, storage, history }
+    }
+
+    /// The same column, but nullable.
+    #[must_use]
+    pub fn or_null(self) -> Self {
+        Self { nullable: true, ..self }
+    }
+
+    /// The prefix of so many characters, unless that is the whole column or the column is no string.
+    pub(crate) fn prefix(&self, characters: u32) -> Option<u16> {
+        let length = match self.kind {
+            ColumnType::Char(length, _) => length.into(),
+            ColumnType::VarChar(length, _) => length.into(),
+            ColumnType::Text(..) | ColumnType::Geometry => u32::MAX,
+            _ => 0,
+        };
+        characters.try_into().ok().filter(|_| characters < length)
+    }
+
+    #[cold]
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        error.context(format_args!("column {}", quoted(&self.name)))
+    }
+}
+
+impl IndexDefinition {
+    /// An index on columns given by their places, or as [`KeyPart`]s.
+    pub fn new(name: impl Into<String>, kind: IndexKind, parts: impl IntoIterator<Item = impl Into<KeyPart>>) -> Self {
+        Self { name: name.into(), kind, parts: parts.into_iter().map(Into::into).collect() }
+    }
+}
+
+impl Schema {
+    /// A DYNAMIC table with no key.
+    pub fn new(name: impl Into<String>, columns: impl IntoIterator<Item = Column>) -> Self {
+        let (columns, row_format, dictionary) =
+            (columns.into_iter().collect(), RowFormat::default(), Dictionary::default());
+        Self { name: name.into(), columns, indexes: Vec::new(), row_format, dictionary }
+    }
+
+    /// Adds a primary key on columns given by their places, or as [`KeyPart`]s.
+    #[must_use]
+    pub fn with_primary_key(mut self, parts: impl IntoIterator<Item = impl Into<KeyPart>>) -> Self {
+        self.indexes.insert(0, IndexDefinition::new("PRIMARY", IndexKind::Primary, parts));
+        self
+    }
+
+    /// The columns that a row has: the user's stored ones.
+    pub fn stored_columns(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| column.storage == Storage::Stored)
+    }
+
+    /// The index that holds the rows: the primary key, else the first unique key on whole NOT NULL columns.
+    /// With neither, rows are keyed by a hidden row id.
+    pub fn clustered_index(&self) -> Option<&IndexDefinition> {
+        let can_cluster = |part: &KeyPart| {
+            let column = self.columns.get(part.column);
+            part.prefix.is_none() && column.is_some_and(|column| !column.nullable && column.storage == Storage::Stored)
+        };
+        let unique = |index: &&IndexDefinition| index.kind == IndexKind::Unique && index.parts.iter().all(can_cluster);
+        self.indexes.iter().find(|index| index.kind == IndexKind::Primary).or_else(|| self.indexes.iter().find(unique))
+    }
+
+    /// The other indexes.
+    pub fn secondary_indexes(&self) -> impl Iterator<Item = &IndexDefinition> {
+        let clustered = self.clustered_index();
+        self.indexes.iter().filter(move |&index| clustered.is_none_or(|clustered| !std::ptr::eq(index, clustered)))
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        if !(1..=MAX_COLUMNS).contains(&self.columns.len()) {
+            return Err(Error::usage(format_args!(
+                "expected 1 to {MAX_COLUMNS} columns, found {}",
+                self.columns.len()
+            )));
+        }
+        self.columns.iter().try_for_each(|column| column.kind.validate().map_err(|error| column.blame(error)))?;
+        let is_sound = |index: &&IndexDefinition| {
+            let has_parts = (1..=MAX_COLUMNS).contains(&index.parts.len()) || index.kind == IndexKind::Other;
+            has_parts && index.parts.iter().all(|part| part.column < self.columns.len())
+        };
+        match self.indexes.iter().find(|index| !is_sound(index)) {
+            Some(index) => {
+                Err(Error::usage(format_args!("the index {} must name columns of the table", quoted(&index.name))))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn quoted(name: &str) -> String {
+    format!("`{}`", name.replace('`', "``"))
+}
+
+impl fmt::Display for RowFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_uppercase())
+    }
+}
+
+/// Only what decides storage is written: no defaults, collations or expressions, and so no virtual columns.
+impl fmt::Display for Schema {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let columns = self.stored_columns().map(|column| {
+            let null = if column.nullable { "NULL" } else { "NOT NULL" };
+            let counter = if column.auto_increment { " AUTO_INCREMENT" } else { "" };
+            format!("{} {} {null}{counter}", quoted(&column.name), column.kind)
+        });
+        let part = |part: &KeyPart| {
+            let column = self.columns.get(part.column).filter(|column| column.storage == Storage::Stored)?;
+            let prefix = part.prefix.map(|prefix| format!("({prefix})")).unwrap_or_default();
+            Some(format!("{}{prefix}{}", quoted(&column.name), if part.descending { " DESC" } else { "" }))
+        };
+        let keys = self.indexes.iter().filter_map(|index| {
+            let name = match index.kind {
+                IndexKind::Primary => "PRIMARY KEY".to_owned(),
+                IndexKind::Unique => format!("UNIQUE KEY {}", quoted(&index.name)),
+                IndexKind::Plain => format!("KEY {}", quoted(&index.name)),
+                IndexKind::FullText => format!("FULLTEXT KEY {}", quoted(&index.name)),
+                IndexKind::Other => return None,
+            };
+            Some(format!("{name} ({})", index.parts.iter().map(part).collect::<Option<Vec<_>>>()?.join(",")))
+        });
+        let definitions = columns.chain(keys).collect::<Vec<_>>().join(",\n  ");
+        write!(
+            f,
+            "CREATE TABLE {} (\n  {definitions}\n) ENGINE=InnoDB ROW_FORMAT={};",
+            quoted(&self.name),
+            self.row_format
+        )
+    }
+}

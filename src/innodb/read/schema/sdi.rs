@@ -1,0 +1,308 @@
+//! A schema from MySQL 8's serialized dictionary information: zlib-compressed JSON in a B-tree of its own.
+
+use base64::Engine;
+use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
+use serde::Deserialize;
+
+use super::{Column, History, IndexDefinition, IndexKind, KeyPart, Placement, RowFormat, Schema, Storage};
+use crate::bytes::from_hex;
+use crate::innodb::layout::{Locations, SDI_FORMAT, SdiHeader};
+use crate::innodb::read::{BlobSize, Charset, ColumnType, Fallback, Tablespace};
+use crate::page::decode;
+use crate::{Error, PageNumber, Result, Source};
+
+/// A table of 1,017 columns in 8,192 partitions stays below this.
+const MAX_INFLATED: usize = 64 << 20;
+const TABLE_OBJECT: u32 = 1;
+
+impl Schema {
+    /// Reads the definition that a file of MySQL 8 carries, if it has one. In a general tablespace, `table` picks one.
+    ///
+    /// Of a partitioned table, only the first partition has it.
+    pub fn from_sdi<S: Source>(space: &Tablespace<S>, table: Option<&str>) -> Result<Option<Self>> {
+        let mut tables = documents(space).map_err(|error| error.context("SDI"))?;
+        let chosen = match tables.iter().position(|found| Some(found.name.as_str()) == table) {
+            None if tables.len() > 1 => {
+                let names = tables.iter().map(|table| table.name.as_str()).collect::<Vec<_>>().join(", ");
+                return Err(Error::usage(format_args!("the tablespace has several tables; name one of: {names}")));
+            }
+            None => tables.pop(),
+            Some(index) => Some(tables.swap_remove(index)),
+        };
+        chosen.map(Table::into_schema).transpose()
+    }
+}
+
+fn documents<S: Source>(space: &Tablespace<S>) -> Result<Vec<Table>> {
+    let Some(tree) = space.sdi_tree()? else { return Ok(Vec::new()) };
+    let (mut tables, mut page, mut found) = (Vec::new(), Vec::new(), Locations::default());
+    for leaf in space.leaves(tree, &SDI_FORMAT) {
+        let leaf = leaf?;
+        space
+            .read_node(leaf, tree, Some(0), &mut page)?
+            .locate_live(Some(&SDI_FORMAT), &mut found)
+            .map_err(|e| e.on_page(leaf))?;
+        for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
+            let header: SdiHeader = decode(&page, record.origin.into())?;
+            let (TABLE_OBJECT, Some(stream)) = (header.object_type, found.spans_of(record).last()) else { continue };
+            let parsed = space.whole_value(&page, *stream).and_then(|stream| inflate(&header, &stream));
+            tables.push(parsed.map_err(|error| error.on_page(leaf).at_byte(record.origin.into()))?);
+        }
+    }
+    Ok(tables)
+}
+
+fn inflate(header: &SdiHeader, stream: &[u8]) -> Result<Table> {
+    #[derive(Deserialize)]
+    struct Document {
+        dd_object: Table,
+    }
+
+    let length = header.inflated_length as usize;
+    if length > MAX_INFLATED {
+        return Err(Error::expected(format_args!("at most {MAX_INFLATED} bytes of JSON"), length));
+    }
+    let json = decompress_to_vec_zlib_with_limit(stream, length).map_err(Error::damaged)?;
+    // Comments and defaults may hold bytes that are not UTF-8.
+    serde_json::from_str(&String::from_utf8_lossy(&json))
+        .map(|document: Document| document.dd_object)
+        .map_err(Error::damaged)
+}
+
+/// Text of the form `key=value;key=value;`.
+#[derive(Default, Deserialize)]
+struct Properties(String);
+
+impl Properties {
+    fn text(&self, key: &str) -> Option<&str> {
+        self.0.split(';').find_map(|pair| pair.strip_prefix(key)?.strip_prefix('='))
+    }
+
+    fn number<T: std::str::FromStr>(&self, key: &str) -> Option<T> {
+        self.text(key)?.parse().ok()
+    }
+}
+
+#[derive(Deserialize)]
+struct Table {
+    name: String,
+    row_format: u8,
+    se_private_data: Properties,
+    columns: Vec<DictionaryColumn>,
+    indexes: Vec<Index>,
+    #[serde(default)]
+    partitions: Vec<Partition>,
+}
+
+#[derive(Deserialize)]
+struct Partition {
+    se_private_data: Properties,
+    indexes: Vec<PartitionIndex>,
+    #[serde(default)]
+    subpartitions: Vec<Partition>,
+}
+
+#[derive(Deserialize)]
+struct PartitionIndex {
+    index_opx: usize,
+    se_private_data: Properties,
+}
+
+#[derive(Deserialize)]
+struct Index {
+    name: String,
+    #[serde(rename = "type")]
+    kind: u8,
+    se_private_data: Properties,
+    elements: Vec<IndexElement>,
+}
+
+#[derive(Deserialize)]
+struct IndexElement {
+    column_opx: usize,
+    length: u32,
+    order: u8,
+    hidden: bool,
+}
+
+#[derive(Deserialize)]
+struct DictionaryColumn {
+    name: String,
+    #[serde(rename = "type")]
+    kind: u8,
+    column_type_utf8: String,
+    is_nullable: bool,
+    is_unsigned: bool,
+    is_auto_increment: bool,
+    is_virtual: bool,
+    hidden: u8,
+    char_length: u32,
+    numeric_scale: u32,
+    collation_id: u32,
+    elements: Vec<Label>,
+    se_private_data: Properties,
+}
+
+#[derive(Deserialize)]
+struct Label {
+    name: String,
+}
+
+impl Table {
+    fn into_schema(self) -> Result<Schema> {
+        let mut schema = Schema::new(&self.name, []);
+        schema.row_format = match self.row_format {
+            3 => RowFormat::Compressed,
+            4 => RowFormat::Redundant,
+            5 => RowFormat::Compact,
+            _ => RowFormat::Dynamic,
+        };
+        let mut places = Vec::new();
+        for column in &self.columns {
+            let is_system = column.hidden == DictionaryColumn::ENGINES && column.name.starts_with("DB_");
+            places.push((!is_system).then_some(schema.columns.len()));
+            schema.columns.extend((!is_system).then(|| column.to_column()).transpose()?);
+        }
+        schema.indexes =
+            self.indexes.iter().filter_map(|index| index.to_definition(&places, &schema.columns)).collect();
+
+        let own = self.indexes.iter().map(|index| (index, &index.se_private_data));
+        schema.dictionary.placements.extend(placement(&self.se_private_data, own));
+        for partition in self.partitions.iter().flat_map(|partition| partition.subpartitions.iter().chain([partition]))
+        {
+            let indexes = partition
+                .indexes
+                .iter()
+                .filter_map(|own| Some((self.indexes.get(own.index_opx)?, &own.se_private_data)));
+            schema.dictionary.placements.extend(placement(&partition.se_private_data, indexes));
+        }
+        schema.validate().map(|()| schema)
+    }
+}
+
+fn placement<'a>(
+    table: &Properties,
+    indexes: impl Iterator<Item = (&'a Index, &'a Properties)> + Clone,
+) -> Option<Placement> {
+    let root = |(index, own): (&Index, &Properties)| {
+        Some((index.name.clone(), PageNumber(own.number("root")?), own.number("id")?))
+    };
+    let space_id = indexes.clone().next()?.1.number("space_id").unwrap_or(0);
+    let roots: Vec<_> = indexes.filter_map(root).collect();
+    (!roots.is_empty()).then(|| Placement { space_id, roots, core_columns: table.number("instant_col") })
+}
+
+impl Index {
+    /// `None` for the hidden key on the row id.
+    fn to_definition(&self, places: &[Option<usize>], columns: &[Column]) -> Option<IndexDefinition> {
+        const DESCENDING: u8 = 3;
+        let part = |element: &IndexElement| {
+            let column = (*places.get(element.column_opx)?)?;
+            let characters = element.length / columns[column].kind.charset().map_or(1, Charset::max_bytes);
+            Some(KeyPart {
+                column,
+                prefix: columns[column].prefix(characters),
+                descending: element.order == DESCENDING,
+            })
+        };
+        // The elements that the engine appends are hidden, and so is the only one of an index that it made itself.
+        let count = self.elements.iter().take_while(|element| !element.hidden).count().max(1);
+        let parts: Vec<_> = self.elements.iter().take(count).map(part).collect::<Option<_>>()?;
+        let kind = match self.kind {
+            1 => IndexKind::Primary,
+            2 => IndexKind::Unique,
+            3 => IndexKind::Plain,
+            4 => IndexKind::FullText,
+            _ => IndexKind::Other,
+        };
+        Some(IndexDefinition::new(&self.name, kind, parts))
+    }
+}
+
+impl DictionaryColumn {
+    /// The value of `hidden` for a column that only the storage engine sees.
+    const ENGINES: u8 = 2;
+
+    fn to_column(&self) -> Result<Column> {
+        let mut column = Column::new(&self.name, ColumnType::Geometry);
+        column.kind = self.column_type().map_err(|error| column.blame(error))?;
+        (column.nullable, column.auto_increment) = (self.is_nullable, self.is_auto_increment);
+        column.storage = match self.hidden {
+            _ if self.is_virtual => Storage::Virtual,
+            Self::ENGINES => Storage::Hidden,
+            _ => Storage::Stored,
+        };
+        let own = &self.se_private_data;
+        column.history = History {
+            added_in: own.number("version_added").unwrap_or(0),
+            dropped_in: own.number("version_dropped").filter(|&version| version != 0),
+            // The high half, if any, is the place of the column's prefix in the key.
+            position: own.number("physical_pos").map(|both: u32| both as u16),
+            fallback: match own.text("default").and_then(from_hex) {
+                Some(stored) => Fallback::Value(stored.into()),
+                None if own.text("default_null").is_some() => Fallback::Null,
+                None => Fallback::Unknown,
+            },
+        };
+        Ok(column)
+    }
+
+    /// Sizes come from `char_length`, the width on display, because a dropped column keeps no other.
+    fn column_type(&self) -> Result<ColumnType> {
+        let small = |number: u32| u8::try_from(number).map_err(|_| Error::expected("a size under 256", number));
+        let fraction = |plain: &str| small(self.char_length.saturating_sub(plain.len() as u32 + 1));
+        let (clock, moment) = ("-838:59:59", "2016-03-23 13:52:23");
+        let integer = |bytes| ColumnType::Integer { bytes, unsigned: self.is_unsigned };
+        let charset = || Charset::from_collation_id(self.collation_id);
+        let characters = || Ok::<_, Error>(self.char_length / charset()?.max_bytes());
+        let label = |label: &Label| {
+            let bytes = base64::engine::general_purpose::STANDARD
+                .decode(label.name.replace('\n', ""))
+                .map_err(Error::damaged)?;
+            Ok(charset()?.decode(&bytes).map_or_else(|_| String::from_utf8_lossy(&bytes).into_owned(), Into::into))
+        };
+        let labels = || self.elements.iter().map(label).collect::<Result<_>>();
+        Ok(match self.kind {
+            2 => integer(1),
+            3 => integer(2),
+            10 => integer(3),
+            4 => integer(4),
+            9 => integer(8),
+            5 => ColumnType::Float,
+            6 => ColumnType::Double,
+            8 => ColumnType::OldTimestamp(0),
+            12 => ColumnType::OldTime(0),
+            13 => ColumnType::OldDateTime(0),
+            14 => ColumnType::Year,
+            15 => ColumnType::Date,
+            16 => ColumnType::VarChar(characters()?.try_into().map_err(Error::damaged)?, charset()?),
+            17 => ColumnType::Bit(small(self.char_length)?),
+            18 => ColumnType::Timestamp(fraction(moment)?),
+            19 => ColumnType::DateTime(fraction(moment)?),
+            20 => ColumnType::Time(fraction(clock)?),
+            21 => {
+                let marks = u32::from(self.numeric_scale > 0) + u32::from(!self.is_unsigned);
+                ColumnType::Decimal {
+                    precision: small(self.char_length.saturating_sub(marks))?,
+                    scale: small(self.numeric_scale)?,
+                }
+            }
+            22 => ColumnType::Enum(labels()?),
+            23 => ColumnType::Set(labels()?),
+            24 => ColumnType::Text(BlobSize::Tiny, charset()?),
+            25 => ColumnType::Text(BlobSize::Medium, charset()?),
+            26 => ColumnType::Text(BlobSize::Long, charset()?),
+            27 => ColumnType::Text(BlobSize::Normal, charset()?),
+            29 => ColumnType::Char(small(characters()?)?, charset()?),
+            30 => ColumnType::Geometry,
+            31 => ColumnType::Json,
+            32 => ColumnType::Vector((self.char_length / 4).try_into().map_err(Error::damaged)?),
+            code => {
+                return Err(Error::unsupported(format_args!(
+                    "the type {} (code {code}) is not supported",
+                    self.column_type_utf8
+                )));
+            }
+        })
+    }
+}

@@ -1,0 +1,331 @@
+//! A tablespace with its schema.
+
+use std::fs::File;
+use std::ops::{Bound, RangeBounds};
+
+use super::plan::Engine;
+use super::roots::Tree;
+use super::rows::{Key, Route, contradiction};
+use super::{Column, Part, Plan, Row, Rows, Schema, Tablespace};
+use crate::innodb::layout::{IndexView, Locations, PageType, Style};
+use crate::{Error, ErrorKind, PageNumber, Result, Source, Value};
+
+/// How many bytes of leaves make a [`Part`].
+const PART_SIZE: usize = 512 << 10;
+
+/// A table's rows, as the server would select them.
+///
+/// ```
+/// # #[cfg(feature = "schema")] {
+/// use pagespec::innodb::Table;
+///
+/// let table = Table::open("formats/innodb/samples/dogs.ibd")?;
+/// for row in table.rows() {
+///     println!("{}", row?.get("name")?);
+/// }
+/// let rover = table.get(&[933.into()])?.expect("there is a dog 933");
+/// assert_eq!(rover.get("name")?.as_str(), Some("Rover"));
+/// # }
+/// # Ok::<(), pagespec::Error>(())
+/// ```
+#[derive(Debug)]
+pub struct Table<S = File> {
+    space: Tablespace<S>,
+    schema: Schema,
+}
+
+#[cfg(feature = "schema")]
+impl Table {
+    /// Opens `NAME.ibd` with the schema that it carries, or else with the one in `NAME.sql` beside it.
+    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
+        let space = Tablespace::open(&path)?;
+        let schema = Schema::of_file(&space, path.as_ref(), None)?;
+        Self::new(space, schema)
+    }
+}
+
+#[cfg(feature = "schema")]
+impl Schema {
+    /// The schema for `space`, which was opened from `path`: its own SDI, or else the `.sql` file beside it.
+    /// Where either has several tables, `table` picks one; by default the file's name does.
+    pub fn of_file<S: Source>(space: &Tablespace<S>, path: &std::path::Path, table: Option<&str>) -> Result<Self> {
+        let table = table.or_else(|| Self::table_name(path));
+        let own = match Self::from_sdi(space, table) {
+            Ok(Some(schema)) => return Ok(schema),
+            Err(error) if error.kind() != ErrorKind::Damaged => return Err(error),
+            other => other.err(),
+        };
+        let Some(beside) = crate::file_beside(path, "sql") else {
+            let name = path.with_extension("sql");
+            return Err(own.unwrap_or_else(|| {
+                Error::usage(format_args!("no schema: the file has none, and there is no {}", name.display()))
+            }));
+        };
+        let text = std::fs::read(&beside).map_err(Error::from);
+        text.and_then(|text| Self::from_sql(&crate::decode_text(&text), table))
+            .map_err(|error| error.context(beside.display()))
+    }
+
+    /// The table that a file is named after. A partition's file is called `table#p#partition.ibd`.
+    pub fn table_name(path: &std::path::Path) -> Option<&str> {
+        path.file_stem()?.to_str()?.split('#').next()
+    }
+}
+
+impl<S: Source> Table<S> {
+    /// Finds the schema's indexes in the file. Whether the schema fits the records shows when they are read.
+    pub fn new(mut space: Tablespace<S>, schema: Schema) -> Result<Self> {
+        space.verify_supported()?;
+        schema.validate()?;
+        let placements = &schema.dictionary.placements;
+        let own =
+            placements.iter().find(|placement| Some(placement.space_id) == space.header.map(|header| header.space_id));
+        let listed = |name: &str| {
+            let &(_, root, id) = own?.roots.iter().find(|(listed, ..)| listed == name)?;
+            space.tree_at(root).map(|(tree, _)| tree).filter(|tree| tree.index_id == id)
+        };
+        let root =
+            own.and_then(|placement| placement.roots.first()).map_or_else(|| space.usual_root(), |&(_, root, _)| root);
+        let tree = space.tree_or_orphans(root, PageType::INDEX)?;
+
+        let engine = Engine { style: tree.style, is_mysql_8: space.flags.has_sdi() };
+        let mut plan = Plan::clustered(&schema, engine);
+        if let Some(core_columns) = own.or(placements.first()).and_then(|placement| placement.core_columns) {
+            plan = plan.with_core_columns(core_columns);
+        }
+        if tree.page_type == PageType::SDI_BLOB_OR_INSTANT_ROOT {
+            plan = space.apply_metadata(tree, plan, &schema)?;
+        }
+
+        let secondary = plan.secondary(&schema, engine);
+        let mut unclaimed = if secondary.is_empty() { Vec::new() } else { space.trees() };
+        unclaimed.retain(|other| other.page_type == PageType::INDEX && other.root != tree.root);
+        let mut indexes = vec![(tree, plan)];
+        for plan in secondary {
+            // Without SDI nothing names a tree, so each index takes the oldest one whose records fit it.
+            let found = listed(&plan.name).or_else(|| unclaimed.iter().copied().find(|&tree| space.fits(tree, &plan)));
+            unclaimed.retain(|&other| Some(other) != found);
+            indexes.extend(found.map(|tree| (tree, plan)));
+        }
+        space.indexes = indexes;
+        Ok(Self { space, schema })
+    }
+
+    /// The schema.
+    pub fn schema(&self) -> &Schema {
+        &self.schema
+    }
+
+    /// The file. With the table's help its pages go down to each record's fields, and its check to key order.
+    pub fn tablespace(&self) -> &Tablespace<S> {
+        &self.space
+    }
+
+    /// The same, for keeps.
+    pub fn into_tablespace(self) -> Tablespace<S> {
+        self.space
+    }
+
+    /// The schema's B-trees that were found in the file, the clustered one first.
+    pub fn indexes(&self) -> impl Iterator<Item = Index<'_, S>> {
+        self.space.indexes.iter().map(|(tree, plan)| Index { space: &self.space, tree: *tree, plan, deleted: false })
+    }
+
+    /// The index that holds the rows.
+    pub fn clustered(&self) -> Index<'_, S> {
+        let (tree, plan) = &self.space.indexes[0];
+        Index { space: &self.space, tree: *tree, plan, deleted: false }
+    }
+
+    /// The index of that name, in any letter case.
+    pub fn index(&self, name: &str) -> Result<Index<'_, S>> {
+        self.indexes().find(|index| index.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let readable = self.indexes().map(|index| index.name()).collect::<Vec<_>>().join(", ");
+            match self.schema.indexes.iter().any(|index| index.name.eq_ignore_ascii_case(name)) {
+                true => Error::unsupported(format_args!(
+                    "the index {name} is no B-tree in this file; these are: {readable}"
+                )),
+                false => Error::usage(format_args!("there is no index {name}; there are: {readable}")),
+            }
+        })
+    }
+
+    /// The columns of each row.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = &Column> {
+        self.clustered().columns()
+    }
+
+    /// Every row, in the order of the clustered key.
+    pub fn rows(&self) -> Rows<'_, S> {
+        self.clustered().rows()
+    }
+
+    /// The row with this primary key. See [`Index::get`].
+    pub fn get(&self, key: &[Value<'_>]) -> Result<Option<Row<'_>>> {
+        self.clustered().get(key)
+    }
+
+    /// The rows from this primary key on. See [`Index::seek`].
+    pub fn seek(&self, key: &[Value<'_>]) -> Result<Rows<'_, S>> {
+        self.clustered().seek(key)
+    }
+
+    /// The rows whose primary keys lie within `bounds`. See [`Index::range`].
+    pub fn range<'v, K: AsRef<[Value<'v>]>>(&self, bounds: impl RangeBounds<K>) -> Result<Rows<'_, S>> {
+        self.clustered().range(bounds)
+    }
+}
+
+impl<S: Source> Tablespace<S> {
+    fn fits(&self, tree: Tree, plan: &Plan) -> bool {
+        let leaf = self.descend(tree, &plan.format, |_, _| 0);
+        !leaf.and_then(|leaf| self.try_leaf(leaf, tree, plan)).is_err_and(|error| error.kind() == ErrorKind::Mismatch)
+    }
+
+    fn try_leaf(&self, leaf: PageNumber, tree: Tree, plan: &Plan) -> Result<()> {
+        let located = self
+            .read_node(leaf, tree, Some(0), &mut Vec::new())?
+            .locate_live(Some(&plan.format), &mut Locations::default());
+        located.map_err(|error| contradiction(error).on_page(leaf))
+    }
+}
+
+/// One B-tree of a [`Table`]: the clustered index, whose entries are the rows, or a secondary one.
+#[derive(Debug)]
+pub struct Index<'t, S = File> {
+    space: &'t Tablespace<S>,
+    tree: Tree,
+    plan: &'t Plan,
+    deleted: bool,
+}
+
+impl<S> Clone for Index<'_, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S> Copy for Index<'_, S> {}
+
+impl<'t, S: Source> Index<'t, S> {
+    /// Its name. A table with no key has its rows in `GEN_CLUST_INDEX`.
+    pub fn name(self) -> &'t str {
+        &self.plan.name
+    }
+
+    /// The columns of each entry. A secondary index has its own and then the primary key's.
+    pub fn columns(self) -> impl ExactSizeIterator<Item = &'t Column> {
+        self.plan.shown.iter().map(|&field| &self.plan.fields[field].column)
+    }
+
+    /// The fields of its records.
+    pub fn record_format(self) -> &'t crate::innodb::layout::RecordFormat {
+        &self.plan.format
+    }
+
+    /// The style of its records.
+    pub fn style(self) -> Style {
+        self.tree.style
+    }
+
+    /// Its root page.
+    pub fn root(self) -> PageNumber {
+        self.tree.root
+    }
+
+    /// How many levels it has.
+    pub fn depth(self) -> Result<usize> {
+        self.space
+            .read_node(self.tree.root, self.tree, None, &mut Vec::new())
+            .map(|root: IndexView<'_>| usize::from(root.header.level) + 1)
+    }
+
+    /// A view of the deleted entries instead of the live ones: those that wait for purge, and those that are still
+    /// whole on a leaf's free list. The latter follow the former on each page, in no order.
+    #[must_use]
+    pub fn deleted(self) -> Self {
+        Self { deleted: true, ..self }
+    }
+
+    /// Every entry, in order. The walk starts at the root, so freed pages add nothing.
+    pub fn rows(self) -> Rows<'t, S> {
+        self.along(Route::Listed(self.leaves().unwrap_or_else(|error| vec![Err(error)]).into_iter()))
+    }
+
+    /// Cuts the index into parts for [`rows_in`](Self::rows_in), whose rows follow one another in order.
+    pub fn parts(self) -> Result<Vec<Part>> {
+        Ok(self
+            .leaves()?
+            .chunks(PART_SIZE / self.space.page_size)
+            .map(|leaves| Part { leaves: leaves.to_vec() })
+            .collect())
+    }
+
+    /// The entries of one part.
+    pub fn rows_in(self, part: &Part) -> Rows<'t, S> {
+        self.along(Route::Listed(part.leaves.clone().into_iter()))
+    }
+
+    /// The first entry whose key starts with these values.
+    pub fn get(self, key: &[Value<'_>]) -> Result<Option<Row<'t>>> {
+        self.range(key..=key)?.next().transpose()
+    }
+
+    /// The entries from the first whose key is not before these values.
+    pub fn seek(self, key: &[Value<'_>]) -> Result<Rows<'t, S>> {
+        self.range(key..)
+    }
+
+    /// The entries whose keys lie within `bounds`, in the index's own order. A bound may give only the first columns.
+    ///
+    /// A bound on a text column is an error, since collations are not known here.
+    pub fn range<'v, K: AsRef<[Value<'v>]>>(self, bounds: impl RangeBounds<K>) -> Result<Rows<'t, S>> {
+        let stored = |bound: Bound<&K>| match bound {
+            Bound::Included(key) => self.stored_key(key.as_ref()).map(Bound::Included),
+            Bound::Excluded(key) => self.stored_key(key.as_ref()).map(Bound::Excluded),
+            Bound::Unbounded => Ok(Bound::Unbounded),
+        };
+        let bounds = (stored(bounds.start_bound())?, stored(bounds.end_bound())?);
+        let first = self.space.descend(self.tree, &self.plan.format, |page, found| match &bounds.0 {
+            Bound::Included(key) | Bound::Excluded(key) => found.records[1..]
+                .partition_point(|record| self.plan.compare_with(page, found.spans_of(record), key).is_lt()),
+            Bound::Unbounded => 0,
+        })?;
+        Ok(self.along(Route::Linked { first, last: None, next: Some(first), bounds }))
+    }
+
+    fn along(self, route: Route) -> Rows<'t, S> {
+        Rows::new(self.space, self.tree, self.plan, route, self.deleted)
+    }
+
+    /// Fails at once if the schema fits none of the first leaves, rather than once for each leaf of the table.
+    fn leaves(self) -> Result<Vec<Result<PageNumber>>> {
+        const SAMPLES: usize = 3;
+        let leaves = self.space.leaves(self.tree, &self.plan.format);
+        let tried = leaves.iter().flatten().take(SAMPLES).map(|&leaf| self.space.try_leaf(leaf, self.tree, self.plan));
+        let mismatches: Option<Vec<Error>> =
+            tried.map(|tried| tried.err().filter(|error| error.kind() == ErrorKind::Mismatch)).collect();
+        mismatches.and_then(|errors| errors.into_iter().next()).map_or(Ok(leaves), Err)
+    }
+
+    fn stored_key(self, values: &[Value<'_>]) -> Result<Key> {
+        let fields = &self.plan.fields[..self.plan.format.key_fields];
+        if values.len() > fields.len() {
+            return Err(Error::usage(format_args!(
+                "expected a key of at most {} values, found {}",
+                fields.len(),
+                values.len()
+            )));
+        }
+        let stored = fields.iter().zip(values).map(|(field, value)| {
+            if !field.column.kind.is_ordered() {
+                return Err(field.column.blame(Error::unsupported("a key in a text collation cannot be looked up")));
+            }
+            let mut bytes = Vec::new();
+            (!value.is_null()).then(|| field.encode(self.tree.style, value, &mut bytes).map(|()| bytes)).transpose()
+        });
+        stored
+            .collect::<Result<_>>()
+            .map_err(|error| if error.kind() == ErrorKind::Value { error.with_kind(ErrorKind::Usage) } else { error })
+    }
+}

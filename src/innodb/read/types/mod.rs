@@ -1,0 +1,342 @@
+//! Column types, each with its decoding and encoding.
+
+mod charset;
+mod decimal;
+mod integer;
+mod json;
+mod string;
+mod temporal;
+
+use std::cmp::Ordering;
+use std::fmt;
+
+pub use charset::Charset;
+
+use crate::innodb::layout::{Style, Width};
+use crate::{Decimal, Error, Result, Value};
+
+/// The size class of a BLOB or TEXT column.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum BlobSize {
+    /// Up to 255 bytes.
+    Tiny,
+    /// Under 64 KiB.
+    Normal,
+    /// Under 16 MiB.
+    Medium,
+    /// Under 4 GiB.
+    Long,
+}
+
+impl BlobSize {
+    pub(crate) const ALL: [Self; 4] = [Self::Tiny, Self::Normal, Self::Medium, Self::Long];
+
+    pub(crate) fn max_bytes(self) -> u32 {
+        u32::MAX >> (8 * (Self::Long as u32 - self as u32))
+    }
+
+    pub(crate) fn prefix(self) -> &'static str {
+        ["tiny", "", "medium", "long"][self as usize]
+    }
+}
+
+/// The type of a column. It displays as SQL.
+///
+/// The binary string types are the text types with [`Charset::BINARY`].
+///
+/// ```
+/// use pagespec::innodb::ColumnType;
+///
+/// let price = ColumnType::Decimal { precision: 5, scale: 2 };
+/// assert_eq!(price.decode(b"\x7f\xf3\xcd")?.to_string(), "-12.50");
+///
+/// let mut stored = Vec::new();
+/// price.encode(&"-12.5".into(), &mut stored)?;
+/// assert_eq!(stored, b"\x7f\xf3\xcd");
+/// # Ok::<(), pagespec::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum ColumnType {
+    /// TINYINT to BIGINT.
+    Integer {
+        /// Its width, from 1 to 8.
+        bytes: u8,
+        /// Whether it is UNSIGNED.
+        unsigned: bool,
+    },
+    /// DECIMAL.
+    Decimal {
+        /// How many digits it has, up to 65.
+        precision: u8,
+        /// How many of them follow the point.
+        scale: u8,
+    },
+    /// FLOAT.
+    Float,
+    /// DOUBLE.
+    Double,
+    /// BIT, with its number of bits.
+    Bit(u8),
+    /// YEAR.
+    Year,
+    /// DATE.
+    Date,
+    /// TIME, with the digits of its fraction.
+    Time(u8),
+    /// DATETIME, with the digits of its fraction.
+    DateTime(u8),
+    /// TIMESTAMP, with the digits of its fraction.
+    Timestamp(u8),
+    /// TIME as stored before MySQL 5.6.4 and MariaDB 10.1. Only MariaDB gave it a fraction.
+    OldTime(u8),
+    /// DATETIME of that generation.
+    OldDateTime(u8),
+    /// TIMESTAMP of that generation.
+    OldTimestamp(u8),
+    /// CHAR or BINARY, with its length in characters.
+    Char(u8, Charset),
+    /// VARCHAR or VARBINARY, with its greatest length in characters.
+    VarChar(u16, Charset),
+    /// TEXT or BLOB. MariaDB's JSON is LONGTEXT.
+    Text(BlobSize, Charset),
+    /// ENUM, with its labels.
+    Enum(Vec<String>),
+    /// SET, with its labels.
+    Set(Vec<String>),
+    /// Any spatial type. Its value is four bytes of SRID and then WKB.
+    Geometry,
+    /// VECTOR, with its number of dimensions. Its value is that many little-endian floats.
+    Vector(u16),
+    /// MySQL's binary JSON.
+    Json,
+}
+
+impl ColumnType {
+    /// The value that a field's bytes stand for. Text borrows from them unless it must be converted.
+    pub fn decode<'a>(&'a self, bytes: &'a [u8]) -> Result<Value<'a>> {
+        self.validate()?;
+        match self.scalar_size() {
+            Some(size) if size != bytes.len() => Err(Error::expected(format_args!("{size} bytes"), bytes.len())),
+            _ => self.decode_fitting(bytes),
+        }
+    }
+
+    /// Decodes a field of a valid type whose width has been checked.
+    #[inline]
+    pub(crate) fn decode_fitting<'a>(&'a self, bytes: &'a [u8]) -> Result<Value<'a>> {
+        Ok(match *self {
+            Self::Integer { unsigned: false, .. } => integer::signed(bytes).into(),
+            Self::Integer { .. } | Self::Bit(_) => integer::unsigned(bytes).into(),
+            Self::Char(_, charset) => return string::decode_padded(charset, bytes),
+            Self::VarChar(_, charset) | Self::Text(_, charset) => return string::decode(charset, bytes),
+            Self::Decimal { precision, scale } => decimal::decode(precision, scale, bytes)?.into(),
+            Self::Float | Self::Double => float(bytes).into(),
+            Self::Year => temporal::decode_year(bytes).into(),
+            Self::Date => temporal::decode_date(bytes)?.into(),
+            Self::Time(digits) => temporal::decode_time(digits, bytes)?.into(),
+            Self::DateTime(digits) => temporal::decode_date_time(digits, bytes)?.into(),
+            Self::Timestamp(digits) => temporal::decode_timestamp(digits, digits.next_multiple_of(2), bytes)?.into(),
+            Self::OldTime(digits) => temporal::decode_old_time(digits, bytes)?.into(),
+            Self::OldDateTime(digits) => temporal::decode_old_date_time(digits, bytes)?.into(),
+            Self::OldTimestamp(digits) => temporal::decode_timestamp(digits, digits, bytes)?.into(),
+            Self::Enum(ref labels) => string::decode_enum(labels, bytes)?.into(),
+            Self::Set(ref labels) => Value::Text(string::decode_set(labels, bytes)?),
+            Self::Geometry | Self::Vector(_) => bytes.into(),
+            Self::Json => json::decode(bytes)?.into(),
+        })
+    }
+
+    /// Appends the bytes that a new-style record holds for `value`, which is not NULL. Nothing is rounded or cut,
+    /// except that a FLOAT takes the nearest number that it can hold.
+    pub fn encode(&self, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
+        self.validate().and_then(|()| self.encode_in(Style::New, value, out))
+    }
+
+    /// Encodes for a valid type.
+    #[inline]
+    pub(crate) fn encode_in(&self, style: Style, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let size = self.scalar_size().unwrap_or(0);
+        match *self {
+            Self::Integer { unsigned, .. } => integer::encode(value, size, unsigned, out)?,
+            Self::Bit(bits) => integer::push(value.to_integer(0..=(1 << bits) - 1)? as u64, size, out),
+            Self::Char(length, charset) => string::encode_padded(charset, length.into(), style, value, out)?,
+            Self::VarChar(length, charset) => drop(string::encode(charset, length.into(), usize::MAX, value, out)?),
+            Self::Text(size, charset) => {
+                drop(string::encode(charset, usize::MAX, size.max_bytes() as usize, value, out)?)
+            }
+            Self::Decimal { precision, scale } => decimal::encode(precision, scale, value, out)?,
+            Self::Float => out.extend((finite(value, |float| (float as f32).is_finite())? as f32).to_le_bytes()),
+            Self::Double => out.extend(finite(value, f64::is_finite)?.to_le_bytes()),
+            Self::Year => temporal::encode_year(value, out)?,
+            Self::Date => temporal::encode_date(value, out)?,
+            Self::Time(digits) => temporal::encode_time(digits, value, out)?,
+            Self::DateTime(digits) => temporal::encode_date_time(digits, value, out)?,
+            Self::Timestamp(digits) => temporal::encode_timestamp(digits, digits.next_multiple_of(2), value, out)?,
+            Self::OldTime(digits) => temporal::encode_old_time(digits, size, value, out)?,
+            Self::OldDateTime(digits) => temporal::encode_old_date_time(digits, size, value, out)?,
+            Self::OldTimestamp(digits) => temporal::encode_timestamp(digits, digits, value, out)?,
+            Self::Enum(ref labels) => integer::push(string::enum_number(labels, value)?, size, out),
+            Self::Set(ref labels) => integer::push(string::set_bits(labels, value)?, size, out),
+            Self::Geometry => out.extend_from_slice(&value.to_binary()?),
+            Self::Vector(dimensions) => match value.to_binary()? {
+                bytes if bytes.len() % 4 == 0 && bytes.len() / 4 <= dimensions.into() => out.extend_from_slice(&bytes),
+                _ => return Err(value.is_not(format_args!("up to {dimensions} floats of 4 bytes"))),
+            },
+            Self::Json => json::encode(value.to_text()?, out)?,
+        }
+        Ok(())
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        let valid = match *self {
+            Self::Integer { bytes, .. } => (1..=8).contains(&bytes),
+            Self::Decimal { precision, scale } => {
+                (1..=Decimal::MAX_DIGITS).contains(&precision.into()) && scale <= precision
+            }
+            Self::Bit(bits) => (1..=64).contains(&bits),
+            Self::Time(digits) | Self::DateTime(digits) | Self::Timestamp(digits) => digits <= 6,
+            Self::OldTime(digits) | Self::OldDateTime(digits) | Self::OldTimestamp(digits) => digits <= 6,
+            Self::Enum(ref labels) => labels.len() <= u16::MAX.into(),
+            Self::Set(ref labels) => (1..=64).contains(&labels.len()),
+            _ => true,
+        };
+        if valid { Ok(()) } else { Err(Error::usage(format_args!("no server has the type {self}"))) }
+    }
+
+    /// The width of a type that is no string.
+    #[inline]
+    fn scalar_size(&self) -> Option<usize> {
+        let fraction = |digits: u8| usize::from(digits).div_ceil(2);
+        Some(match *self {
+            Self::Integer { bytes, .. } => bytes.into(),
+            Self::Decimal { precision, scale } => decimal::size(precision, scale),
+            Self::Float => 4,
+            Self::Double => 8,
+            Self::Bit(bits) => usize::from(bits).div_ceil(8),
+            Self::Year => 1,
+            Self::Date => 3,
+            Self::Time(digits) => 3 + fraction(digits),
+            Self::DateTime(digits) => 5 + fraction(digits),
+            Self::Timestamp(digits) | Self::OldTimestamp(digits) => 4 + fraction(digits),
+            Self::OldTime(digits) => [3, 4, 4, 5, 5, 5, 6][usize::from(digits)],
+            Self::OldDateTime(digits) => [8, 6, 6, 7, 7, 7, 8][usize::from(digits)],
+            Self::Enum(ref labels) => 1 + usize::from(labels.len() > 255),
+            Self::Set(ref labels) => Some(labels.len().div_ceil(8)).filter(|&bytes| bytes <= 4).unwrap_or(8),
+            _ => return None,
+        })
+    }
+
+    pub(crate) fn charset(&self) -> Option<Charset> {
+        match *self {
+            Self::Char(_, charset) | Self::VarChar(_, charset) | Self::Text(_, charset) => Some(charset),
+            _ => None,
+        }
+    }
+
+    /// How a field of this type is stored, or of its first `prefix` characters in a key.
+    pub(crate) fn width(&self, style: Style, prefix: Option<u16>) -> Width {
+        /// InnoDB gives a length to any longer field, so that it can go off the page.
+        const MAX_FIXED: u32 = 768;
+        match *self {
+            Self::Char(length, charset) => {
+                let bytes = |characters: u16| u32::from(characters) * charset.max_bytes();
+                let fixed = charset.is_fixed_width() || style == Style::Old && prefix.is_none();
+                match bytes(length.into()) {
+                    1..=MAX_FIXED if fixed => Width::Fixed(bytes(prefix.unwrap_or(u16::MAX).min(length.into())) as u16),
+                    most => Width::Variable(most),
+                }
+            }
+            Self::VarChar(length, charset) => Width::Variable(u32::from(length) * charset.max_bytes()),
+            Self::Vector(dimensions) => Width::Variable(4 * u32::from(dimensions)),
+            _ => self.scalar_size().map_or(Width::Blob, |size| Width::Fixed(size as u16)),
+        }
+    }
+
+    /// Whether [`compare`](Self::compare) always has an answer: text follows a collation, which is not known here.
+    pub(crate) fn is_ordered(&self) -> bool {
+        self.charset().is_none_or(Charset::is_binary)
+    }
+
+    /// The order of two stored values, where it is known.
+    #[inline]
+    pub(crate) fn compare(&self, left: &[u8], right: &[u8]) -> Option<Ordering> {
+        match self {
+            Self::Float | Self::Double => float(left).partial_cmp(&float(right)),
+            _ if self.is_ordered() => Some(left.cmp(right)),
+            _ => (left == right).then_some(Ordering::Equal),
+        }
+    }
+}
+
+fn float(bytes: &[u8]) -> f64 {
+    match (bytes.try_into(), bytes.try_into()) {
+        (Ok(single), _) => f32::from_le_bytes(single).into(),
+        (_, double) => double.map_or(f64::NAN, f64::from_le_bytes),
+    }
+}
+
+fn finite(value: &Value<'_>, fits: fn(f64) -> bool) -> Result<f64> {
+    Some(value.to_float()?)
+        .filter(|&float| fits(float))
+        .ok_or_else(|| value.is_not("a finite number within the type's range"))
+}
+
+impl fmt::Display for ColumnType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const OLD: &str = " /* mariadb-5.3 */";
+        let temporal = |f: &mut fmt::Formatter<'_>, name: &str, digits: u8, mark: &str| match digits {
+            0 => write!(f, "{name}{mark}"),
+            _ => write!(f, "{name}({digits}){mark}"),
+        };
+        let quoted = |labels: &[String]| {
+            let quote = |label: &String| {
+                format!(
+                    "'{}'",
+                    label
+                        .replace('\\', "\\\\")
+                        .replace('\'', "''")
+                        .replace('\n', "\\n")
+                        .replace('\r', "\\r")
+                        .replace('\0', "\\0")
+                )
+            };
+            labels.iter().map(quote).collect::<Vec<_>>().join(",")
+        };
+        match *self {
+            Self::Integer { bytes, unsigned } => {
+                let size = match bytes {
+                    1 => "tiny",
+                    2 => "small",
+                    3 => "medium",
+                    4 => "",
+                    _ => "big",
+                };
+                write!(f, "{size}int{}", if unsigned { " unsigned" } else { "" })
+            }
+            Self::Decimal { precision, scale } => write!(f, "decimal({precision},{scale})"),
+            Self::Float => f.write_str("float"),
+            Self::Double => f.write_str("double"),
+            Self::Bit(bits) => write!(f, "bit({bits})"),
+            Self::Year => f.write_str("year"),
+            Self::Date => f.write_str("date"),
+            Self::Time(digits) => temporal(f, "time", digits, ""),
+            Self::DateTime(digits) => temporal(f, "datetime", digits, ""),
+            Self::Timestamp(digits) => temporal(f, "timestamp", digits, ""),
+            Self::OldTime(digits) => temporal(f, "time", digits, OLD),
+            Self::OldDateTime(digits) => temporal(f, "datetime", digits, OLD),
+            Self::OldTimestamp(digits) => temporal(f, "timestamp", digits, OLD),
+            Self::Char(length, Charset::BINARY) => write!(f, "binary({length})"),
+            Self::VarChar(length, Charset::BINARY) => write!(f, "varbinary({length})"),
+            Self::Text(size, Charset::BINARY) => write!(f, "{}blob", size.prefix()),
+            Self::Char(length, charset) => write!(f, "char({length}) CHARACTER SET {charset}"),
+            Self::VarChar(length, charset) => write!(f, "varchar({length}) CHARACTER SET {charset}"),
+            Self::Text(size, charset) => write!(f, "{}text CHARACTER SET {charset}", size.prefix()),
+            Self::Enum(ref labels) => write!(f, "enum({}) CHARACTER SET utf8mb4", quoted(labels)),
+            Self::Set(ref labels) => write!(f, "set({}) CHARACTER SET utf8mb4", quoted(labels)),
+            Self::Geometry => f.write_str("geometry"),
+            Self::Vector(dimensions) => write!(f, "vector({dimensions})"),
+            Self::Json => f.write_str("json"),
+        }
+    }
+}
