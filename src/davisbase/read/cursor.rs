@@ -33,6 +33,8 @@ pub(super) struct Cursor<'a, S> {
     /// What is left of it. Its strays stand in reverse.
     part: Part,
     bounds: Option<Bounds>,
+    /// Whether to pass over what the order of keys puts out of bounds. A tree with strays may be out of order too.
+    trusts_order: bool,
     /// Whether the walk is still on its way down to the first leaf.
     is_descending: bool,
     is_finished: bool,
@@ -54,6 +56,7 @@ impl<'a, S: Source> Cursor<'a, S> {
         Self {
             tree,
             walk: Walk::new(tree),
+            trusts_order: part.strays.is_empty(),
             part,
             bounds,
             is_descending: true,
@@ -99,8 +102,8 @@ impl<'a, S: Source> Cursor<'a, S> {
                 return Some(Err(error.on_page(node.number)));
             }
             match self.bounds.as_ref().map(|bounds| place(bounds, &Key::of(&cell, &node.bytes))) {
-                Some(Place::Outside) => continue,
-                Some(Place::Beyond) => (self.is_finished, *slots) = (true, 0..0),
+                Some(Place::Beyond) if self.trusts_order => (self.is_finished, *slots) = (true, 0..0),
+                Some(Place::Outside | Place::Beyond) => {}
                 Some(Place::Inside) | None => {
                     let verified = cell.fields(&node.bytes).try_for_each(|(code, bytes)| verify_range(code, bytes));
                     self.pending = verified.err().map(|error| error.on_page(node.number).at_byte(cell.start));
@@ -149,7 +152,8 @@ impl<'a, S: Source> Cursor<'a, S> {
     ///
     /// A cell that is deleted, damaged or NULL says nothing about its neighbours, so the search keeps to its left.
     fn first_slot(&self) -> usize {
-        let Some((Bound::Included(lower) | Bound::Excluded(lower), _)) = &self.bounds else { return 0 };
+        let bounds = self.bounds.as_ref().filter(|_| self.trusts_order);
+        let Some((Bound::Included(lower) | Bound::Excluded(lower), _)) = bounds else { return 0 };
         let node = self.walk.node();
         let Range { start: mut low, end: mut high } = node.slots();
         while low < high {

@@ -4,7 +4,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::{Bound, RangeBounds};
 
-use super::cursor::{Cursor, Found};
+use super::cursor::{Bounds, Cursor, Found};
 use super::{ColumnType, Key, Part, Step, Tree, Walk, YEAR_ZERO, value};
 use crate::davisbase::layout::RowId;
 use crate::{ErrorKind, PageNumber, Result, Source, Value};
@@ -53,6 +53,15 @@ impl<'a, S: Source> Index<'a, S> {
     ///
     /// A bound may be given as text, such as `"2016-03-23"`. One that is not of the keys' type is an error.
     pub fn range<'k, K: Into<Value<'k>> + Clone>(&self, bounds: impl RangeBounds<K>) -> Result<Entries<'a, S>> {
+        Ok(Entries(Cursor::within(self.tree, self.keys(bounds)?)))
+    }
+
+    /// Like [`range`](Self::range), but it first looks at every page, to find the entries that the tree misses too.
+    pub fn scan<'k, K: Into<Value<'k>> + Clone>(&self, bounds: impl RangeBounds<K>) -> Result<Entries<'a, S>> {
+        Ok(Entries(Cursor::new(self.tree, self.tree.whole(), Some(self.keys(bounds)?))))
+    }
+
+    fn keys<'k, K: Into<Value<'k>> + Clone>(&self, bounds: impl RangeBounds<K>) -> Result<Bounds> {
         let key_type = self.key_type()?.unwrap_or(ColumnType::Text);
         let key = |value: &K| key(key_type, &value.clone().into()).map_err(|error| error.with_kind(ErrorKind::Usage));
         let bound = |bound: Bound<&K>| match bound {
@@ -60,7 +69,7 @@ impl<'a, S: Source> Index<'a, S> {
             Bound::Excluded(value) => key(value).map(Bound::Excluded),
             Bound::Unbounded => Ok(Bound::Unbounded),
         };
-        Ok(Entries(Cursor::within(self.tree, (bound(bounds.start_bound())?, bound(bounds.end_bound())?))))
+        Ok((bound(bounds.start_bound())?, bound(bounds.end_bound())?))
     }
 
     /// The type of the keys, unless all are NULL.

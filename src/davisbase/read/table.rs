@@ -4,7 +4,7 @@ use std::fmt;
 use std::iter::FusedIterator;
 use std::ops::RangeBounds;
 
-use super::cursor::{Cursor, Found};
+use super::cursor::{Bounds, Cursor, Found};
 use super::{Key, Part, Tree, value};
 use crate::davisbase::layout::RowId;
 use crate::{PageNumber, Result, Source, Value};
@@ -52,8 +52,12 @@ impl<'a, S: Source> Table<'a, S> {
 
     /// The rows whose rowids lie within `bounds`.
     pub fn range<K: Into<RowId> + Copy>(&self, bounds: impl RangeBounds<K>) -> Rows<'a, S> {
-        let key = |&rowid: &K| Key::from(rowid.into());
-        Rows(Cursor::within(self.tree, (bounds.start_bound().map(key), bounds.end_bound().map(key))))
+        Rows(Cursor::within(self.tree, keys(bounds)))
+    }
+
+    /// Like [`range`](Self::range), but it first looks at every page, to find the rows that the tree misses too.
+    pub fn scan<K: Into<RowId> + Copy>(&self, bounds: impl RangeBounds<K>) -> Rows<'a, S> {
+        Rows(Cursor::new(self.tree, self.tree.whole(), Some(keys(bounds))))
     }
 
     /// Splits the table for threads. It reads every page once.
@@ -65,6 +69,11 @@ impl<'a, S: Source> Table<'a, S> {
     pub fn rows_in(&self, part: &Part) -> Rows<'a, S> {
         Rows(Cursor::new(self.tree, Ok(part.clone()), None))
     }
+}
+
+fn keys<K: Into<RowId> + Copy>(bounds: impl RangeBounds<K>) -> Bounds {
+    let key = |&rowid: &K| Key::from(rowid.into());
+    (bounds.start_bound().map(key), bounds.end_bound().map(key))
 }
 
 /// An iterator over a table's rows. It goes on after an error.

@@ -192,15 +192,29 @@ impl<S: Source> Tree<S> {
         Ok(candidates.into_iter().max_by_key(likeness).map_or(PageNumber(0), |(number, ..)| number))
     }
 
-    /// Fails if a pointer leads to a page just past the end. One that leads far away is wrong, and no sign of a cut.
+    /// Fails if pages are missing from the end.
+    ///
+    /// A pointer may lead past the end because it is wrong. But then it leads far, or the page that it should lead to
+    /// is still there, as a child that its parent does not know.
     pub(crate) fn verify_no_page_is_lost(&self) -> Result<()> {
         let count = self.count_pages();
-        let (lost, mut first) = (count..count.saturating_mul(2).saturating_add(64), None);
+        let is_lost = |page: &PageNumber| (count..count.saturating_mul(2).saturating_add(64)).contains(&page.0);
+        let (mut children, mut suspect, mut lost) = (NumberSet::default(), false, None);
         Pager::new(self).scan(|node| {
-            let mut pointers = node.children().chain(node.header.right).chain(node.header.parent);
-            first = first.or_else(|| pointers.find(|page| lost.contains(&page.0)).map(|page| (node.number, page)));
+            node.children().for_each(|child| _ = children.insert(child.0));
+            lost = lost.or_else(|| Some((node.number, node.children().find(is_lost)?)));
+            suspect |= lost.is_some() || node.header.parent.as_ref().is_some_and(is_lost);
         })?;
-        let Some((from, to)) = first else { return Ok(()) };
+        if !suspect {
+            return Ok(());
+        }
+        let mut has_orphan = false;
+        Pager::new(self).scan(|node| match node.header.parent.filter(|_| !children.contains(node.number.0)) {
+            Some(parent) if is_lost(&parent) => lost = lost.or(Some((node.number, parent))),
+            Some(parent) => has_orphan |= parent.0 > 0 || Some(node.number) != self.root,
+            None => {}
+        })?;
+        let Some((from, to)) = lost.filter(|_| !has_orphan) else { return Ok(()) };
         let message = format_args!("the file ends too soon: it has {count} pages, and a pointer leads to page {to}");
         Err(Error::damaged(message).on_page(from))
     }

@@ -145,6 +145,16 @@ fn a_cut_is_seen_inside_a_page_and_between_pages() {
 }
 
 #[test]
+fn a_wrong_pointer_is_not_taken_for_a_cut() {
+    let beyond = Some(PageNumber(8));
+    for page in [0, 2] {
+        let tree = Tree::new(edited(bytes_of(KINDS), page, |header, _| header.right = beyond)).unwrap();
+        assert!(tree.verify_length().is_ok() && tree.check().unwrap().has_errors());
+    }
+    assert!(Tree::new(edited(bytes_of(KINDS), 0, |header, _| header.parent = beyond)).unwrap().verify_length().is_ok());
+}
+
+#[test]
 fn the_three_engines_catalogs_list_the_same_table() {
     let cases = [("ramse/dogs", 1), ("edhong/dogs", 1), ("edhong/dogs/data", 1), ("reshmaj/dogs", 0)];
     for (folder, indexes) in cases {

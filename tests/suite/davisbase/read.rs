@@ -167,6 +167,17 @@ fn a_bad_pointer_is_named_and_hides_no_row() {
 }
 
 #[test]
+fn a_scan_finds_what_the_tree_misses() {
+    let tree = Tree::new(bytes_of("ramse/tree3/table/parts.tbl")).unwrap();
+    assert_eq!(rowids(tree.table().unwrap().range(361..=363)), [361]);
+    assert_eq!(rowids(tree.table().unwrap().scan(361..=363)), [361, 362, 363]);
+
+    let tree = Tree::new(bytes_of("edhong/index_delete/data/bins_tag.ndx")).unwrap();
+    assert_eq!(tree.index().unwrap().range("dune"..="dune").unwrap().count(), 1);
+    assert_eq!(tree.index().unwrap().scan("dune"..="dune").unwrap().count(), 2);
+}
+
+#[test]
 fn rows_outlive_the_loss_of_the_root() {
     let mut bytes = bytes_of(KINDS);
     bytes[1024..1536].fill(0);

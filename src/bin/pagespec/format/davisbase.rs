@@ -147,7 +147,7 @@ fn print_rows(input: &Input<'_>, table: &Table<'_>, args: &rows::Args, printer: 
     let rowid =
         |text: &str| text.trim().parse::<i32>().map_err(|_| usage(format_args!("expected a rowid, found {text:?}")));
     let parts = match args.bounds(rowid)? {
-        Some(bounds) => vec![table.range::<i32>(bounds)],
+        Some(bounds) => vec![table.scan::<i32>(bounds)],
         None => table.parts()?.iter().map(|part| table.rows_in(part)).collect(),
     };
     if printer.is_csv() {
@@ -158,13 +158,11 @@ fn print_rows(input: &Input<'_>, table: &Table<'_>, args: &rows::Args, printer: 
 }
 
 fn print_entries(input: &Input<'_>, index: &Index<'_>, args: &rows::Args, printer: &rows::Printer<'_>) -> Result<()> {
+    let parts = index.parts()?;
+    note_unreached(input, &parts);
     let parts = match args.bounds(|text| Ok(text.to_owned()))? {
-        Some(bounds) => vec![index.range::<String>(bounds)?],
-        None => {
-            let parts = index.parts()?;
-            note_unreached(input, &parts);
-            parts.iter().map(|part| index.rows_in(part)).collect()
-        }
+        Some(bounds) => vec![index.scan::<String>(bounds)?],
+        None => parts.iter().map(|part| index.rows_in(part)).collect(),
     };
     printer.header(["key", "rowids"])?;
     let keys = Keys::new();
