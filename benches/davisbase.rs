@@ -33,18 +33,26 @@ fn index(schema: &Schema) -> Vec<u8> {
     builder.finish().unwrap().into_inner()
 }
 
+/// Gives a declaration exactly its bytes, as the library's readers do.
+fn take<T: for<'a> BinRead<Args<'a> = ()>, const N: usize>(bytes: &mut &[u8]) -> Option<T> {
+    let (own, rest) = bytes.split_first_chunk::<N>()?;
+    *bytes = rest;
+    T::read_be(&mut Cursor::new(own)).ok()
+}
+
 /// Adds up each row's rowid, payload size and value widths.
 fn sum_declared(file: &[u8]) -> Option<usize> {
     let mut sum = 0;
     for page in file.chunks(PAGE_SIZE) {
-        let mut front = Cursor::new(page);
-        let header = PageHeader::read(&mut front).ok()?;
+        let mut front = page;
+        let header = take::<PageHeader, 16>(&mut front)?;
         for _ in 0..if header.page_type == PageType::TABLE_LEAF { header.cell_count } else { 0 } {
-            let mut cell = Cursor::new(page.get(CellOffset::read(&mut front).ok()?.0.into()..)?);
-            let TableLeafHeader { payload_size, rowid } = TableLeafHeader::read(&mut cell).ok()?;
+            let mut cell = page.get(take::<CellOffset, 2>(&mut front)?.0.into()..)?;
+            let TableLeafHeader { payload_size, rowid } = take::<_, 6>(&mut cell)?;
             sum += rowid.0 as usize + usize::from(payload_size);
-            for _ in 0..u8::read(&mut cell).ok()? {
-                sum += TypeCode::read_be(&mut cell).ok()?.width()?;
+            let count = take::<u8, 1>(&mut cell)?;
+            for &code in cell.get(..count.into())? {
+                sum += TypeCode(code).width()?;
             }
         }
     }

@@ -3,8 +3,8 @@
 use binrw::binrw;
 use macro_rules_attribute::apply;
 
+use super::exact::exact;
 use crate::describe::{offset_of, size};
-use crate::page::decode;
 use crate::{Error, PageNumber, PageOffset, Result};
 
 codes! {
@@ -98,10 +98,11 @@ impl PageHeader {
     }
 
     /// Where the cell of `slot` starts, or `None` for the zero with which some engines mark a deleted cell.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn cell_offset(&self, page: &[u8], slot: usize) -> Result<Option<usize>> {
         let position = Self::slot_position(slot);
-        match decode::<CellOffset>(page, position)?.0.into() {
+        let (CellOffset(offset), _) = exact(page, position)?;
+        match offset.into() {
             0 => Ok(None),
             offset if (self.array_end()..page.len()).contains(&offset) => Ok(Some(offset)),
             offset => Err(self.misplaced(slot, offset, page.len()).at_byte(position)),

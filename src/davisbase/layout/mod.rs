@@ -20,6 +20,7 @@
 
 mod cell;
 mod datum;
+mod exact;
 mod float;
 mod header;
 mod page;

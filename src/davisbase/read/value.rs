@@ -1,10 +1,12 @@
 //! From stored values to the crate's typed ones.
 
 use std::borrow::Cow;
+use std::io::Cursor;
 use std::ops::Range;
 
+use binrw::BinRead;
+
 use crate::davisbase::layout::{Datum, TypeCode};
-use crate::page::decode_with;
 use crate::{Date, DateTime, Error, Result, Time, Value};
 
 /// The year that a stored 0 stands for.
@@ -18,7 +20,7 @@ pub(crate) const PRECISION: u8 = 3;
 /// The value of a field that a cell's view has measured.
 #[inline(always)]
 pub(crate) fn datum(code: TypeCode, bytes: &[u8]) -> Datum {
-    decode_with(bytes, 0, code).map_or(Datum::Null, |(datum, _)| datum)
+    Datum::read_args(&mut Cursor::new(bytes), code).unwrap_or(Datum::Null)
 }
 
 /// Text borrows from the page. A moment beyond the calendar stays its number of milliseconds.
