@@ -108,20 +108,26 @@ impl Entries {
             }
             self.pad_with(Pad::Zero.byte());
         }
-        // Most comparisons are settled by the first eight bytes in which any keys differ, with no look at the keys.
-        let alike =
-            (1..self.len()).fold(self.padded(0), |alike, index| &alike[..shared(alike, self.padded(index))]).len();
-        let head = |index| {
-            self.padded(index)[alike..].iter().chain(&[0; 8]).take(8).fold(0, |head, &byte| head << 8 | u64::from(byte))
-        };
-        let mut order: Vec<(u64, u32)> = (0..self.len()).map(|index| (head(index), index as u32)).collect();
-        order.sort_unstable_by_key(|&(head, _)| head);
-        for tie in order.chunk_by_mut(|first, second| first.0 == second.0) {
-            tie.sort_unstable_by_key(|&(_, index)| (self.padded(index as usize), self.record(index as usize)));
-        }
+        let order = self.order();
         let mut keys = Vec::with_capacity(self.keys.len());
-        order.iter().for_each(|&(_, index)| keys.extend_from_slice(self.padded(index as usize)));
-        Self { keys, entries: order.iter().map(|&(_, index)| self.entries[index as usize]).collect(), ..self }
+        order.iter().for_each(|&index| keys.extend_from_slice(self.padded(index)));
+        Self { keys, entries: order.iter().map(|&index| self.entries[index]).collect(), ..self }
+    }
+
+    /// The indexes of the entries, sorted.
+    ///
+    /// Each is packed under the first bits in which any keys differ, so that most comparisons are of two integers.
+    fn order(&self) -> Vec<usize> {
+        let alike = (1..self.len()).fold(self.padded(0), |alike, index| &alike[..shared(alike, self.padded(index))]).len();
+        let index_mask = (self.len() as u64).next_power_of_two() - 1;
+        let pack = |index: usize| first_word(&self.padded(index)[alike..]) & !index_mask | index as u64;
+        let unpack = |word: u64| (word & index_mask) as usize;
+        let mut words: Vec<u64> = (0..self.len()).map(pack).collect();
+        words.sort_unstable();
+        for tie in words.chunk_by_mut(|first, second| first ^ second <= index_mask) {
+            tie.sort_unstable_by_key(|&word| (self.padded(unpack(word)), self.record(unpack(word))));
+        }
+        words.into_iter().map(unpack).collect()
     }
 
     /// Drops from sorted entries each that repeats a key, if `unique`. A repeat is an error if it is of a whole entry,
@@ -153,8 +159,20 @@ impl Entries {
     }
 }
 
+/// The first eight bytes as a number that sorts as they do, with zeros for those that are lacking.
+#[inline]
+fn first_word(bytes: &[u8]) -> u64 {
+    let short = || std::array::from_fn(|index| bytes.get(index).copied().unwrap_or(0));
+    u64::from_be_bytes(bytes.first_chunk().copied().unwrap_or_else(short))
+}
+
 /// How many bytes two keys share at their start.
 #[inline]
 pub(super) fn shared(first: &[u8], second: &[u8]) -> usize {
+    if let (Some(&first), Some(&second)) = (first.first_chunk(), second.first_chunk())
+        && first != second
+    {
+        return (u64::from_be_bytes(first) ^ u64::from_be_bytes(second)).leading_zeros() as usize / 8;
+    }
     first.iter().zip(second).take_while(|(first, second)| first == second).count()
 }

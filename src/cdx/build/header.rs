@@ -12,7 +12,7 @@ pub(super) fn validate(tag: &TagDefinition, geometry: Geometry) -> Result<(Codec
     let mut codec = tag.codec();
     let (shortest, longest) = (1 + usize::from(tag.nullable), geometry.longest_key());
     if !(shortest..=longest).contains(&tag.key_length.into()) {
-        return refuse(&format_args!("a key length from {shortest} to {longest}"), &tag.key_length);
+        return refuse(&format_args!("a key length from {shortest} to {longest} at this page size"), &tag.key_length);
     }
     let name = codec.encoding.encode(tag.name.trim_end_matches(' '))?.into_owned();
     if name.len() > Header::TAG_NAME_LENGTH.into() || name.iter().any(u8::is_ascii_control) {

@@ -82,7 +82,7 @@ impl TreeWriter<'_> {
     }
 
     /// The duplicate count of an entry in the leaf that starts at `first`.
-    #[inline]
+    #[inline(always)]
     fn duplicate_count(&self, entries: &Entries, first: usize, index: usize) -> usize {
         if index == first {
             return 0;

@@ -130,7 +130,7 @@ pub struct LeafEntries<'a> {
 
 impl<'a> LeafEntries<'a> {
     /// Reads the headers of the leaf that fills `page`. The key length is in its tree's header.
-    #[inline]
+    #[inline(always)]
     pub fn new(page: &'a [u8], key_length: u16) -> Result<Self> {
         let count = usize::from(decode::<NodeHeader>(page, 0)?.key_count);
         let header: LeafHeader = decode(page, NodeHeader::SIZE)?;
@@ -162,7 +162,7 @@ impl<'a> LeafEntries<'a> {
 impl<'a> Iterator for LeafEntries<'a> {
     type Item = Result<(EntryInfo, &'a [u8])>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         let offset = self.offset;
         if offset >= self.end {

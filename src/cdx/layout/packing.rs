@@ -56,13 +56,14 @@ impl Packing {
         Self { record_bits, duplicate_bits: count_bits, trail_bits: count_bits, entry_size }
     }
 
+    #[inline]
     fn widths(self) -> [u8; 3] {
         [self.record_bits, self.duplicate_bits, self.trail_bits]
     }
 
-    /// The bits that no number uses, unless the numbers need more than there are.
-    pub(crate) fn spare_bits(self) -> Option<u32> {
-        (8 * u32::from(self.entry_size)).checked_sub(self.widths().into_iter().map(u32::from).sum())
+    #[inline]
+    fn bits(self) -> u32 {
+        self.widths().into_iter().map(u32::from).sum()
     }
 
     /// The field table of an [`EntryInfo`] under this packing.
@@ -103,13 +104,11 @@ pub(super) struct Packer {
 }
 
 impl Packer {
-    #[inline]
+    #[inline(always)]
     pub(super) fn new(packing: Packing) -> Result<Self> {
-        let Packing { record_bits, duplicate_bits, trail_bits, entry_size } = packing;
-        if !(1..=Packing::LARGEST_ENTRY).contains(&entry_size) || packing.spare_bits().is_none() {
-            let expected = format_args!("entries of 1 to {} bytes that hold their numbers", Packing::LARGEST_ENTRY);
-            let found = format_args!("{record_bits} + {duplicate_bits} + {trail_bits} bits in {entry_size} bytes");
-            return Err(Error::expected(expected, found));
+        let entry_size = packing.entry_size;
+        if !(1..=Packing::LARGEST_ENTRY).contains(&entry_size) || packing.bits() > 8 * u32::from(entry_size) {
+            return Err(impossible(packing));
         }
         let [record, duplicate, trail] = packing.widths().map(u32::from);
         let shifts = [0, record, record + duplicate].map(|shift| shift % u64::BITS);
@@ -181,6 +180,14 @@ impl WriteEndian for EntryInfo {
 
 fn failure(pos: u64, error: &Error) -> binrw::Error {
     binrw::Error::AssertFail { pos, message: error.message().to_owned() }
+}
+
+#[cold]
+fn impossible(Packing { record_bits, duplicate_bits, trail_bits, entry_size }: Packing) -> Error {
+    Error::expected(
+        format_args!("entries of 1 to {} bytes that hold their numbers", Packing::LARGEST_ENTRY),
+        format_args!("{record_bits} + {duplicate_bits} + {trail_bits} bits in {entry_size} bytes"),
+    )
 }
 
 #[cold]

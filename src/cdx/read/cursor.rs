@@ -1,13 +1,14 @@
 //! Moves from leaf to leaf by way of their parents, so that one bad link loses no other node.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 use smallvec::SmallVec;
 
 use super::Tree;
+use super::cache::ReadAhead;
 use crate::cdx::layout::{InteriorEntries, NodeHeader, Pointer};
 use crate::page::decode;
-use crate::source::read_page;
 use crate::{Error, PageNumber, Result, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +45,11 @@ pub(super) struct Cut {
 impl Cut {
     #[inline]
     pub(super) fn follows(&self, key: &[u8]) -> bool {
+        if let (Some(&key), Some(&prefix)) = (key.first_chunk(), self.prefix.first_chunk())
+            && key != prefix
+        {
+            return u64::from_be_bytes(key) < u64::from_be_bytes(prefix);
+        }
         match key[..key.len().min(self.prefix.len())].cmp(&self.prefix) {
             Ordering::Equal => self.after,
             order => order.is_lt(),
@@ -53,12 +59,14 @@ impl Cut {
     /// How many of `count` ascending keys lie before the cut.
     #[inline]
     pub(super) fn position<'k>(&self, count: usize, key: impl Fn(usize) -> &'k [u8]) -> usize {
+        // Looking at each of a node's few keys is quicker than halving, since no load waits for another.
+        const FEW: usize = 32;
         let (mut low, mut high) = (0, count);
-        while low < high {
+        while high - low > FEW {
             let middle = low.midpoint(high);
             if self.follows(key(middle)) { low = middle + 1 } else { high = middle }
         }
-        low
+        low + (low..high).filter(|&index| self.follows(key(index))).count()
     }
 }
 
@@ -101,17 +109,17 @@ pub(super) struct Cursor<'a, S> {
     lowest_level: usize,
     steps: Vec<Step>,
     /// The page of each step, and then of the node that they lead to.
-    path: Vec<u8>,
+    path: Vec<Cow<'a, [u8]>>,
     pub(super) started: bool,
     /// The page that was read last.
     latest: PageNumber,
     /// Kept only from the second leaf on: a seek needs no more than its own path.
     seen: Option<PageSet>,
-    ahead: (PageNumber, Vec<u8>),
+    ahead: ReadAhead,
 }
 
 impl<'a, S: Source> Cursor<'a, S> {
-    const READ_AHEAD: u64 = 32 << 10;
+    const USUAL_DEPTH: usize = 8;
 
     pub(super) fn new(tree: Tree<'a, S>, direction: Direction) -> Self {
         let (steps, path, ahead) = Default::default();
@@ -127,6 +135,7 @@ impl<'a, S: Source> Cursor<'a, S> {
     /// Moves to the leaf at `start` the first time, and then to each next one. A subtree that fails is passed over.
     pub(super) fn next(&mut self, start: &Limit) -> Option<Result<Visit>> {
         if !std::mem::replace(&mut self.started, true) {
+            (self.steps, self.path) = (Vec::with_capacity(Self::USUAL_DEPTH), Vec::with_capacity(Self::USUAL_DEPTH));
             return Some(self.descend(start));
         }
         loop {
@@ -146,13 +155,15 @@ impl<'a, S: Source> Cursor<'a, S> {
     }
 
     fn descend(&mut self, aim: &Limit) -> Result<Visit> {
+        let cache = matches!(aim, Limit::Key(_)).then(|| self.tree.index.cache());
         loop {
             let page = self.next_page()?;
-            self.load(page)?;
+            self.load(page, cache.and_then(|cache| cache.get(page)))?;
             let node = Visit { page, header: decode(self.node(), 0)? };
             if node.header.attributes.leaf() || self.tree.is_bitmap || self.steps.len() == self.lowest_level {
                 return Ok(node);
             }
+            cache.inspect(|cache| cache.offer(page, self.node()));
             let child = self.choose(&node.header, aim).map_err(|error| error.on_page(page))?;
             self.steps.push(Step { node, child });
         }
@@ -194,38 +205,30 @@ impl<'a, S: Source> Cursor<'a, S> {
         }))
     }
 
-    /// Reads a page to the end of the path. Once a walk meets pages in the file's order, it reads many at a time.
-    fn load(&mut self, page: PageNumber) -> Result<()> {
-        let (index, page_size) = (self.tree.index, self.tree.index.geometry.page_size);
+    /// Puts a page at the end of the path.
+    fn load(&mut self, page: PageNumber, cached: Option<&'a [u8]>) -> Result<()> {
+        let (index, level) = (self.tree.index, self.steps.len());
         let follows = self.seen.is_some() && page.0.wrapping_sub(self.latest.0) == 1;
         self.latest = page;
-        let (first, ahead) = &mut self.ahead;
-        if !(first.0..first.0 + (ahead.len() / page_size) as u32).contains(&page.0) {
-            let rest = (index.size - page.offset(page_size)).min(Self::READ_AHEAD) as usize;
-            let length = if follows { rest - rest % page_size } else { page_size };
-            *first = page;
-            read_page(&index.source, page, page_size, length, ahead).inspect_err(|_| ahead.clear())?;
+        if self.path.len() == level {
+            self.path.push(Cow::Borrowed(&[]));
         }
-        self.path.truncate(self.steps.len() * page_size);
-        self.path.extend_from_slice(&ahead[(page.0 - first.0) as usize * page_size..][..page_size]);
+        match cached {
+            Some(bytes) => self.path[level] = Cow::Borrowed(bytes),
+            None => self.ahead.read(index, page, follows, self.path[level].to_mut())?,
+        }
         Ok(())
     }
 
     #[inline]
-    fn level(&self, level: usize) -> &[u8] {
-        let page_size = self.tree.index.geometry.page_size;
-        &self.path[level * page_size..][..page_size]
-    }
-
-    #[inline]
     fn entries(&self, level: usize, header: &NodeHeader) -> Result<InteriorEntries<'_>> {
-        InteriorEntries::new(self.level(level), header, self.tree.key_length)
+        InteriorEntries::new(&self.path[level], header, self.tree.key_length)
     }
 
     /// The bytes of the node that `next` has just given.
     #[inline]
     pub(super) fn node(&self) -> &[u8] {
-        self.level(self.steps.len())
+        &self.path[self.steps.len()]
     }
 
     /// The key that the node's parent holds for it.

@@ -4,6 +4,7 @@ use std::fs::File;
 use std::path::Path;
 use std::sync::OnceLock;
 
+use super::cache::NodeCache;
 use super::roles::Roles;
 use super::table::Table;
 use super::{Codec, Pad, PageSet, Rows, Tag, Tree, detect};
@@ -37,6 +38,7 @@ pub struct Index<S = File> {
     pub(in crate::cdx) header: Header,
     pub(super) table: Option<Table>,
     roles: OnceLock<Roles>,
+    cache: OnceLock<NodeCache>,
 }
 
 /// All that a header says.
@@ -81,7 +83,7 @@ impl<S: Source> Index<S> {
                 error.with_kind(ErrorKind::Damaged).on_page(PageNumber(0)).at_byte(offset_of::<Header>("page_size"))
             }
         })?;
-        Ok(Self { size: source.size()?, source, geometry, header, table: None, roles: OnceLock::new() })
+        Ok(Self { size: source.size()?, source, geometry, header, table: None, roles: OnceLock::new(), cache: OnceLock::new() })
     }
 
     /// Takes the keys' types and code page from the header of the `.dbf` that the index belongs to.
@@ -186,6 +188,11 @@ impl<S: Source> Index<S> {
             }
             Some(page) => Ok(page),
         }
+    }
+
+    #[inline]
+    pub(super) fn cache(&self) -> &NodeCache {
+        self.cache.get_or_init(|| NodeCache::new(self.size, self.geometry.page_size))
     }
 
     /// What each page is for. The first call follows every pointer in the file.

@@ -42,8 +42,12 @@ impl Keys {
                 return Err(unshareable(self.entries.len(), shared).at_byte(stored.offset_of(self.entries.len())));
             }
             let length = shared + text.len();
-            key[..shared].copy_from_slice(&previous[..shared]);
-            key[shared..length].copy_from_slice(text);
+            // A whole word is quicker to copy than a few bytes, and the text covers what is too much.
+            match (key[..length].first_chunk_mut::<WORD>(), previous.first_chunk()) {
+                (Some(word), Some(before)) if shared <= WORD => *word = *before,
+                _ => copy(&mut key[..shared], &previous[..shared]),
+            }
+            copy(&mut key[shared..length], text);
             self.entries.push(Entry { record: info.record, length: length as u16 });
             (previous, shareable) = (key, if self.codec.pad.is_some() { key_length } else { length });
         }
@@ -81,6 +85,19 @@ impl Keys {
     #[inline]
     pub(in crate::cdx) fn trimmed(&self, index: usize) -> &[u8] {
         &self.padded(index)[..self.entries[index].length.into()]
+    }
+}
+
+const WORD: usize = 8;
+
+/// `copy_from_slice`, but for the usual lengths with four overlapping words: no call, and no branch to mispredict.
+#[inline(always)]
+fn copy(to: &mut [u8], from: &[u8]) {
+    if !(WORD..=4 * WORD).contains(&from.len()) {
+        return to.copy_from_slice(from);
+    }
+    for start in [0, WORD, 2 * WORD, 3 * WORD].map(|start| start.min(from.len() - WORD)) {
+        to[start..][..WORD].copy_from_slice(&from[start..][..WORD]);
     }
 }
 

@@ -1,5 +1,6 @@
 //! Whole files: tags, their trees, and typed keys.
 
+mod cache;
 mod cursor;
 mod definition;
 mod detect;

@@ -19,12 +19,18 @@ pub(super) struct Evidence {
 }
 
 impl Evidence {
+    /// How many leaves are searched for proof of a pad that weaker evidence already gives.
+    pub(super) const LEAVES_TO_CONFIRM: usize = 8;
+
     /// Reads up to `most_leaves` leaves. Damage is no evidence: whoever reads the rows hears of it.
     pub(super) fn gather<S: Source>(tree: Tree<'_, S>, most_leaves: usize) -> Self {
         let (mut evidence, mut keys) = (Self::default(), Keys::default());
         let mut latest: [(Vec<u8>, RecordNumber); 2] = Default::default();
         let mut cursor = Cursor::new(tree, Direction::Forward);
-        for _ in 0..most_leaves {
+        for leaves in 0..most_leaves {
+            if leaves >= Self::LEAVES_TO_CONFIRM && (tree.key_length == 1 || evidence.by_elimination().is_some()) {
+                break;
+            }
             let Some(leaf) = cursor.next(&Limit::Open) else { break };
             let Ok(leaf) = leaf else { continue };
             let Ok(stored) = LeafEntries::new(cursor.node(), tree.key_length) else { continue };

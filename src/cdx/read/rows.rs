@@ -105,7 +105,7 @@ impl<'a, S: Source> Rows<'a, S> {
         Self { direction: if self.descending { Direction::Backward } else { Direction::Forward }, ..self }
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_row(&mut self, direction: Direction) -> Option<Result<Row>> {
         match self.ends[direction as usize].pop(direction) {
             Some(row) => Some(Ok(row)),
@@ -113,6 +113,7 @@ impl<'a, S: Source> Rows<'a, S> {
         }
     }
 
+    #[inline(never)]
     fn take_from_next_leaf(&mut self, direction: Direction) -> Option<Result<Row>> {
         while !self.exhausted {
             if let Err(error) = self.load(direction) {

@@ -30,9 +30,6 @@ impl<S> Clone for Tag<'_, S> {
 }
 
 impl<'a, S: Source> Tag<'a, S> {
-    /// How many leaves are searched for proof of a pad that the header or the table already implies.
-    const LEAVES_TO_CONFIRM: usize = 8;
-
     pub(super) fn open(index: &'a Index<S>, Listing { name, header }: Listing) -> Result<Self> {
         let heading = index.heading(header).map_err(|error| error.context(format_args!("tag {name:?}")))?;
         Ok(Self::new(index, name, &heading, usize::MAX))
@@ -73,7 +70,7 @@ impl<'a, S: Source> Tag<'a, S> {
         let types = table.map_or(Vec::new(), |table| table.key_types(expression, length, index.header.is_harbours()));
         let implied = unanimous(types.iter().map(|&key_type| codec.pad_of(key_type))).or(codec.implied_pad());
         let evidence =
-            Evidence::gather(self.tree, if implied.is_some() { Self::LEAVES_TO_CONFIRM } else { most_leaves });
+            Evidence::gather(self.tree, if implied.is_some() { Evidence::LEAVES_TO_CONFIRM } else { most_leaves });
         let pad = evidence.seen.or(implied).or(evidence.by_elimination());
 
         // Only text is padded with spaces, so an expression needs no compiling to show that it gives text.

@@ -4,12 +4,11 @@ use pagespec::cdx::layout::RecordNumber;
 use pagespec::cdx::{BuildOptions, Builder, Index, KeyType, TagDefinition};
 use pagespec::{ErrorKind, PagedFile, Value};
 
-use super::{built, bytes_of, defined, entries, findings, open, rebuilt, records, tags};
-use crate::support::files::real_files;
+use super::{small_files, built, bytes_of, defined, entries, findings, open, rebuilt, records, tags};
 
 #[test]
 fn a_rebuilt_file_has_the_same_tags_and_entries_and_no_finding() {
-    for file in real_files("cdx", &["sound"]) {
+    for file in small_files(&["sound"]) {
         let original = Index::open(&file.path).unwrap();
         let bytes = rebuilt(&original);
         assert_eq!(findings(&bytes), [], "{}", file.path.display());

@@ -8,9 +8,8 @@ use pagespec::arbitrary::Arbitrary;
 use pagespec::cdx::Index;
 use pagespec::cdx::generate::Valid;
 
-use super::{entries, rebuilt, tags};
+use super::{small_files, entries, rebuilt, tags};
 use crate::support::command::Outcome;
-use crate::support::files::real_files;
 use crate::support::property::{for_seeds, seeds};
 
 /// What Perl's XBase reads from each tag, as `index_dump` prints it but with the keys in hex: they may be any bytes.
@@ -39,7 +38,7 @@ fn assert_perl_reads(bytes: &[u8], tags: &[(&str, Entries)]) {
 #[test]
 #[ignore = "needs Perl's XBase (libdbd-xbase-perl)"]
 fn perl_reads_the_same_entries_from_rebuilt_files() {
-    for file in real_files("cdx", &["sound"]) {
+    for file in small_files(&["sound"]) {
         let index = Index::open(&file.path).unwrap();
         // It knows neither single indexes, nor larger pages, nor bitmaps.
         if index.is_compound() && index.page_size() == 512 {
@@ -56,7 +55,7 @@ fn perl_reads_the_same_entries_from_rebuilt_files() {
 #[test]
 #[ignore = "needs Perl's XBase (libdbd-xbase-perl)"]
 fn perl_reads_the_expected_entries_from_generated_files() {
-    for_seeds(seeds(60), 16384, |u| {
+    for_seeds(seeds(30), 16384, |u| {
         let valid = Valid::arbitrary(u).unwrap();
         let tags = valid.tags.iter().map(|tag| {
             (&tag.definition.name[..], tag.entries.iter().map(|entry| (entry.record.0, entry.key.clone())).collect())

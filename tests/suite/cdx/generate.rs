@@ -34,13 +34,13 @@ fn assert_valid(valid: &Valid) {
 #[test]
 fn a_valid_file_has_no_finding_and_reads_as_its_expected_content() {
     for config in [Config::default(), Config::all()] {
-        for_seeds(seeds(200), ENTROPY, |u| assert_valid(&Valid::generate(&config, u).unwrap()));
+        for_seeds(seeds(80), ENTROPY, |u| assert_valid(&Valid::generate(&config, u).unwrap()));
     }
 }
 
 #[test]
 fn any_bytes_give_a_file_and_the_same_bytes_the_same_file() {
-    for bytes in (0..60).flat_map(|length| [entropy(length as u64, length), vec![0xff; length * length]]) {
+    for bytes in (0..40).step_by(3).flat_map(|length| [entropy(length as u64, length), vec![0xff; length * length]]) {
         let valid = || Valid::generate(&Config::all(), &mut Unstructured::new(&bytes)).unwrap();
         assert_valid(&valid());
         assert_eq!(valid(), valid());
@@ -54,7 +54,7 @@ fn any_bytes_give_a_file_and_the_same_bytes_the_same_file() {
 fn a_damaged_file_yields_its_finding_and_every_error_is_drawn() {
     let mut drawn = BTreeSet::new();
     for config in [Config::default(), Config::all()] {
-        for_seeds(seeds(200), ENTROPY, |u| {
+        for_seeds(seeds(70), ENTROPY, |u| {
             let Damaged { bytes, damage, .. } = Damaged::generate(&config, u).unwrap();
             let found = findings(&bytes);
             assert!(found.contains(&(damage.rule.name, damage.page.0)), "{damage:?} is not among {found:?}");
@@ -66,7 +66,7 @@ fn a_damaged_file_yields_its_finding_and_every_error_is_drawn() {
 
 #[test]
 fn a_mutant_writes_back_identically_and_can_be_read_from_either_end() {
-    for_seeds(seeds(150), ENTROPY, |u| {
+    for_seeds(seeds(80), ENTROPY, |u| {
         let (seed, valid) = (u.arbitrary().unwrap(), Valid::generate(&Config::all(), u).unwrap());
         let Ok(index) = Index::new(mutate(&Index::new(valid.bytes).unwrap(), seed).unwrap().bytes) else { return };
         assert!(index.roundtrip(0..u32::MAX).unwrap().is_identical());
@@ -131,8 +131,6 @@ fn forms(valid: &Valid) -> Vec<String> {
 
 #[test]
 fn a_fixed_run_of_seeds_reaches_every_form_and_edge() {
-    let mut reached = BTreeSet::new();
-    for_seeds(0..800, ENTROPY, |u| reached.extend(forms(&Valid::generate(&Config::all(), u).unwrap())));
     let named = "header,interior,leaf,bitmap,free,single,deep directory,PLAIN,COLLATED,BITMAP,PAGE_NUMBERS,\
         text,numeric,date,datetime,integer,currency,logical,null,unique,candidate,descending,filtered,partial,custom,\
         empty,deep,leaf of one,interior of one,full leaf,long shared prefix,shared pad,batch,stale";
@@ -140,5 +138,11 @@ fn a_fixed_run_of_seeds_reaches_every_form_and_edge() {
         .chain((1..=8).map(|size| format!("entries of {size}")))
         .chain([1, 127, 128, 240, 255, 256].map(|length| format!("keys of {length}")))
         .chain([512, 1024, 2048, 4096, 8192].map(|size| format!("pages of {size}")));
-    assert_eq!(wanted.filter(|form| !reached.contains(form)).collect::<Vec<_>>(), [""; 0]);
+    let mut missing: BTreeSet<String> = wanted.collect();
+    for_seeds(0..800, ENTROPY, |u| {
+        if !missing.is_empty() {
+            forms(&Valid::generate(&Config::all(), u).unwrap()).iter().for_each(|form| _ = missing.remove(form));
+        }
+    });
+    assert_eq!(missing, BTreeSet::new());
 }

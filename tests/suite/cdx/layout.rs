@@ -11,8 +11,7 @@ use pagespec::cdx::layout::{
 use pagespec::cdx::{BuildOptions, Builder, Index, RULES, TagDefinition};
 use pagespec::{Describe, ErrorKind, PageModel, PageNumber, PagedFile, Source, Structure, entropy};
 
-use super::{built, bytes_of, defined, edited, leaf, node, open};
-use crate::support::files::real_files;
+use super::{small_files, built, bytes_of, defined, edited, leaf, node, open};
 use crate::support::property::{assert_round_trips, assert_round_trips_with, for_seeds, seeds};
 use crate::support::snapshot::{COMPOSED, assert_specification_is_current, snapshot};
 
@@ -72,7 +71,7 @@ fn the_fields_lie_where_foxpros_manual_says() {
 
 #[test]
 fn in_a_sound_file_only_free_space_and_unreachable_pages_are_opaque() {
-    for file in real_files("cdx", &["sound"]) {
+    for file in small_files(&["sound"]) {
         let index = Index::open(&file.path).unwrap();
         for (number, mut page) in index.pages(0..u32::MAX).map(Result::unwrap) {
             assert_eq!(page.note, None, "page {number} of {}", file.path.display());

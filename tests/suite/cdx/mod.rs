@@ -15,7 +15,13 @@ use pagespec::cdx::layout::{Body, Content, Leaf, Node, Page, RecordNumber};
 use pagespec::cdx::{BuildOptions, Builder, Index, Row, Tag, TagDefinition};
 use pagespec::{PageModel, PageNumber, PagedFile, Result, Source, Value};
 
-use crate::support::files::sample;
+use crate::support::files::{RealFile, real_files, sample};
+
+/// The real files for a test that is slow on each entry. Only the long run takes the large ones.
+fn small_files(verdicts: &[&str]) -> Vec<RealFile> {
+    let limit = if std::env::var_os("PAGESPEC_SEEDS").is_some() { u64::MAX } else { 80_000 };
+    real_files("cdx", verdicts).into_iter().filter(|file| file.path.metadata().unwrap().len() < limit).collect()
+}
 
 fn open(name: &str) -> Index {
     Index::open(sample("cdx", name)).unwrap()

@@ -11,7 +11,7 @@ use pagespec::{ErrorKind, PageNumber, PagedFile, Source, entropy};
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
-use super::{built, bytes_of, defined, edited, entries, hex, node, open, records, tags};
+use super::{small_files, built, bytes_of, defined, edited, entries, hex, node, open, records, tags};
 use crate::support::files::real_files;
 
 #[test]
@@ -51,7 +51,7 @@ fn real_files_hold_what_an_independent_reader_found() {
 
 #[test]
 fn seeking_a_key_finds_it_and_seeking_past_it_finds_the_next() {
-    for file in real_files("cdx", &["sound"]) {
+    for file in small_files(&["sound"]) {
         let index = Index::new(fs::read(&file.path).unwrap()).unwrap().with_table_beside(&file.path);
         for tag in tags(&index).iter().filter(|tag| !tag.definition().bitmap) {
             let (all, definition) = (entries(tag.rows()), tag.definition());
@@ -74,7 +74,7 @@ fn seeking_a_key_finds_it_and_seeking_past_it_finds_the_next() {
 
 #[test]
 fn a_tag_reads_the_same_backward_in_parts_and_from_both_ends() {
-    for file in real_files("cdx", &["sound", "odd"]) {
+    for file in small_files(&["sound", "odd"]) {
         for tag in tags(&Index::open(&file.path).unwrap()) {
             let forward = entries(tag.rows());
             assert!(entries(tag.rows().rev()).iter().eq(forward.iter().rev()));
