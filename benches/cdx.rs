@@ -46,7 +46,8 @@ fn read(c: &mut Criterion, place: &str, index: &Index<impl Source>, keys: &[Stri
     });
     c.bench_function(&format!("cdx/seeks/{place}"), |b| {
         let record = |key: &String| u64::from(tag.seek(key.as_str()).unwrap().next().unwrap().unwrap().record().0);
-        b.iter(|| keys.iter().step_by(KEYS / SEEKS).map(record).sum::<u64>())
+        let sought: Vec<String> = keys.iter().step_by(KEYS / SEEKS).cloned().collect();
+        b.iter(|| sought.iter().map(record).sum::<u64>())
     });
 }
 

@@ -118,7 +118,8 @@ impl Entries {
     ///
     /// Each is packed under the first bits in which any keys differ, so that most comparisons are of two integers.
     fn order(&self) -> Vec<usize> {
-        let alike = (1..self.len()).fold(self.padded(0), |alike, index| &alike[..shared(alike, self.padded(index))]).len();
+        let alike =
+            (1..self.len()).fold(self.padded(0), |alike, index| &alike[..shared(alike, self.padded(index))]).len();
         let index_mask = (self.len() as u64).next_power_of_two() - 1;
         let pack = |index: usize| first_word(&self.padded(index)[alike..]) & !index_mask | index as u64;
         let unpack = |word: u64| (word & index_mask) as usize;

@@ -53,7 +53,13 @@ impl ReadAhead {
     const SIZE: u64 = 32 << 10;
 
     /// Makes `node` a page of the file. If it `follows` the page before, those after it are likely to be next.
-    pub(super) fn read<S: Source>(&mut self, index: &Index<S>, page: PageNumber, follows: bool, node: &mut Vec<u8>) -> Result<()> {
+    pub(super) fn read<S: Source>(
+        &mut self,
+        index: &Index<S>,
+        page: PageNumber,
+        follows: bool,
+        node: &mut Vec<u8>,
+    ) -> Result<()> {
         let page_size = index.geometry.page_size;
         if follows && self.get(page, page_size).is_none() {
             let length = (index.size - page.offset(page_size)).min(Self::SIZE) as usize;

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::hint::select_unpredictable;
 
 use smallvec::SmallVec;
 
@@ -59,14 +60,12 @@ impl Cut {
     /// How many of `count` ascending keys lie before the cut.
     #[inline]
     pub(super) fn position<'k>(&self, count: usize, key: impl Fn(usize) -> &'k [u8]) -> usize {
-        // Looking at each of a node's few keys is quicker than halving, since no load waits for another.
-        const FEW: usize = 32;
         let (mut low, mut high) = (0, count);
-        while high - low > FEW {
+        while low < high {
             let middle = low.midpoint(high);
-            if self.follows(key(middle)) { low = middle + 1 } else { high = middle }
+            (low, high) = select_unpredictable(self.follows(key(middle)), (middle + 1, high), (low, middle));
         }
-        low + (low..high).filter(|&index| self.follows(key(index))).count()
+        low
     }
 }
 

@@ -83,7 +83,15 @@ impl<S: Source> Index<S> {
                 error.with_kind(ErrorKind::Damaged).on_page(PageNumber(0)).at_byte(offset_of::<Header>("page_size"))
             }
         })?;
-        Ok(Self { size: source.size()?, source, geometry, header, table: None, roles: OnceLock::new(), cache: OnceLock::new() })
+        Ok(Self {
+            size: source.size()?,
+            source,
+            geometry,
+            header,
+            table: None,
+            roles: OnceLock::new(),
+            cache: OnceLock::new(),
+        })
     }
 
     /// Takes the keys' types and code page from the header of the `.dbf` that the index belongs to.

@@ -28,7 +28,9 @@ impl Evidence {
         let mut latest: [(Vec<u8>, RecordNumber); 2] = Default::default();
         let mut cursor = Cursor::new(tree, Direction::Forward);
         for leaves in 0..most_leaves {
-            if leaves >= Self::LEAVES_TO_CONFIRM && (tree.key_length == 1 || evidence.by_elimination().is_some()) {
+            // Of the keys of one byte only a blank is trimmed, so those after it tell nothing.
+            let is_past_blank = matches!(latest[0].0[..], [byte] if byte > b' ');
+            if leaves >= Self::LEAVES_TO_CONFIRM && (is_past_blank || evidence.by_elimination().is_some()) {
                 break;
             }
             let Some(leaf) = cursor.next(&Limit::Open) else { break };

@@ -4,7 +4,7 @@ use pagespec::cdx::layout::RecordNumber;
 use pagespec::cdx::{BuildOptions, Builder, Index, KeyType, TagDefinition};
 use pagespec::{ErrorKind, PagedFile, Value};
 
-use super::{small_files, built, bytes_of, defined, entries, findings, open, rebuilt, records, tags};
+use super::{built, bytes_of, defined, entries, findings, open, rebuilt, records, small_files, tags};
 
 #[test]
 fn a_rebuilt_file_has_the_same_tags_and_entries_and_no_finding() {

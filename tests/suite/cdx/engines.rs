@@ -8,7 +8,7 @@ use pagespec::arbitrary::Arbitrary;
 use pagespec::cdx::Index;
 use pagespec::cdx::generate::Valid;
 
-use super::{small_files, entries, rebuilt, tags};
+use super::{entries, rebuilt, small_files, tags};
 use crate::support::command::Outcome;
 use crate::support::property::{for_seeds, seeds};
 

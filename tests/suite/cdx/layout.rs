@@ -11,7 +11,7 @@ use pagespec::cdx::layout::{
 use pagespec::cdx::{BuildOptions, Builder, Index, RULES, TagDefinition};
 use pagespec::{Describe, ErrorKind, PageModel, PageNumber, PagedFile, Source, Structure, entropy};
 
-use super::{small_files, built, bytes_of, defined, edited, leaf, node, open};
+use super::{built, bytes_of, defined, edited, leaf, node, open, small_files};
 use crate::support::property::{assert_round_trips, assert_round_trips_with, for_seeds, seeds};
 use crate::support::snapshot::{COMPOSED, assert_specification_is_current, snapshot};
 

@@ -11,7 +11,7 @@ use pagespec::{ErrorKind, PageNumber, PagedFile, Source, entropy};
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
-use super::{small_files, built, bytes_of, defined, edited, entries, hex, node, open, records, tags};
+use super::{built, bytes_of, defined, edited, entries, hex, node, open, records, small_files, tags};
 use crate::support::files::real_files;
 
 #[test]
