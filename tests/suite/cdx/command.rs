@@ -12,7 +12,7 @@ use crate::support::files::{json_lines, sample};
 fn rows_gives_a_value_where_the_table_or_the_caller_gives_the_type() {
     let row = json!({"tag": "BULK", "record": 1, "key": "0x6162", "value": "ab"});
     let rows = pagespec!("rows", sample("cdx", "lowbytes.cdx"), "--tag", "bulk", "--from", "ab", "--to", "0x6162");
-    assert_eq!(json_lines(&rows.success()), [row.clone()]);
+    assert_eq!(json_lines(&rows.success()), std::slice::from_ref(&row));
 
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("alone.CDX");
