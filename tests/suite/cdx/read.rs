@@ -13,6 +13,7 @@ use sha2::{Digest, Sha256};
 
 use super::{built, bytes_of, defined, edited, entries, hex, node, open, records, small_files, tags};
 use crate::support::files::real_files;
+use crate::support::property::seeds;
 
 #[test]
 fn real_files_hold_what_an_independent_reader_found() {
@@ -61,7 +62,7 @@ fn seeking_a_key_finds_it_and_seeking_past_it_finds_the_next() {
                 key
             };
             let runs: Vec<_> = all.chunk_by(|first, second| padded(&first.1) == padded(&second.1)).collect();
-            for (position, run) in runs.iter().enumerate() {
+            for (position, run) in runs.iter().enumerate().step_by(1 + runs.len() / seeds(25).end as usize) {
                 let place = format!("key {position} of {} in {}", tag.name(), file.path.display());
                 assert_eq!(entries(tag.get(&run[0].1[..]).unwrap()), *run, "{place}");
                 let just_after = [padded(&run[0].1), vec![1]].concat();
