@@ -1,4 +1,4 @@
-//! InnoDB.
+#![doc = include_str!("../../formats/innodb/README.md")]
 
 mod build;
 mod check;

@@ -1,6 +1,9 @@
 //! Every test, in one binary so that it links once.
 
+mod allocation;
 mod cdx;
+mod commands;
 mod davisbase;
 mod innodb;
+mod promises;
 mod support;

@@ -1,1 +1,66 @@
 //! InnoDB.
+
+mod build;
+mod damage;
+mod generate;
+mod layout;
+mod mariadb;
+mod read;
+mod schema;
+mod server;
+mod snapshots;
+mod types;
+
+use std::io::Cursor;
+use std::path::Path;
+
+use pagespec::Value;
+use pagespec::innodb::{BuildOptions, Builder, Rows, Schema, Table, Tablespace};
+use serde_json::Value as Json;
+
+use crate::support::files::sample;
+
+fn sample_table(name: &str) -> Table {
+    Table::open(sample("innodb", &format!("{name}.ibd"))).unwrap()
+}
+
+fn table_of(bytes: Vec<u8>, schema: &Schema) -> Table<Vec<u8>> {
+    Table::new(Tablespace::new(bytes).unwrap(), schema.clone()).unwrap()
+}
+
+fn build<'v>(schema: &Schema, options: &BuildOptions, rows: impl IntoIterator<Item = Vec<Value<'v>>>) -> Vec<u8> {
+    let mut builder = Builder::new(Cursor::new(Vec::new()), schema, options).unwrap();
+    rows.into_iter().for_each(|row| builder.push(&row).unwrap());
+    builder.finish().unwrap().into_inner()
+}
+
+fn page_size(page_size: usize) -> BuildOptions {
+    let mut options = BuildOptions::default();
+    options.page_size = page_size;
+    options
+}
+
+fn sql(text: &str) -> Schema {
+    Schema::from_sql(text, None).unwrap()
+}
+
+fn ids<S: pagespec::Source>(rows: Rows<'_, S>) -> Vec<i64> {
+    rows.map(|row| row.unwrap().get("id").unwrap().as_i64().unwrap()).collect()
+}
+
+/// Rows as the `rows` command spells them.
+fn as_json(schema: &Schema, rows: &[Vec<Value<'_>>]) -> Vec<Json> {
+    let object = |row: &Vec<Value<'_>>| {
+        schema
+            .stored_columns()
+            .zip(row)
+            .map(|(column, value)| (column.name.clone(), serde_json::json!(value)))
+            .collect()
+    };
+    rows.iter().map(object).collect()
+}
+
+/// The corpus's folder of InnoDB files, for the tests of what only MySQL writes.
+fn corpus(name: &str) -> Option<std::path::PathBuf> {
+    std::env::var_os("PAGESPEC_CORPUS").map(|corpus| Path::new(&corpus).join("innodb").join(name))
+}

@@ -26,8 +26,15 @@ const fn define(name: &'static str, bytes: (u8, u8), code_page: u16) -> Definiti
     Definition { name, bytes, encoding: Encoding(code_page), differences: &[] }
 }
 
+impl Definition {
+    const fn except(self, differences: &'static [(char, char)]) -> Self {
+        Self { differences, ..self }
+    }
+}
+
 /// The server follows JIS where Windows and the web chose look-alikes.
-const JIS: &[(char, char)] = &[('～', '〜'), ('∥', '‖'), ('－', '−'), ('￠', '¢'), ('￡', '£'), ('￢', '¬')];
+const JIS: &[(char, char)] =
+    &[('＼', '\\'), ('～', '〜'), ('∥', '‖'), ('－', '−'), ('￠', '¢'), ('￡', '£'), ('￢', '¬')];
 
 const DEFINITIONS: &[Definition] = &[
     define("binary", (1, 1), Encoding::ASCII.0),
@@ -42,28 +49,28 @@ const DEFINITIONS: &[Definition] = &[
     define("latin2", (1, 1), 28592),
     define("latin5", (1, 1), 1254),
     define("latin7", (1, 1), 28603),
-    define("greek", (1, 1), 28597),
-    define("hebrew", (1, 1), 28598),
+    define("greek", (1, 1), 28597).except(&[('’', 'ʼ'), ('‘', 'ʽ')]),
+    define("hebrew", (1, 1), 28598).except(&[('¯', '‾')]),
     define("tis620", (1, 1), 874),
     define("koi8r", (1, 1), 20866),
-    define("koi8u", (1, 1), 21866),
+    define("koi8u", (1, 1), 21866).except(&[('∙', '•'), ('ў', '╝'), ('Ў', '╬')]),
     define("macroman", (1, 1), 10000),
     define("cp850", (1, 1), 850),
     define("cp852", (1, 1), 852),
-    define("cp866", (1, 1), 866),
+    define("cp866", (1, 1), 866).except(&[('¤', '²'), ('№', 'ⁿ')]),
     define("cp1250", (1, 1), 1250),
     define("cp1251", (1, 1), 1251),
     define("cp1256", (1, 1), 1256),
     define("cp1257", (1, 1), 1257),
-    define("big5", (1, 2), 950),
-    define("gb2312", (1, 2), 936),
+    define("big5", (1, 2), 950).except(&[('￠', '¢'), ('￡', '£'), ('￥', '¥')]),
+    define("gb2312", (1, 2), 936).except(&[('—', '―'), ('·', '・')]),
     define("gbk", (1, 2), 936),
     define("gb18030", (1, 4), 54936),
     define("euckr", (1, 2), 949),
     define("cp932", (1, 2), 932),
     define("eucjpms", (1, 3), 20932),
-    Definition { differences: JIS, ..define("sjis", (1, 2), 932) },
-    Definition { differences: JIS, ..define("ujis", (1, 3), 20932) },
+    define("sjis", (1, 2), 932).except(JIS),
+    define("ujis", (1, 3), 20932).except(JIS),
 ];
 
 impl Charset {
@@ -149,14 +156,16 @@ impl Charset {
     #[inline]
     pub(crate) fn encode(self, text: &str) -> Result<Cow<'_, [u8]>> {
         let Definition { encoding, differences, bytes: (_, most), name } = self.definition();
-        // The encodings of utf8mb3 and ucs2 have these characters, but the character sets do not.
-        if *most < 4
-            && !text.is_ascii()
-            && let Some(wide) = text.chars().find(|c| c.len_utf16() > 1)
-        {
-            return Err(Error::value(format_args!("{name} has no {wide:?}")));
+        if text.is_ascii() {
+            return encoding.encode(text);
         }
-        match substitute(text.into(), differences.iter().map(|&(there, here)| (here, there))) {
+        // The encoding may have these, as UTF-8 has those beyond utf8mb3, but the character set does not.
+        let is_foreign = |c: &char| *most < 4 && c.len_utf16() > 1 || differences.iter().any(|(there, _)| there == c);
+        if let Some(foreign) = text.chars().find(is_foreign) {
+            return Err(Error::value(format_args!("{name} has no {foreign:?}")));
+        }
+        let reversed = differences.iter().map(|&(there, here)| (here, there)).filter(|(here, _)| !here.is_ascii());
+        match substitute(text.into(), reversed) {
             Cow::Borrowed(text) => encoding.encode(text),
             Cow::Owned(text) => encoding.encode(&text).map(|bytes| bytes.into_owned().into()),
         }

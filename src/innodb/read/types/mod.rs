@@ -161,10 +161,8 @@ impl ColumnType {
             Self::Integer { unsigned, .. } => integer::encode(value, size, unsigned, out)?,
             Self::Bit(bits) => integer::push(value.to_integer(0..=(1 << bits) - 1)? as u64, size, out),
             Self::Char(length, charset) => string::encode_padded(charset, length.into(), style, value, out)?,
-            Self::VarChar(length, charset) => drop(string::encode(charset, length.into(), usize::MAX, value, out)?),
-            Self::Text(size, charset) => {
-                drop(string::encode(charset, usize::MAX, size.max_bytes() as usize, value, out)?)
-            }
+            Self::VarChar(length, charset) => string::encode(charset, length.into(), usize::MAX, value, out)?,
+            Self::Text(size, charset) => string::encode(charset, usize::MAX, size.max_bytes() as usize, value, out)?,
             Self::Decimal { precision, scale } => decimal::encode(precision, scale, value, out)?,
             Self::Float => out.extend((finite(value, |float| (float as f32).is_finite())? as f32).to_le_bytes()),
             Self::Double => out.extend(finite(value, f64::is_finite)?.to_le_bytes()),

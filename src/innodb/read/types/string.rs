@@ -23,7 +23,7 @@ pub(super) fn decode_padded(charset: Charset, bytes: &[u8]) -> Result<Value<'_>>
     }
 }
 
-/// Appends the value if it is within both limits, and tells how many bytes that took.
+/// Appends the value if it is within both limits.
 #[inline]
 pub(super) fn encode(
     charset: Charset,
@@ -31,7 +31,7 @@ pub(super) fn encode(
     most_bytes: usize,
     value: &Value<'_>,
     out: &mut Vec<u8>,
-) -> Result<usize> {
+) -> Result<()> {
     let bytes = if charset.is_binary() { value.to_binary()? } else { charset.encode(value.to_text()?)? };
     if bytes.len() > most_characters.min(most_bytes) {
         let characters =
@@ -45,7 +45,7 @@ pub(super) fn encode(
         }
     }
     out.extend_from_slice(&bytes);
-    Ok(bytes.len())
+    Ok(())
 }
 
 /// A new-style record pads only to one byte a character, if the character set has characters that short.
@@ -57,7 +57,9 @@ pub(super) fn encode_padded(
     value: &Value<'_>,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let size = encode(charset, length, usize::MAX, value, out)?;
+    let start = out.len();
+    encode(charset, length, usize::MAX, value, out)?;
+    let size = out.len() - start;
     let padded =
         if style == Style::New && charset.min_bytes() == 1 { length } else { length * charset.max_bytes() as usize };
     match *if charset.is_binary() { Cow::Borrowed(&[0][..]) } else { charset.encode(" ")? } {

@@ -1,0 +1,23 @@
+CREATE TABLE `types` (
+  `small` mediumint(9) DEFAULT NULL,
+  `big` bigint(20) unsigned DEFAULT NULL,
+  `money` decimal(30,12) DEFAULT NULL,
+  `whole` decimal(20,0) DEFAULT NULL,
+  `tiny` decimal(30,30) DEFAULT NULL,
+  `d` double DEFAULT NULL,
+  `bits` bit(12) DEFAULT NULL,
+  `y` year(4) DEFAULT NULL,
+  `day` date DEFAULT NULL,
+  `span` time(3) DEFAULT NULL,
+  `fine` time(6) DEFAULT NULL,
+  `moment` datetime(4) DEFAULT NULL,
+  `stamp` timestamp(2) NULL DEFAULT NULL,
+  `west` char(6) DEFAULT NULL,
+  `wide` char(4) CHARACTER SET utf16 COLLATE utf16_general_ci DEFAULT NULL,
+  `east` varchar(8) CHARACTER SET sjis COLLATE sjis_japanese_ci DEFAULT NULL,
+  `raw` binary(3) DEFAULT NULL,
+  `spot` point DEFAULT NULL,
+  `it's` enum('o''clock','x,y','') DEFAULT NULL COMMENT 'it''s; (not) a \\ key',
+  `tags` set('=1+1','<b>') DEFAULT NULL,
+  `twice` int(11) GENERATED ALWAYS AS (`small` * 2) VIRTUAL
+) ENGINE=InnoDB DEFAULT CHARSET=latin1 COLLATE=latin1_swedish_ci;

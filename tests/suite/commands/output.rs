@@ -1,0 +1,86 @@
+//! Where output goes, and what it may never do.
+
+use std::fs;
+use std::process::{Command, Stdio};
+
+use tempfile::TempDir;
+
+use super::{FORMATS, small_files};
+use crate::support::command::pagespec;
+use crate::support::files::{json_lines, read_json_lines, sample};
+
+#[test]
+fn an_output_never_replaces_an_input() {
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join("dogs.tbl");
+    fs::copy(&small_files()[2], &file).unwrap();
+    pagespec!("mutate", file, "-o", folder.path().join(".").join("dogs.tbl")).fails(2, "would replace an input");
+    assert_eq!(fs::read(file).unwrap(), fs::read(&small_files()[2]).unwrap());
+}
+
+#[test]
+fn a_closed_pipe_ends_the_command_quietly() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_pagespec"));
+    let mut child = command
+        .arg("explain")
+        .arg(sample("innodb", "dynamic.ibd"))
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    drop(child.stdout.take());
+    let output = child.wait_with_output().unwrap();
+    assert_eq!((output.status.code(), output.stderr), (Some(0), Vec::new()));
+}
+
+#[test]
+fn rows_keep_their_order_on_several_threads() {
+    let folder = TempDir::new().unwrap();
+    let [rows, schema, file] = ["rows", "t.sql", "t.ibd"].map(|name| folder.path().join(name));
+    let lines: String =
+        (0..4000).map(|id| format!("{{\"id\":{id},\"note\":\"{}\"}}\n", "é".repeat(id % 999))).collect();
+    fs::write(&rows, lines.chars().map(|latin1| latin1 as u8).collect::<Vec<_>>()).unwrap();
+    fs::write(&schema, "CREATE TABLE t (id INT PRIMARY KEY, note TEXT)").unwrap();
+    pagespec!("build", "innodb", rows, "--schema", schema, "-o", file).success();
+    assert!(pagespec!("rows", file).success() == lines && pagespec!("rows", file, "--threads", "1").success() == lines);
+}
+
+#[test]
+fn generated_files_stand_beside_their_rows_or_their_fault() {
+    for (format, extension) in FORMATS.into_iter().zip(["ibd", "cdx", "tbl"]) {
+        let folder = TempDir::new().unwrap();
+        let (valid, damaged) = (folder.path().join("new/valid"), folder.path().join("damaged"));
+        pagespec!("generate", format, "--seed", "3", "--count", "4", "-o", valid).success();
+        pagespec!("generate", format, "--seed", "3", "--count", "4", "-o", damaged, "--damage").success();
+        for name in (0..4).map(|number| format!("{number}.{extension}")) {
+            let rows = json_lines(&pagespec!("rows", valid.join(&name)).success());
+            assert!(rows == read_json_lines(valid.join(format!("{name}.rows.jsonl"))), "{name}");
+
+            let label = &read_json_lines(damaged.join(format!("{name}.damage.json")))[0];
+            let report = &json_lines(&pagespec!("check", damaged.join(&name), "--json").stdout)[0];
+            let is_labelled =
+                |finding: &serde_json::Value| (&finding["rule"], &finding["page"]) == (&label["rule"], &label["page"]);
+            assert!(report["findings"].as_array().unwrap().iter().any(is_labelled), "{label} {report}");
+        }
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_file_is_known_by_its_content_under_any_name() {
+    use std::os::unix::ffi::OsStrExt;
+
+    let folder = TempDir::new().unwrap();
+    for (format, file) in FORMATS.into_iter().zip(small_files()) {
+        for name in [&b"gr\xf6\xdfe"[..], b"WRONG.NDX", b"WRONG.IBD"] {
+            let copy = folder.path().join(std::ffi::OsStr::from_bytes(name));
+            fs::copy(&file, &copy).unwrap();
+            assert_eq!(json_lines(&pagespec!("roundtrip", copy, "--json").success())[0]["format"], format);
+        }
+    }
+}
+
+#[test]
+fn an_option_of_another_format_is_refused() {
+    pagespec!("rows", small_files()[0], "--tag", "X").fails(2, "--tag does not apply");
+}

@@ -1,0 +1,112 @@
+//! Schemas from SQL as people have it, and from SDI.
+
+use std::fs;
+
+use pagespec::ErrorKind;
+use pagespec::innodb::{Charset, ColumnType, IndexKind, Schema, Storage, Tablespace};
+use tempfile::TempDir;
+
+use super::sql;
+use crate::support::command::pagespec;
+use crate::support::files::{real_files, sample};
+
+#[test]
+fn a_statement_reads_the_same_however_it_was_saved_or_pasted() {
+    let (file, clean) = (sample("innodb", "types.ibd"), fs::read_to_string(sample("innodb", "types.sql")).unwrap());
+    let clean = clean.replace("`west`", "`größe`");
+    let bare = clean.trim_end().trim_end_matches(';');
+    let utf16 = |unit: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(unit).collect::<Vec<u8>>();
+    let dump = format!(
+        "/*M!999999\\- enable the sandbox mode */\n-- it's a dump\nCREATE TABLE `other` (`a` int);\n\
+         INSERT INTO `other` VALUES ('; CREATE TABLE types (x int)');\n/*!40101 SET character_set_client = utf8 */;\n{clean}\
+         LOCK TABLES `types` WRITE;\nINSERT INTO `types` VALUES ('\\'');\ncreate table last (b int);\n"
+    );
+    let forms: [Vec<u8>; 11] = [
+        format!("\u{feff}{clean}").into(),
+        utf16(u16::to_le_bytes, &format!("\u{feff}{clean}")),
+        utf16(u16::to_be_bytes, &clean),
+        clean.chars().map(|c| c as u8).collect(),
+        clean.replace('\n', "\r\n\r\n").into(),
+        clean.replace("CREATE TABLE `types`", "create table if not exists shop . types").replace("DEFAULT", "default").into(),
+        dump.into(),
+        format!("+-------+--------------+\n| Table | Create Table |\n+---+---+\n| types | {bare} |\n+---+---+\n1 row in set (0.00 sec)\n").into(),
+        format!("mysql> SHOW CREATE TABLE types\\G\n*** 1. row ***\n       Table: types\nCreate Table: {bare}\n1 row in set (0.00 sec)\n").into(),
+        format!("Table\tCreate Table\ntypes\t{}\n", bare.replace('\\', "\\\\").replace('\n', "\\n")).into(),
+        clean.replace("`types`", "`renamed`").into(),
+    ];
+    let folder = TempDir::new().unwrap();
+    let rows = |text: &[u8]| {
+        fs::write(folder.path().join("schema"), text).unwrap();
+        pagespec!("rows", file, "--schema", folder.path().join("schema")).success()
+    };
+    let expected = rows(clean.as_bytes());
+    assert!(expected.contains(r#""größe":"€ é""#));
+    for (index, form) in forms.iter().enumerate() {
+        assert_eq!(rows(form), expected, "form {index}");
+    }
+}
+
+#[test]
+fn of_several_tables_one_must_be_named() {
+    let text = "CREATE TABLE a (x INT); CREATE TABLE b (y INT);";
+    assert_eq!(Schema::from_sql(text, Some("B")).unwrap().columns[0].name, "y");
+    assert!(Schema::from_sql(text, Some("c")).unwrap_err().message().ends_with("name one of: a, b"));
+}
+
+#[test]
+fn quotes_in_comments_and_labels_and_one_column_s_character_set_are_understood() {
+    let schema = sql(
+        "CREATE TABLE t (`a``b` ENUM('o''clock', 'x,y') COMMENT 'it''s NOT NULL, (really)', c CHAR(2) COLLATE utf8mb4_bin, d TEXT) CHARSET=cp1251",
+    );
+    assert_eq!((schema.columns[0].name.as_str(), schema.columns[0].nullable), ("a`b", true));
+    assert_eq!(schema.columns[0].kind, ColumnType::Enum(vec!["o'clock".into(), "x,y".into()]));
+    assert_eq!(schema.columns[1].kind, ColumnType::Char(2, Charset::UTF8MB4));
+    assert_eq!(schema.columns[2].kind.to_string(), "text CHARACTER SET cp1251");
+}
+
+#[test]
+fn rows_are_clustered_on_the_primary_key_or_else_the_first_unique_key_on_whole_not_null_columns() {
+    let clustered = |keys: &str| {
+        let schema = sql(&format!("CREATE TABLE t (a INT, b VARCHAR(9) NOT NULL, c INT NOT NULL{keys})"));
+        schema.clustered_index().map(|index| index.name.clone())
+    };
+    assert_eq!(clustered(" UNIQUE, CONSTRAINT pk PRIMARY KEY (a)").as_deref(), Some("PRIMARY"));
+    assert_eq!(clustered(", UNIQUE x (a), UNIQUE KEY y (b(3)), UNIQUE INDEX z (c), UNIQUE (b)").as_deref(), Some("z"));
+    assert_eq!(
+        clustered(", UNIQUE KEY h (b) USING HASH, KEY (c), CHECK (c > 0), FOREIGN KEY (c) REFERENCES u (c)"),
+        None
+    );
+}
+
+#[test]
+fn what_cannot_be_read_is_named_with_its_column() {
+    for (definition, saying) in
+        [("ip INET6", "column `ip`: the type inet6"), ("s TEXT CHARSET swe7", "column `s`: the character set swe7")]
+    {
+        let error = Schema::from_sql(&format!("CREATE TABLE t (id INT, {definition})"), None).unwrap_err();
+        assert_eq!((error.kind(), error.message().starts_with(saying)), (ErrorKind::Unsupported, true), "{error}");
+    }
+    let deep = format!("CREATE TABLE t (a INT DEFAULT {}", "(".repeat(100_000));
+    assert!(Schema::from_sql(&deep, None).unwrap_err().message().contains("nest deeper"));
+}
+
+#[test]
+fn the_dictionary_and_the_statement_agree_and_a_schema_survives_being_printed() {
+    let outline = |schema: &Schema| {
+        let columns: Vec<_> =
+            schema.stored_columns().map(|column| (column.name.clone(), column.kind.clone(), column.nullable)).collect();
+        let stored = |column: usize| schema.columns[column].storage == Storage::Stored;
+        let keys = schema
+            .indexes
+            .iter()
+            .filter(|index| index.kind != IndexKind::Other && index.parts.iter().all(|part| stored(part.column)));
+        (columns, keys.map(|index| (index.name.clone(), index.kind, index.parts.len())).collect::<Vec<_>>())
+    };
+    for file in real_files("innodb", &["sound"]) {
+        let stated = sql(&fs::read_to_string(file.path.with_extension("sql")).unwrap());
+        assert_eq!(outline(&sql(&stated.to_string())), outline(&stated), "{:?}", file.path);
+        if let Some(own) = Schema::from_sdi(&Tablespace::open(&file.path).unwrap(), None).unwrap() {
+            assert_eq!(outline(&own), outline(&stated), "{:?}", file.path);
+        }
+    }
+}

@@ -1,0 +1,116 @@
+//! Column types at the places where other readers go wrong.
+
+use pagespec::innodb::{Charset, ColumnType};
+use pagespec::{ErrorKind, Value};
+
+fn encode(kind: &ColumnType, value: impl Into<Value<'static>>) -> pagespec::Result<Vec<u8>> {
+    let mut stored = Vec::new();
+    kind.encode(&value.into(), &mut stored).map(|()| stored)
+}
+
+#[track_caller]
+fn assert_stored_as(kind: ColumnType, text: &'static str, stored: &[u8]) {
+    assert_eq!(kind.decode(stored).unwrap().to_string(), text);
+    assert_eq!(encode(&kind, text).unwrap(), stored);
+}
+
+#[test]
+fn a_negative_decimal_has_every_bit_flipped_in_every_group() {
+    let kind = || ColumnType::Decimal { precision: 14, scale: 4 };
+    assert_stored_as(kind(), "1234567890.1234", b"\x81\x0d\xfb\x38\xd2\x04\xd2");
+    assert_stored_as(kind(), "-1234567890.1234", b"\x7e\xf2\x04\xc7\x2d\xfb\x2d");
+    assert_stored_as(ColumnType::Decimal { precision: 11, scale: 0 }, "10000000001", b"\x8a\0\0\0\x01");
+}
+
+#[test]
+fn a_decimal_keeps_every_scale_from_0_to_30() {
+    for scale in 0..=30 {
+        let kind = ColumnType::Decimal { precision: 65, scale };
+        let text = format!("-{}.{}", &"1234567890".repeat(4)[..35], &"0987654321".repeat(3)[..scale.into()]);
+        let text = text.trim_end_matches('.').to_owned();
+        assert_eq!(kind.decode(&encode(&kind, text.clone()).unwrap()).unwrap().to_string(), text);
+    }
+}
+
+#[test]
+fn a_fraction_keeps_its_leading_zeros_and_a_negative_time_its_fraction() {
+    assert_stored_as(ColumnType::Time(2), "-00:00:00.01", b"\x7f\xff\xff\xff");
+    assert_stored_as(ColumnType::Time(2), "-00:00:01.10", b"\x7f\xff\xfe\xf6");
+    assert_stored_as(ColumnType::Time(3), "00:00:00.001", b"\x80\0\0\0\x0a");
+    assert_stored_as(ColumnType::Timestamp(6), "1970-01-01 00:00:01.000040", b"\0\0\0\x01\0\0\x28");
+}
+
+#[test]
+fn a_small_negative_integer_in_json_keeps_its_sign_wherever_it_stands() {
+    assert_stored_as(ColumnType::Json, "-1", b"\x05\xff\xff");
+    assert_stored_as(ColumnType::Json, r#"{"a": -2}"#, b"\0\x01\0\x0c\0\x0b\0\x01\0\x05\xfe\xffa");
+    let large_array = b"\x03\x02\0\0\0\x12\0\0\0\x05\xfe\xff\0\0\x07\0\0\0\x80";
+    assert_eq!(ColumnType::Json.decode(large_array).unwrap().to_string(), "[-2, -2147483648]");
+}
+
+#[test]
+fn a_json_document_over_64_kib_has_offsets_of_four_bytes() {
+    let text = format!(r#"{{"b": -70000, "aa": ["{}", true]}}"#, "x".repeat(70_000));
+    let stored = encode(&ColumnType::Json, text.clone()).unwrap();
+    assert_eq!(stored[..5], [1, 2, 0, 0, 0]);
+    assert_eq!(ColumnType::Json.decode(&stored).unwrap().to_string(), text);
+}
+
+#[test]
+fn a_partial_update_leaves_unused_bytes_in_a_json_document() {
+    assert_eq!(ColumnType::Json.decode(b"\x02\x01\0\x0f\0\x0c\x0a\0old\x02abxx").unwrap().to_string(), r#"["ab"]"#);
+}
+
+#[test]
+fn json_holds_decimals_dates_and_bytes_as_opaque_values() {
+    let decoded = |stored: &[u8]| ColumnType::Json.decode(stored).unwrap().to_string();
+    assert_eq!(decoded(b"\x0f\xf6\x04\x03\x02\x81\x32"), "1.50");
+    assert_eq!(decoded(b"\x0f\x0c\x08\0\0\0\x19\x76\x1f\x95\x19"), r#""2015-01-15 23:24:25.000000""#);
+    assert_eq!(decoded(b"\x0f\x0f\x02\xca\xfe"), r#""base64:type15:yv4=""#);
+}
+
+#[test]
+fn json_that_nests_too_deep_or_repeats_its_bytes_is_refused_at_once() {
+    let inside_itself = b"\x02\x01\0\x07\0\x02\0\0";
+    assert!(ColumnType::Json.decode(inside_itself).unwrap_err().message().contains("nest deeper"));
+    let mut doubling = vec![0, 0, 4, 0];
+    for _ in 0..60 {
+        let [low, high] = (doubling.len() as u16 + 10).to_le_bytes();
+        doubling.splice(0..0, [2, 0, low, high, 2, 10, 0, 2, 10, 0]);
+    }
+    doubling.insert(0, 2);
+    assert!(ColumnType::Json.decode(&doubling).unwrap_err().message().contains("overlap"));
+}
+
+#[test]
+fn nothing_is_rounded_or_cut_on_the_way_in() {
+    let refused: [(ColumnType, Value<'static>); 10] = [
+        (ColumnType::Integer { bytes: 3, unsigned: false }, 8_388_608.into()),
+        (ColumnType::Integer { bytes: 8, unsigned: true }, (-1).into()),
+        (ColumnType::Decimal { precision: 4, scale: 2 }, "0.125".into()),
+        (ColumnType::Float, 1e39.into()),
+        (ColumnType::Year, 1900.into()),
+        (ColumnType::Time(1), "00:00:00.15".into()),
+        (ColumnType::Timestamp(0), "1969-12-31 23:59:59".into()),
+        (ColumnType::VarChar(2, Charset::UTF8MB4), "abc".into()),
+        (ColumnType::VarChar(9, Charset::LATIN1), "漢".into()),
+        (ColumnType::Enum(vec!["a".into()]), "b".into()),
+    ];
+    for (kind, value) in refused {
+        assert_eq!(encode(&kind, value).unwrap_err().kind(), ErrorKind::Value, "{kind}");
+    }
+}
+
+#[test]
+fn bytes_that_are_no_value_of_the_type_are_an_error() {
+    let impossible: [(ColumnType, &[u8]); 5] = [
+        (ColumnType::Decimal { precision: 2, scale: 0 }, b"\xe4"),
+        (ColumnType::Date, b"\x8f\xd1\xe1"),
+        (ColumnType::Enum(vec!["a".into()]), b"\x02"),
+        (ColumnType::VarChar(9, Charset::UTF8MB4), b"\xff"),
+        (ColumnType::Double, b"\0"),
+    ];
+    for (kind, stored) in impossible {
+        assert_eq!(kind.decode(stored).unwrap_err().kind(), ErrorKind::Damaged, "{kind}");
+    }
+}
