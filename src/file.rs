@@ -6,7 +6,7 @@ use crate::page::Canvas;
 use crate::source::{cut_short, read_page};
 use crate::{Explanation, PageModel, PageNumber, Report, Result, Source};
 
-/// An open file of any format, seen as a run of pages. It cannot be implemented elsewhere.
+/// An open file of any format, seen as a run of pages. It is meant for this crate's formats only.
 pub trait PagedFile {
     /// The format's lossless page.
     type Page: PageModel;

@@ -90,18 +90,22 @@ impl CreateTable {
 
 /// Where each `CREATE TABLE` begins: on a line of its own, after a statement, or in a client's result table.
 fn statement_starts(text: &str) -> Vec<usize> {
-    let is_start = |&at: &usize| {
-        let before = text[..at].trim_end_matches([' ', '\u{feff}']).chars().next_back();
-        let is_modifier = |word: &str| ["or", "replace", "temporary"].iter().any(|w| word.eq_ignore_ascii_case(w));
-        let object = text[at + "create".len()..].split_ascii_whitespace().find(|word| !is_modifier(word));
-        matches!(before, None | Some('\n' | '\r' | '\t' | ';' | '|' | ':' | '>' | '/' | '"'))
-            && object.is_some_and(|word| word.eq_ignore_ascii_case("table"))
-            && !is_heading(&text[at..])
-    };
-    let spells_create =
-        |at: &usize| text.as_bytes().get(*at..at + 6).is_some_and(|w| w.eq_ignore_ascii_case(b"create"));
-    let mut quotes = Quotes::default();
-    (0..text.len()).filter(|&at| quotes.outside(text.as_bytes(), at)).filter(spells_create).filter(is_start).collect()
+    let (mut starts, mut at, mut may_start) = (Vec::new(), 0, true);
+    while let Some(&byte) = text.as_bytes().get(at) {
+        if may_start && byte.eq_ignore_ascii_case(&b'c') && creates_table(&text[at..]) {
+            starts.push(at);
+        }
+        may_start = b"\n\r\t;|:>/\"".contains(&byte) || may_start && (byte == b' ' || !byte.is_ascii());
+        at += passed_over(&text.as_bytes()[at..]).max(1);
+    }
+    starts
+}
+
+fn creates_table(text: &str) -> bool {
+    let is_modifier = |word: &&str| ["or", "replace", "temporary"].iter().any(|known| word.eq_ignore_ascii_case(known));
+    let mut words = text[..text.floor_char_boundary(200)].split_ascii_whitespace().filter(|word| !is_modifier(word));
+    ["create", "table"].iter().all(|wanted| words.next().is_some_and(|word| word.eq_ignore_ascii_case(wanted)))
+        && !is_heading(text)
 }
 
 /// Whether this is the client's column heading "Create Table", which no name follows on its line.
@@ -109,24 +113,25 @@ fn is_heading(text: &str) -> bool {
     text.strip_prefix("Create Table").is_some_and(|rest| rest.trim_start_matches(' ').starts_with(['|', '\r', '\n']))
 }
 
-/// Follows string literals within one line, so that a statement quoted in a dump's data is passed over.
-#[derive(Default)]
-struct Quotes {
-    open: bool,
-    escaped: bool,
-}
-
-impl Quotes {
-    fn outside(&mut self, text: &[u8], at: usize) -> bool {
-        match text[at] {
-            b'\n' => *self = Self::default(),
-            _ if self.escaped => self.escaped = false,
-            b'\\' => self.escaped = true,
-            b'\'' => self.open = !self.open,
-            _ => {}
+/// The length of the comment or quotation that `text` starts with. A statement in one is not live.
+///
+/// A quotation ends with its line at the latest, so that a stray quote in pasted text hides no more than that.
+fn passed_over(text: &[u8]) -> usize {
+    let mut escaped = false;
+    let mut ends = |quote: u8, byte: u8| {
+        let was_escaped = std::mem::replace(&mut escaped, false);
+        escaped = !was_escaped && byte == b'\\' && quote == b'\'';
+        byte == b'\n' || byte == quote && !was_escaped
+    };
+    match text {
+        [b'/', b'*', rest @ ..] => rest.windows(2).position(|pair| pair == b"*/").map(|end| end + 4),
+        [b'#', ..] | [b'-', b'-', b' ', ..] => text.iter().position(|&byte| byte == b'\n'),
+        [quote @ (b'\'' | b'`'), rest @ ..] => {
+            rest.iter().position(|&byte| ends(*quote, byte)).map(|end| end + 1 + usize::from(rest[end] != b'\n'))
         }
-        !self.open
+        _ => Some(0),
     }
+    .unwrap_or(text.len())
 }
 
 fn name_of(statement: &str) -> String {

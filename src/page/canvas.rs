@@ -7,7 +7,7 @@ use std::ops::Range;
 use binrw::BinWrite;
 use binrw::meta::WriteEndian;
 
-use super::{Gap, MAX_PAGE_SIZE, Spans};
+use super::{Gap, MAX_PAGE_SIZE, Spans, own_endian};
 use crate::describe::Labeler;
 use crate::{Describe, Error, ErrorKind, Explanation, Label, Result};
 
@@ -94,7 +94,7 @@ impl Canvas {
         label: impl FnOnce(&mut Labeler<'_>),
     ) -> Result<usize> {
         let mut cursor = Cursor::new(self.bytes.get_mut(offset..).unwrap_or_default());
-        if let Err(error) = value.write_args(&mut cursor, args) {
+        if let Err(error) = value.write_options(&mut cursor, own_endian(T::ENDIAN), args) {
             return Err(Error::from_binrw(ErrorKind::Value, &error).context(path).at_byte(offset));
         }
         let end = offset + cursor.position() as usize;

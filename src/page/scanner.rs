@@ -6,17 +6,45 @@ use std::ops::Range;
 use binrw::BinRead;
 use binrw::meta::ReadEndian;
 
-use super::{Gap, PageOffset, Spans};
+use super::{Gap, PageOffset, Spans, own_endian};
 use crate::bytes::trim_end;
 use crate::{Describe, Error, ErrorKind, Result};
 
 /// Reads the structure at `offset`.
-#[inline]
+#[inline(always)]
 pub(crate) fn decode<T>(page: &[u8], offset: usize) -> Result<T>
 where
     T: Describe + ReadEndian + for<'a> BinRead<Args<'a> = ()>,
 {
-    decode_with(page, offset, ()).map(|(value, _)| value)
+    decode_fixed(page, offset).map(|(value, _)| value)
+}
+
+/// Exactly the bytes of one structure.
+///
+/// With a stream type of its own, a declaration's reader has one caller. The compiler then inlines it, sees that the
+/// bytes suffice, and drops its error handling.
+struct Exact<'a>(&'a [u8]);
+
+impl AsRef<[u8]> for Exact<'_> {
+    #[inline]
+    fn as_ref(&self) -> &[u8] {
+        self.0
+    }
+}
+
+/// Reads the structure at `offset`, and tells where it ends. One of constant size costs no more than plain loads.
+#[inline(always)]
+pub(crate) fn decode_fixed<T>(page: &[u8], offset: usize) -> Result<(T, usize)>
+where
+    T: Describe + ReadEndian + for<'a> BinRead<Args<'a> = ()>,
+{
+    if let Some(bits) = T::BITS
+        && let Some(bytes) = page.get(offset..).and_then(|rest| rest.get(..bits / 8))
+        && let Ok(value) = T::read_options(&mut Cursor::new(Exact(bytes)), own_endian(T::ENDIAN), ())
+    {
+        return Ok((value, offset + bytes.len()));
+    }
+    decode_with(page, offset, ())
 }
 
 /// Reads the structure at `offset` with the arguments that it imports, and tells where it ends.
@@ -26,7 +54,7 @@ where
     T: Describe + ReadEndian + BinRead,
 {
     let mut cursor = Cursor::new(page.get(offset..).unwrap_or_default());
-    match T::read_args(&mut cursor, args) {
+    match T::read_options(&mut cursor, own_endian(T::ENDIAN), args) {
         Ok(value) => Ok((value, offset + cursor.position() as usize)),
         Err(error) => Err(unreadable::<T>(error, offset)),
     }

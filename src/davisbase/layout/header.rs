@@ -3,8 +3,8 @@
 use binrw::binrw;
 use macro_rules_attribute::apply;
 
-use super::exact::exact;
 use crate::describe::{offset_of, size};
+use crate::page::decode_fixed;
 use crate::{Error, PageNumber, PageOffset, Result};
 
 codes! {
@@ -101,7 +101,7 @@ impl PageHeader {
     #[inline(always)]
     pub(crate) fn cell_offset(&self, page: &[u8], slot: usize) -> Result<Option<usize>> {
         let position = Self::slot_position(slot);
-        let (CellOffset(offset), _) = exact(page, position)?;
+        let (CellOffset(offset), _) = decode_fixed(page, position)?;
         match offset.into() {
             0 => Ok(None),
             offset if (self.array_end()..page.len()).contains(&offset) => Ok(Some(offset)),

@@ -20,7 +20,6 @@
 
 mod cell;
 mod datum;
-mod exact;
 mod float;
 mod header;
 mod page;

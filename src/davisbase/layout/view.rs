@@ -1,11 +1,11 @@
 //! Cells read in place: the declared headers are decoded, and the values stay in the page.
 
-use super::exact::exact;
 use super::{
     IndexInteriorHeader, IndexLeafHeader, IndexRecordHeader, PageType, RowId, TableInteriorCell, TableLeafHeader,
     TypeCode,
 };
 use crate::describe::size;
+use crate::page::decode_fixed;
 use crate::{Error, PageNumber, Result};
 
 /// A cell of any kind that lies within its page. What its kind lacks is `None` or empty.
@@ -32,24 +32,24 @@ impl CellView {
         let mut cell = Self { start, ..Self::default() };
         let (type_count, rowid_count) = match page_type {
             PageType::TABLE_LEAF => {
-                let (header, record) = exact::<TableLeafHeader>(page, start)?;
+                let (header, record) = decode_fixed::<TableLeafHeader>(page, start)?;
                 (cell.payload_size, cell.rowid, cell.record) = (Some(header.payload_size), Some(header.rowid), record);
-                let (column_count, types) = exact::<u8>(page, record)?;
+                let (column_count, types) = decode_fixed::<u8>(page, record)?;
                 cell.values = types + usize::from(column_count);
                 (column_count, 0)
             }
             PageType::TABLE_INTERIOR => {
-                let (boundary, end) = exact::<TableInteriorCell>(page, start)?;
+                let (boundary, end) = decode_fixed::<TableInteriorCell>(page, start)?;
                 (cell.left_child, cell.rowid) = (Some(boundary.left_child), Some(boundary.rowid));
                 (cell.record, cell.values) = (end, end);
                 (0, 0)
             }
             PageType::INDEX_LEAF => {
-                let (header, record) = exact::<IndexLeafHeader>(page, start)?;
+                let (header, record) = decode_fixed::<IndexLeafHeader>(page, start)?;
                 cell.index_record(page, record, header.payload_size)?
             }
             PageType::INDEX_INTERIOR => {
-                let (header, record) = exact::<IndexInteriorHeader>(page, start)?;
+                let (header, record) = decode_fixed::<IndexInteriorHeader>(page, start)?;
                 cell.left_child = Some(header.left_child);
                 cell.index_record(page, record, header.payload_size)?
             }
@@ -72,7 +72,7 @@ impl CellView {
     /// Reads the header of an entry, and tells how many type codes and rowids it has.
     #[inline(always)]
     fn index_record(&mut self, page: &[u8], record: usize, payload_size: u16) -> Result<(u8, u8)> {
-        let (header, key) = exact::<IndexRecordHeader>(page, record)?;
+        let (header, key) = decode_fixed::<IndexRecordHeader>(page, record)?;
         (self.payload_size, self.record, self.values) = (Some(payload_size), record, key);
         Ok((1, header.rowid_count))
     }
@@ -90,7 +90,9 @@ impl CellView {
 
     #[inline]
     pub(crate) fn rowids<'a>(&self, page: &'a [u8]) -> impl ExactSizeIterator<Item = RowId> + use<'a> {
-        page[self.rowids..self.end].chunks_exact(size::<RowId>()).map(|bytes| exact(bytes, 0).unwrap_or_default().0)
+        page[self.rowids..self.end]
+            .chunks_exact(size::<RowId>())
+            .map(|bytes| decode_fixed(bytes, 0).unwrap_or_default().0)
     }
 }
 

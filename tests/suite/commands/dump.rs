@@ -96,6 +96,7 @@ fn a_dump_that_cannot_be_written_is_refused_with_its_line() {
         (dump.replacen(r#""heap_number":2,"#, r#""heap_number":8192,"#, 1), 1, "line 5: heap_number has 13 bits"),
         (dump.replacen("row 1", "row 1 and much more", 1), 1, "overlaps another structure"),
         (dump.replacen(r#""version":1"#, r#""version":2"#, 1), 2, "version 2"),
+        (dump.replacen(r#""size":4096"#, r#""size":5000"#, 1), 1, "expected pages of 4096 bytes"),
         (without(0), 2, "not the first line of a dump"),
         (without(2), 1, "expected page 1 of 4, found page 2"),
         (without(4), 1, "found the end of the dump"),

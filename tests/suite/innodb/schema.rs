@@ -48,7 +48,7 @@ fn a_statement_reads_the_same_however_it_was_saved_or_pasted() {
 
 #[test]
 fn of_several_tables_one_must_be_named() {
-    let text = "CREATE TABLE a (x INT); CREATE TABLE b (y INT);";
+    let text = "CREATE TABLE a (x INT); CREATE TABLE b (y INT);\n/*\nCREATE TABLE b (old INT);\n*/ -- ; CREATE TABLE c (z INT)";
     assert_eq!(Schema::from_sql(text, Some("B")).unwrap().columns[0].name, "y");
     assert!(Schema::from_sql(text, Some("c")).unwrap_err().message().ends_with("name one of: a, b"));
 }

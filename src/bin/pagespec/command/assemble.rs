@@ -32,6 +32,11 @@ pub fn run(args: &Args) -> Result<()> {
             if page.offset(heading.page_size) != written {
                 return Err(out_of_step(heading, written, format_args!("page {page}")));
             }
+            if bytes.is_empty() || !bytes.len().is_multiple_of(heading.page_size) {
+                let message =
+                    format_args!("expected pages of {} bytes, found one of {}", heading.page_size, bytes.len());
+                return Err(Error::new(ErrorKind::Value, message));
+            }
             written += bytes.len() as u64;
             Ok(file.write_all(&bytes)?)
         })?;
