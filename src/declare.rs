@@ -168,7 +168,7 @@ macro_rules! bits {
         impl binrw::BinRead for $name {
             type Args<'a> = ();
 
-            #[inline]
+            #[inline(always)]
             fn read_options<R: std::io::Read + std::io::Seek>(
                 reader: &mut R,
                 _: binrw::Endian,

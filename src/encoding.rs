@@ -20,7 +20,7 @@ impl Encoding {
     }
 
     /// Bytes that are no text in this encoding are an error: nothing is replaced.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         if (self == Self::UTF8 || self.extends_ascii() && bytes.is_ascii())
             && let Ok(text) = str::from_utf8(bytes)

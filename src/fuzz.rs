@@ -74,7 +74,7 @@ pub fn mutate(file: &impl PagedFile, seed: u64) -> Result<Mutant> {
 
 /// Draws a row of the field tables first, so that a page's many records do not crowd out its one header.
 fn pick_field<'a>(labels: &'a [Label], random: &mut Random) -> Option<&'a Label> {
-    let mut meanings: Vec<&str> = labels.iter().map(|label| label.meaning.as_str()).collect();
+    let mut meanings: Vec<&str> = labels.iter().map(|label| &*label.meaning).collect();
     meanings.sort_unstable();
     meanings.dedup();
     let meaning = *meanings.get(random.below(meanings.len()))?;

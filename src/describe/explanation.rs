@@ -1,5 +1,6 @@
 //! Bytes with their labels.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
@@ -18,7 +19,7 @@ pub struct Label {
     /// The decoded value. Text is quoted and escaped, and a long run is shortened.
     pub value: String,
     /// The field's doc comment.
-    pub meaning: String,
+    pub meaning: Cow<'static, str>,
     /// The fields packed into these bytes, from the least significant bit up.
     pub bits: Vec<BitLabel>,
     pub(crate) endian: Endian,
@@ -35,7 +36,7 @@ pub struct BitLabel {
     /// The decoded value.
     pub value: String,
     /// The field's doc comment.
-    pub meaning: String,
+    pub meaning: Cow<'static, str>,
 }
 
 /// The bytes of a page or structure, each under exactly one label.
@@ -91,7 +92,7 @@ fn gap(bytes: &[u8], range: Range<usize>) -> Option<Label> {
         range,
         structure: None,
         path: path.to_owned(),
-        meaning: meaning.to_owned(),
+        meaning: meaning.into(),
         bits: Vec::new(),
         endian: Endian::Big,
     })

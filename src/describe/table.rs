@@ -1,5 +1,6 @@
 //! Field tables.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::ops::Range;
 
@@ -12,7 +13,7 @@ pub struct Structure {
     /// The name of the Rust type.
     pub name: &'static str,
     /// The first paragraph of its doc comment.
-    pub doc: String,
+    pub doc: Cow<'static, str>,
     /// Its width, if every value has the same.
     pub bits: Option<usize>,
     /// Its fields in the order of declaration; for an enum or a code, its forms.
@@ -26,7 +27,7 @@ pub struct FieldInfo {
     /// The field's name in the declaration.
     pub name: &'static str,
     /// The first paragraph of its doc comment.
-    pub doc: String,
+    pub doc: Cow<'static, str>,
     /// Its distance in bytes from the structure's start, if that is constant.
     pub offset: Option<usize>,
     /// Its width, if that is constant.
@@ -40,11 +41,11 @@ pub struct FieldInfo {
 type Declared<Width> = (&'static str, &'static str, Width);
 
 impl Structure {
-    pub(crate) fn scalar(name: &'static str, doc: &str, bits: Option<usize>) -> Self {
+    pub(crate) fn scalar(name: &'static str, doc: &'static str, bits: Option<usize>) -> Self {
         Self { name, doc: first_paragraph(doc), bits, fields: Vec::new() }
     }
 
-    pub(crate) fn sequence(name: &'static str, doc: &str, declared: &[Declared<Option<usize>>]) -> Self {
+    pub(crate) fn sequence(name: &'static str, doc: &'static str, declared: &[Declared<Option<usize>>]) -> Self {
         let mut table = Self::scalar(name, doc, Some(0));
         for &(name, doc, bits) in declared {
             let offset = table.bits.map(|start| start / 8);
@@ -55,7 +56,7 @@ impl Structure {
         table
     }
 
-    pub(crate) fn choice(name: &'static str, doc: &str, declared: &[Declared<Option<usize>>]) -> Self {
+    pub(crate) fn choice(name: &'static str, doc: &'static str, declared: &[Declared<Option<usize>>]) -> Self {
         let form = |&(name, doc, bits): &Declared<Option<usize>>| FieldInfo {
             name,
             doc: first_paragraph(doc),
@@ -67,7 +68,7 @@ impl Structure {
         Self { fields: declared.iter().map(form).collect(), ..Self::scalar(name, doc, None) }
     }
 
-    pub(crate) fn packed(name: &'static str, doc: &str, endian: Endian, declared: &[Declared<usize>]) -> Self {
+    pub(crate) fn packed(name: &'static str, doc: &'static str, endian: Endian, declared: &[Declared<usize>]) -> Self {
         let total: usize = declared.iter().map(|&(_, _, bits)| bits).sum();
         let (mut table, mut shift) = (Self::scalar(name, doc, Some(total)), 0);
         for &(name, doc, bits) in declared {
@@ -111,7 +112,10 @@ impl fmt::Display for Structure {
 }
 
 /// The summary of a doc comment on one line, with its links as plain code.
-pub(crate) fn first_paragraph(doc: &str) -> String {
+pub(crate) fn first_paragraph(doc: &'static str) -> Cow<'static, str> {
+    if !doc.trim().contains(['\n', '[']) {
+        return doc.trim().into();
+    }
     let lines: Vec<&str> = doc.lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
-    lines.join(" ").replace("[`", "`").replace("`]", "`")
+    lines.join(" ").replace("[`", "`").replace("`]", "`").into()
 }

@@ -8,7 +8,7 @@ pub mod layout;
 mod paged;
 mod read;
 
-pub use build::{BuildOptions, Builder};
+pub use build::{BuildOptions, Builder, EncodedRow, Encoder};
 pub use check::RULES;
 pub use read::{
     BlobSize, Charset, Column, ColumnType, Index, IndexDefinition, IndexKind, KeyPart, Part, Row, RowFormat, Rows,

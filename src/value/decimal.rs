@@ -30,11 +30,11 @@ impl Decimal {
         if integer.is_empty() {
             spelling.push(b'0');
         }
-        integer.iter().for_each(|&digit| spelling.push(digit));
+        spelling.extend(integer);
         if !fraction.is_empty() {
             spelling.push(b'.');
+            spelling.extend(fraction);
         }
-        fraction.iter().for_each(|&digit| spelling.push(digit));
         Self(spelling)
     }
 

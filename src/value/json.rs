@@ -62,9 +62,14 @@ fn quoted(plain: &[u8], out: &mut Vec<u8>) {
 /// Escapes every control character, even those that JSON allows, so that a terminal shows the text and obeys none.
 #[inline]
 fn string(text: &str, out: &mut Vec<u8>) {
-    // No early exit, so that it vectorises. 0xc2 leads the controls above ASCII.
+    // Sixteen bytes at a time, with no branch among them. 0xc2 leads the controls above ASCII.
     let suspect = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7f) | (byte == 0xc2);
-    if text.bytes().fold(false, |found, byte| found | suspect(byte)) {
+    let any = |bytes: &[u8]| bytes.iter().fold(false, |found, &byte| found | suspect(byte));
+    let found = match (text.as_bytes().as_chunks::<16>().0, text.as_bytes().last_chunk::<16>()) {
+        (chunks, Some(last)) => chunks.iter().any(|chunk| any(chunk)) || any(last),
+        _ => any(text.as_bytes()),
+    };
+    if found {
         escaped(text, out);
     } else {
         quoted(text.as_bytes(), out);

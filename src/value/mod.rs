@@ -207,7 +207,7 @@ macro_rules! value_from {
 
 value_from! {
     Bool(bool), Integer(i8, i16, i32, i64, u8, u16, u32, u64), Float(f32, f64), Decimal(Decimal),
-    Date(Date), Time(Time), DateTime(DateTime), Text(&'a str, String), Binary(&'a [u8], Vec<u8>)
+    Date(Date), Time(Time), DateTime(DateTime), Text(&'a str, String, Cow<'a, str>), Binary(&'a [u8], Vec<u8>)
 }
 
 impl<'a, T: Into<Value<'a>>> From<Option<T>> for Value<'a> {
@@ -235,16 +235,42 @@ impl<const N: usize> Spelling<N> {
         self.length += 1;
     }
 
-    /// Appends `number` with zeros before it up to `width` digits.
     #[inline]
-    fn digits(&mut self, mut number: u32, width: usize) {
-        let fits = 10u32.checked_pow(width as u32).is_none_or(|limit| number < limit);
-        let width = if fits { width } else { number.ilog10() as usize + 1 };
-        for digit in self.bytes[self.length.into()..][..width].iter_mut().rev() {
-            *digit = b'0' + (number % 10) as u8;
-            number /= 10;
+    fn extend(&mut self, bytes: &[u8]) {
+        self.bytes[self.length.into()..][..bytes.len()].copy_from_slice(bytes);
+        self.length += bytes.len() as u8;
+    }
+
+    /// Appends two numbers of two digits, each after `mark`.
+    #[inline]
+    fn pairs(&mut self, mark: u8, [first, second]: [u8; 2]) {
+        if first < 100 && second < 100 {
+            return self.extend(&[
+                mark,
+                b'0' + first / 10,
+                b'0' + first % 10,
+                mark,
+                b'0' + second / 10,
+                b'0' + second % 10,
+            ]);
         }
-        self.length += width as u8;
+        for number in [first, second] {
+            self.push(mark);
+            self.digits(number.into(), 2);
+        }
+    }
+
+    /// Appends `number` with zeros before it up to `width` digits.
+    #[inline(always)]
+    fn digits(&mut self, mut number: u32, width: usize) {
+        let mut digits = [0; 10];
+        for digit in digits.iter_mut().rev().take(width) {
+            (*digit, number) = (b'0' + (number % 10) as u8, number / 10);
+        }
+        if number > 0 {
+            self.extend(itoa::Buffer::new().format(number).as_bytes());
+        }
+        self.extend(&digits[digits.len() - width..]);
     }
 
     #[inline]

@@ -46,10 +46,7 @@ impl Date {
             out.push(b'-');
         }
         out.digits(self.year.unsigned_abs().into(), 4);
-        for part in [self.month, self.day] {
-            out.push(b'-');
-            out.digits(part.into(), 2);
-        }
+        out.pairs(b'-', [self.month, self.day]);
     }
 
     fn parse(text: &[u8]) -> Option<Self> {
@@ -103,10 +100,7 @@ impl Time {
             out.push(b'-');
         }
         out.digits(self.hour.into(), 2);
-        for part in [self.minute, self.second] {
-            out.push(b':');
-            out.digits(part.into(), 2);
-        }
+        out.pairs(b':', [self.minute, self.second]);
         if let precision @ 1.. = self.precision.min(6) {
             out.push(b'.');
             out.digits(self.microsecond / 10u32.pow((6 - precision).into()), precision.into());

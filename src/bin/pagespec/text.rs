@@ -57,7 +57,7 @@ impl JsonLines {
             error.as_bytes().split_inclusive(|&byte| byte == b'\n').map(decode_text).collect::<Vec<Cow<_>>>().concat()
         });
         let first_line = self.next_line;
-        self.next_line += text.matches('\n').count();
+        self.next_line += text.bytes().filter(|&byte| byte == b'\n').count();
         Ok((!text.is_empty()).then(|| Chunk { text, path: self.path.clone(), first_line }))
     }
 }

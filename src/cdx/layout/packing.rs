@@ -70,8 +70,8 @@ impl Packing {
     pub fn entry_table(self) -> Structure {
         let declared = EntryInfo::structure();
         let widths = declared.fields.iter().zip(self.widths()).map(|(field, bits)| (field.name, "", bits.into()));
-        let mut table = Structure::packed(declared.name, &declared.doc, Endian::Little, &widths.collect::<Vec<_>>());
-        table.bits = Some(8 * usize::from(self.entry_size));
+        let mut table = Structure::packed(declared.name, "", Endian::Little, &widths.collect::<Vec<_>>());
+        (table.doc, table.bits) = (declared.doc, Some(8 * usize::from(self.entry_size)));
         table.fields.iter_mut().zip(declared.fields).for_each(|(field, declared)| field.doc = declared.doc);
         table
     }

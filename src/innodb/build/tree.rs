@@ -11,7 +11,7 @@ const INDEX_ID: u64 = 1;
 
 #[derive(Debug)]
 pub(crate) struct TreeWriter {
-    pub(crate) style: Style,
+    style: Style,
     /// The largest `AUTO_INCREMENT` value, from which the server goes on counting.
     pub(crate) auto_increment: u64,
     /// How many live records a page takes, even if more would fit.

@@ -26,13 +26,20 @@ struct Checker<'a, S> {
     report: Report,
     /// The page being judged.
     number: PageNumber,
+    /// How many more bytes of off-page values can be followed before some must have been followed twice.
+    off_page_budget: u64,
 }
 
 impl<S: Source> Tablespace<S> {
     /// Checks the pages in `range`. The reports on adjoining ranges add up, so callers can split a file among threads.
     pub fn check_pages(&self, range: Range<u32>) -> Result<Report> {
         self.verify_supported()?;
-        let mut checker = Checker { space: self, report: Report::new(self.page_size), number: PageNumber(0) };
+        let mut checker = Checker {
+            space: self,
+            report: Report::new(self.page_size),
+            number: PageNumber(0),
+            off_page_budget: 2 * self.size,
+        };
         if range.start == 0 {
             checker.file()?;
         }
@@ -80,12 +87,14 @@ impl<S: Source> Checker<'_, S> {
                 self.report.add(PAGE_TYPE, number, 0, "expected the tablespace's own records, found a page of zeros");
             }
         }
-        let first_root = space.indexes.first().map_or_else(|| space.usual_root(), |(tree, _)| tree.root);
+        let may_be_empty = matches!(space.flags, super::layout::SpaceFlags::MySql(flags) if flags.shared());
+        let first_root =
+            space.indexes.first().map(|(tree, _)| tree.root).or_else(|| (!may_be_empty).then(|| space.usual_root()));
         let mut roots: Vec<_> = space
             .trees()
             .iter()
             .map(|tree| tree.root)
-            .chain([first_root])
+            .chain(first_root)
             .chain(space.sdi_root().ok().flatten())
             .collect();
         roots.sort_unstable();

@@ -252,6 +252,12 @@ impl<S: Source> Checker<'_, S> {
             for (span, reference) in
                 found.spans_of(record).iter().filter_map(|span| Some((span, span.split(view.page).1?)))
             {
+                let Some(rest) = self.off_page_budget.checked_sub(self.space.size.min(reference.length.size().into()))
+                else {
+                    self.add(EXTERNAL_REFERENCE, span.range().start, "values that fit the file together", "more");
+                    return Ok(());
+                };
+                self.off_page_budget = rest;
                 let mut pages = Vec::new();
                 match self.space.follow(reference, |page, _| pages.push(page)) {
                     Ok(()) => {

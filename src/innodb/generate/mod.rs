@@ -24,7 +24,7 @@ use arbitrary::{Arbitrary, Unstructured};
 pub use damage::Damaged;
 pub use records::{ValidPage, ValidRecord};
 
-use super::build::{BuildOptions, Builder, no_earlier_version};
+use super::build::{BuildOptions, Builder, Encoder, NO_EARLIER_VERSION};
 use super::layout::{ChecksumKind, Content, Width};
 use super::read::{Role, Schema};
 use crate::fuzz::{edgy, one_in};
@@ -165,7 +165,7 @@ impl Valid {
             if !defaults.is_empty() && one_in(u, 2)? {
                 defaults.iter().for_each(|(column, value)| row[*column] = value.clone());
             }
-            let mut record = builder.record(&row).map_err(refused)?;
+            let mut record = builder.encoder.encode(&row).and_then(|row| builder.admit(row)).map_err(refused)?;
             let mut deleted = record.clone();
             deleted.header.set_info(record.header.info().with_deleted(true));
             let garbage = (deletions && one_in(u, 4)?).then(|| deleted.clone());
@@ -174,7 +174,7 @@ impl Valid {
             } else {
                 live.push(row)
             }
-            builder.tree.push(&mut builder.space, &builder.plan.format, record).map_err(refused)?;
+            builder.push_record(record).map_err(refused)?;
             garbage.into_iter().for_each(|record| builder.tree.push_garbage(options.page_size, record));
         }
         Ok(Self { bytes: builder.finish().map_err(refused)?.into_inner(), schema, rows: live })
@@ -187,7 +187,7 @@ fn add_columns_instantly(
     schema: &Schema,
     u: &mut Unstructured<'_>,
 ) -> arbitrary::Result<Vec<(usize, Value<'static>)>> {
-    let plan = &mut builder.plan;
+    let Encoder { plan, style, defaults: stored_defaults, .. } = &mut builder.encoder;
     let is_in_key =
         |column: usize| plan.fields[..plan.format.key_fields].iter().any(|field| field.role == Role::Column(column));
     let most = (1..schema.columns.len()).rev().take_while(|&column| !is_in_key(column)).count();
@@ -202,21 +202,21 @@ fn add_columns_instantly(
         let data = match (field.role, format.width) {
             (Role::Column(column), _) if index >= plan.format.core_fields => {
                 let (value, mut stored) = (values::draw(&field.column, None, u)?, Vec::new());
-                let data = (!value.is_null())
-                    .then(|| field.encode(builder.tree.style, &value, &mut stored).map(|()| stored.into()));
+                let data =
+                    (!value.is_null()).then(|| field.encode(*style, &value, &mut stored).map(|()| stored.into()));
                 defaults.push((column, value));
-                builder.defaults.push_mut(data.transpose().map_err(refused)?).clone()
+                stored_defaults.push_mut(data.transpose().map_err(refused)?).clone()
             }
-            (Role::RollPointer, _) => Some(no_earlier_version()),
+            (Role::RollPointer, _) => Some(NO_EARLIER_VERSION.clone()),
             _ if format.nullable => None,
             (_, Width::Fixed(size)) => Some(Bytes::zeros(size.into())),
             _ => Some(Bytes::default()),
         };
         contents.push(Content { data, external: None });
     }
-    let mut metadata = builder.fitted(contents).map_err(refused)?;
+    let mut metadata = builder.encoder.fitted(contents).and_then(|row| builder.write_off_page(row)).map_err(refused)?;
     metadata.header.set_info(metadata.header.info().with_minimum(true));
-    builder.tree.push(&mut builder.space, &builder.plan.format, metadata).map_err(refused)?;
+    builder.push_record(metadata).map_err(refused)?;
     Ok(defaults)
 }
 

@@ -41,7 +41,7 @@ pub struct FileHeader {
 codes! {
     /// What a page holds.
     pub struct PageType(u16) {
-        /// Nothing yet. MySQL 5.0 also leaves this on pages 0 and 1.
+        /// Nothing yet. MySQL 5.0 also leaves this on pages 0 and 1, and on those of off-page values.
         ALLOCATED = 0,
         /// Undo log records.
         UNDO_LOG = 2,

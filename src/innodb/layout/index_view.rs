@@ -1,6 +1,7 @@
 //! An index page read in place: its lists of records, and their fields.
 
-use super::{BODY, DirectorySlot, IndexHeader, Located, RecordFormat, RecordHeader, RecordShape, Span, Style, locate};
+use super::record::locate_in_place;
+use super::{BODY, DirectorySlot, IndexHeader, Located, RecordFormat, RecordHeader, RecordShape, Span, Style};
 use crate::page::decode;
 use crate::{Error, ErrorKind, PageOffset, Result};
 
@@ -105,7 +106,9 @@ impl<'a> IndexView<'a> {
         into.clear();
         for item in list {
             let (origin, header) = item?;
-            total += into.records.push_mut(locate(self.page, origin, header, shape, &mut into.spans)?).bytes.len();
+            let record = into.records.push_mut(Located::at(origin, header));
+            locate_in_place(record, self.page, shape, &mut into.spans)?;
+            total += record.bytes.len();
             if total > self.page.len() {
                 break;
             }
@@ -150,7 +153,7 @@ impl List<'_> {
 impl Iterator for List<'_> {
     type Item = Result<(PageOffset, RecordHeader)>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         if self.next == self.end {
             return None;

@@ -33,10 +33,13 @@ impl<S: Source> Tablespace<S> {
                 label.meaning = match field.role {
                     Role::Column(_) if field.prefix.is_some() => format!("The start of column `{name}`, {kind}."),
                     Role::Column(_) => format!("Column `{name}`, {}.", shortened(&kind.to_string())),
-                    Role::RollPointer => RollPointer::structure().doc,
+                    Role::RollPointer => RollPointer::structure().doc.into_owned(),
                     Role::Dropped => "A column that was dropped.".to_owned(),
-                    Role::RowId | Role::Transaction | Role::DocumentId => format!("The system's field `{name}`."),
-                };
+                    Role::RowId | Role::Transaction | Role::DocumentId | Role::Hash => {
+                        format!("The system's field `{name}`.")
+                    }
+                }
+                .into();
                 match (span.state, field.role, kind.decode(stored)) {
                     (State::Null, ..) => label.value = "NULL".to_owned(),
                     (State::Stored, Role::RollPointer, _) => {

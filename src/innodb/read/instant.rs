@@ -24,7 +24,7 @@ impl Plan {
             .filter(|(field, _)| is_users(field) && field.prefix.is_none())
             .count()
             .saturating_sub(core_columns);
-        let core_fields = self.format.core_fields - added;
+        let core_fields = self.format.core_fields.saturating_sub(added);
         self.format = self.format.with_core_fields(core_fields);
         self
     }

@@ -69,12 +69,13 @@ impl<S: Source> Tablespace<S> {
 
     fn follow_chain(&self, first: PageNumber, take: &mut impl FnMut(PageNumber, &[u8]) -> Result<()>) -> Result<()> {
         let (mut page, mut next, mut seen) = (Vec::new(), Some(first), HashSet::new());
-        let sdi = if self.flags.has_sdi() { PageType::SDI_BLOB_OR_INSTANT_ROOT } else { PageType::BLOB };
+        // MySQL 5.0 left these pages without a type.
+        let other = if self.flags.has_sdi() { PageType::SDI_BLOB_OR_INSTANT_ROOT } else { PageType::ALLOCATED };
         while let Some(number) = next {
             if !seen.insert(number) {
                 return Err(circle(number));
             }
-            let part: BlobPage = self.read_part(number, &[PageType::BLOB, sdi], BODY, &mut page)?;
+            let part: BlobPage = self.read_part(number, &[PageType::BLOB, other], BODY, &mut page)?;
             take(number, &part.data)?;
             next = part.next;
         }

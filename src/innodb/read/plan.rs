@@ -28,6 +28,8 @@ pub(crate) enum Role {
     RollPointer,
     /// The full-text document id, where the schema does not list it.
     DocumentId,
+    /// The hash that MariaDB indexes in place of a long unique key.
+    Hash,
     /// The room that MariaDB keeps for a dropped column.
     Dropped,
 }
@@ -73,6 +75,20 @@ impl FieldPlan {
 pub(crate) struct Engine {
     pub(crate) style: Style,
     pub(crate) is_mysql_8: bool,
+    /// Whether records end in a full-text document id that the schema does not list.
+    pub(crate) document_id: bool,
+}
+
+impl Engine {
+    pub(crate) fn new(schema: &Schema, style: Style, is_mysql_8: bool) -> Self {
+        let needed = schema.indexes.iter().any(|index| index.kind == IndexKind::FullText);
+        let listed = schema.columns.iter().any(|column| column.name == DOCUMENT_ID);
+        Self { style, is_mysql_8, document_id: needed && !listed }
+    }
+
+    fn document_id_field(self) -> Option<FieldPlan> {
+        self.document_id.then(|| FieldPlan::system(Role::DocumentId, DOCUMENT_ID, size_of::<u64>()))
+    }
 }
 
 /// One field of a key: its stored bytes, or `None` for NULL.
@@ -104,7 +120,7 @@ impl Plan {
         let mut rest: Vec<usize> = stored.filter(|&column| whole(&fields, Role::Column(column)).is_none()).collect();
         rest.sort_by_key(|&column| schema.columns[column].history.position);
         fields.extend(rest.into_iter().map(|column| FieldPlan::of(schema, column.into())));
-        fields.extend(implicit_document_id(schema));
+        fields.extend(engine.document_id_field());
 
         let format =
             RecordFormat::new(fields.iter().map(|field| field.format(engine, true))).with_key_fields(key_fields);
@@ -121,12 +137,19 @@ impl Plan {
     /// The B-trees besides the clustered one, in the order in which `CREATE TABLE` makes them.
     pub(super) fn secondary(&self, schema: &Schema, engine: Engine) -> Vec<Self> {
         let mut indexes: Vec<&IndexDefinition> = schema.secondary_indexes().collect();
-        indexes.retain(|index| matches!(index.kind, IndexKind::Unique | IndexKind::Plain));
-        indexes.sort_by_key(|index| index.kind != IndexKind::Unique);
-        let own_fields =
-            |index: &IndexDefinition| index.parts.iter().map(|&part| FieldPlan::of(schema, part)).collect();
+        let order = [IndexKind::Unique, IndexKind::Hashed, IndexKind::Plain];
+        indexes.retain(|index| order.contains(&index.kind));
+        indexes.sort_by_key(|index| order.iter().position(|&kind| kind == index.kind));
+        let own_fields = |index: &IndexDefinition| {
+            if index.kind != IndexKind::Hashed {
+                return index.parts.iter().map(|&part| FieldPlan::of(schema, part)).collect();
+            }
+            let mut hash = FieldPlan::system(Role::Hash, "DB_ROW_HASH", size_of::<u64>());
+            hash.column.nullable = index.parts.iter().any(|part| schema.columns[part.column].nullable);
+            vec![hash]
+        };
         let declared = indexes.into_iter().map(|index| self.pointing_here(&index.name, own_fields(index), engine));
-        let documents = implicit_document_id(schema).map(|id| self.pointing_here("FTS_DOC_ID_INDEX", vec![id], engine));
+        let documents = engine.document_id_field().map(|id| self.pointing_here("FTS_DOC_ID_INDEX", vec![id], engine));
         declared.chain(documents).collect()
     }
 
@@ -185,10 +208,4 @@ impl FieldPlan {
 
 fn whole(fields: &[FieldPlan], role: Role) -> Option<usize> {
     fields.iter().position(|field| field.role == role && field.prefix.is_none())
-}
-
-fn implicit_document_id(schema: &Schema) -> Option<FieldPlan> {
-    let needed = schema.indexes.iter().any(|index| index.kind == IndexKind::FullText);
-    let listed = schema.columns.iter().any(|column| column.name == DOCUMENT_ID);
-    (needed && !listed).then(|| FieldPlan::system(Role::DocumentId, DOCUMENT_ID, size_of::<u64>()))
 }

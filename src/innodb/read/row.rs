@@ -29,20 +29,35 @@ impl Row<'_> {
     /// The values, in the order of the table's or index's `columns`.
     #[inline]
     pub fn values(&self) -> impl ExactSizeIterator<Item = Result<Value<'_>>> {
-        let spans = self.spans();
-        self.plan.shown.iter().map(move |&field| self.decode(field, spans[field]))
+        (0..self.plan.shown.len()).map(|column| self.value(column))
+    }
+
+    /// The value of the column at that place.
+    pub fn value(&self, column: usize) -> Result<Value<'_>> {
+        let Some(&field) = self.plan.shown.get(column) else {
+            return Err(Error::usage(format_args!("there is no column {column}")));
+        };
+        let (span, column) = (self.spans()[field], &self.plan.fields[field].column);
+        let blame = |error| self.blame(column, error);
+        match (span.state, &column.history.fallback) {
+            (State::Stored, _) => column.kind.decode_fitting(&self.leaf.page[span.range()], blame),
+            (State::Null, _) | (State::Absent, Fallback::Null) => Ok(Value::Null),
+            (State::External, _) => {
+                let whole = self.off_page.iter().find(|(own, _)| *own == field);
+                column.kind.decode(whole.map_or(&[], |(_, value)| value)).map_err(blame)
+            }
+            (State::Absent, Fallback::Value(stored)) => column.kind.decode(stored).map_err(blame),
+            (State::Absent, Fallback::Unknown) => {
+                Err(blame(Error::new(ErrorKind::Mismatch, "the record lacks it, and its default is unknown")))
+            }
+        }
     }
 
     /// The value of the column of that name, in any letter case.
     pub fn get(&self, column: &str) -> Result<Value<'_>> {
-        let named = |field: &&usize| self.plan.fields[**field].column.name.eq_ignore_ascii_case(column);
-        let field = self
-            .plan
-            .shown
-            .iter()
-            .find(named)
-            .ok_or_else(|| Error::usage(format_args!("there is no column {column:?}")))?;
-        self.decode(*field, self.spans()[*field])
+        let place =
+            self.plan.shown.iter().position(|&field| self.plan.fields[field].column.name.eq_ignore_ascii_case(column));
+        self.value(place.ok_or_else(|| Error::usage(format_args!("there is no column {column:?}")))?)
     }
 
     /// Copies of all the values, which outlive the row.
@@ -61,25 +76,8 @@ impl Row<'_> {
     }
 
     #[inline]
-    pub(super) fn spans(&self) -> &[Span] {
+    fn spans(&self) -> &[Span] {
         self.leaf.found.spans_of(&self.leaf.found.records[self.record])
-    }
-
-    #[inline]
-    fn decode(&self, field: usize, span: Span) -> Result<Value<'_>> {
-        let column = &self.plan.fields[field].column;
-        match (span.state, &column.history.fallback) {
-            (State::Stored, _) => column.kind.decode_fitting(&self.leaf.page[span.range()]),
-            (State::Null, _) | (State::Absent, Fallback::Null) => Ok(Value::Null),
-            (State::External, _) => {
-                column.kind.decode(self.off_page.iter().find(|(own, _)| *own == field).map_or(&[], |(_, value)| value))
-            }
-            (State::Absent, Fallback::Value(stored)) => column.kind.decode(stored),
-            (State::Absent, Fallback::Unknown) => {
-                Err(Error::new(ErrorKind::Mismatch, "the record lacks it, and its default is unknown"))
-            }
-        }
-        .map_err(|error| self.blame(column, error))
     }
 
     #[cold]

@@ -88,18 +88,12 @@ impl<S: Source> Table<S> {
             own.and_then(|placement| placement.roots.first()).map_or_else(|| space.usual_root(), |&(_, root, _)| root);
         let tree = space.tree_or_orphans(root, PageType::INDEX)?;
 
-        let engine = Engine { style: tree.style, is_mysql_8: space.flags.has_sdi() };
-        let mut plan = Plan::clustered(&schema, engine);
-        if let Some(core_columns) = own.or(placements.first()).and_then(|placement| placement.core_columns) {
-            plan = plan.with_core_columns(core_columns);
-        }
-        if tree.page_type == PageType::SDI_BLOB_OR_INSTANT_ROOT {
-            plan = space.apply_metadata(tree, plan, &schema)?;
-        }
+        let mut unclaimed = space.trees();
+        unclaimed.retain(|other| other.page_type == PageType::INDEX && other.root != tree.root);
+        let core_columns = own.or(placements.first()).and_then(|placement| placement.core_columns);
+        let (plan, engine) = space.clustered_plan(tree, &schema, core_columns, &unclaimed)?;
 
         let secondary = plan.secondary(&schema, engine);
-        let mut unclaimed = if secondary.is_empty() { Vec::new() } else { space.trees() };
-        unclaimed.retain(|other| other.page_type == PageType::INDEX && other.root != tree.root);
         let mut indexes = vec![(tree, plan)];
         for plan in secondary {
             // Without SDI nothing names a tree, so each index takes the oldest one whose records fit it.
@@ -177,6 +171,38 @@ impl<S: Source> Table<S> {
 }
 
 impl<S: Source> Tablespace<S> {
+    /// The fields of the rows. `others` are the file's other B-trees.
+    fn clustered_plan(
+        &self,
+        tree: Tree,
+        schema: &Schema,
+        core_columns: Option<usize>,
+        others: &[Tree],
+    ) -> Result<(Plan, Engine)> {
+        let attempt = |engine: Engine| {
+            let plan = Plan::clustered(schema, engine);
+            match core_columns {
+                Some(core_columns) => Ok(plan.with_core_columns(core_columns)),
+                None if tree.page_type == PageType::SDI_BLOB_OR_INSTANT_ROOT => self.apply_metadata(tree, plan, schema),
+                None => Ok(plan),
+            }
+            .map(|plan| (plan, engine))
+        };
+        let fits = |attempt: &Result<(Plan, Engine)>| attempt.as_ref().is_ok_and(|(plan, _)| self.fits(tree, plan));
+        let engine = Engine::new(schema, tree.style, self.flags.has_sdi());
+        let stated = attempt(engine);
+        if fits(&stated) {
+            return stated;
+        }
+        // A document id outlives its full-text index, and a built file has neither. The id's own index tells which.
+        let toggled = attempt(Engine { document_id: !engine.document_id, ..engine });
+        let is_borne_out = |(plan, engine): &(Plan, Engine)| match plan.secondary(schema, *engine).pop() {
+            Some(ids) if engine.document_id => others.iter().any(|&other| self.fits(other, &ids)),
+            _ => others.is_empty(),
+        };
+        if fits(&toggled) && toggled.as_ref().is_ok_and(is_borne_out) { toggled } else { stated }
+    }
+
     fn fits(&self, tree: Tree, plan: &Plan) -> bool {
         let leaf = self.descend(tree, &plan.format, |_, _| 0);
         !leaf.and_then(|leaf| self.try_leaf(leaf, tree, plan)).is_err_and(|error| error.kind() == ErrorKind::Mismatch)

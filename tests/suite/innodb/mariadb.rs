@@ -125,3 +125,30 @@ fn every_character_of_the_common_sets_reads_as_the_server_converts_it() {
         assert_read_as_selected(&server, "t");
     }
 }
+
+#[test]
+#[ignore = "needs mariadb-server"]
+fn what_show_create_table_hides_or_implies_is_worked_out() {
+    let server = Server::start("");
+    for script in [
+        "(id INT PRIMARY KEY, a TEXT, FULLTEXT f (a)); INSERT INTO t VALUES (1, 'one'); ALTER TABLE t DROP INDEX f",
+        "(a CHAR(255) CHARSET utf32, b INT, PRIMARY KEY (a(10))); INSERT INTO t VALUES ('wide', 1)",
+        "(a TINYBLOB NOT NULL, b INT, UNIQUE (a(255))); INSERT INTO t VALUES ('tiny', 1)",
+        "(a ENUM('x ', 'y') CHARSET binary); INSERT INTO t VALUES ('x ')",
+        "(id INT PRIMARY KEY, a DOUBLE, b TEXT, UNIQUE (b), KEY (a)); INSERT INTO t SELECT seq, seq, seq FROM seq_1_to_50",
+    ] {
+        server.sql(&format!("CREATE OR REPLACE TABLE t {script}"));
+        assert_read_as_selected(&server, "t");
+    }
+}
+
+#[test]
+#[ignore = "needs mariadb-server"]
+fn a_table_built_from_a_schema_with_a_full_text_index_suits_the_table_without_it() {
+    let create = |keys: &str| sql(&format!("CREATE TABLE t (id INT PRIMARY KEY, a TEXT{keys}) ROW_FORMAT=REDUNDANT"));
+    let bytes = build(&create(", FULLTEXT (a)"), &BuildOptions::default(), [vec![1.into(), "one".into()]]);
+    assert_eq!(super::ids(super::table_of(bytes.clone(), &create(", FULLTEXT (a)")).rows()), [1]);
+    let server = Server::start("");
+    server.adopt(&create("").to_string(), &bytes);
+    assert_eq!(server.sql("ALTER TABLE t ADD FULLTEXT (a); SELECT id FROM t WHERE MATCH (a) AGAINST ('one')"), "1\n");
+}

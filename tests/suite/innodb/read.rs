@@ -175,12 +175,14 @@ fn compressed_and_encrypted_tables_are_refused_by_name() {
 }
 
 #[test]
-fn page_0_may_have_no_type_as_mysql_5_0_left_it() {
+fn page_0_and_off_page_values_may_have_no_type_as_mysql_5_0_left_it() {
     let table = sample_table("redundant");
-    let mut first = table.tablespace().page(PageNumber(0)).unwrap();
-    first.header.as_mut().unwrap().page_type = PageType::ALLOCATED;
     let mut bytes = fs::read(sample("innodb", "redundant.ibd")).unwrap();
-    bytes[..4096].copy_from_slice(&first.to_sealed_bytes().unwrap());
+    for number in [0, 4, 5] {
+        let mut page = table.tablespace().page(PageNumber(number)).unwrap();
+        page.header.as_mut().unwrap().page_type = PageType::ALLOCATED;
+        bytes[number as usize * 4096..][..4096].copy_from_slice(&page.to_sealed_bytes().unwrap());
+    }
     let untyped = table_of(bytes, table.schema());
     assert!(matches!(untyped.tablespace().page(PageNumber(0)).unwrap().body, Body::Descriptors(_)));
     assert_eq!(ids(untyped.rows()), ids(table.rows()));

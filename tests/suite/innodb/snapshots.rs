@@ -29,7 +29,7 @@ fn the_samples_hold_these_structures() {
         ("record_new_external", "dynamic", 6, "records[1]"),
         ("record_new_node_pointer", "dynamic", 3, "records[0]"),
         ("record_new_delete_marked", "deleted", 3, "records[2]"),
-        ("record_new_free", "deleted", 3, "free"),
+        ("record_new_free", "deleted", 3, "free[0]"),
         ("record_new_types", "types", 3, "records[0]"),
         ("record_new_old_temporal", "old_temporal", 3, "records[0]"),
         ("record_mariadb_added_fields", "instant_add", 3, "records[2]"),

@@ -91,7 +91,14 @@ impl Format for Innodb {
         let keys: Vec<Key> = index.columns().map(|column| Key::new(&column.name)).collect();
         printer.header(index.columns().map(|column| &column.name))?;
         printer.print(parts.into_iter(), |row, cells| {
-            keys.iter().zip(row.values()).try_for_each(|(key, value)| value.map(|value| cells.value(key, &value)))
+            for (column, key) in keys.iter().enumerate() {
+                // Borrowed in place, since moving a value costs more than spelling it.
+                match &row.value(column) {
+                    Ok(value) => cells.value(key, value),
+                    Err(error) => return Err(error.clone()),
+                }
+            }
+            Ok(())
         })
     }
 
@@ -118,13 +125,15 @@ impl Format for Innodb {
             options.checksum = ChecksumKind::Crc32;
         }
         let mut builder = Builder::new(output, &schema, &options)?;
-        let names: Vec<String> = builder.columns().map(|column| column.name.clone()).collect();
+        let encoder = builder.encoder().clone();
+        let names: Vec<String> = encoder.columns().map(|column| column.name.clone()).collect();
         ordered(rows, &mut builder, |chunk, (), turn| {
             let chunk = chunk?;
-            let parsed: Vec<_> = chunk.lines().map(|(number, line)| (number, RowOf(&names).parse(line))).collect();
+            let encode = |line| RowOf(&names).parse(line).and_then(|row| encoder.encode(&row));
+            let encoded: Vec<_> = chunk.lines().map(|(number, line)| (number, encode(line))).collect();
             let builder = turn.wait()?;
-            parsed.into_iter().try_for_each(|(number, row)| {
-                row.and_then(|row| builder.push(&row)).map_err(|error| chunk.blame(number, error))
+            encoded.into_iter().try_for_each(|(number, row)| {
+                row.and_then(|row| builder.push_encoded(row)).map_err(|error| chunk.blame(number, error))
             })
         })?;
         builder.finish().map(drop)

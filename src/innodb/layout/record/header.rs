@@ -145,7 +145,7 @@ macro_rules! either {
 
 impl RecordHeader {
     /// Reads the header that ends at `origin`.
-    #[inline]
+    #[inline(always)]
     pub fn parse(page: &[u8], origin: PageOffset, style: Style) -> Result<Self> {
         let Some(start) = usize::from(origin).checked_sub(style.header_size()) else {
             return Err(Error::expected("room for a record header", format_args!("an origin of {origin}")));

@@ -76,7 +76,7 @@ pub(crate) struct Located {
 struct Backward<'a>(&'a [u8]);
 
 impl Backward<'_> {
-    #[inline]
+    #[inline(always)]
     fn skip(&mut self, size: usize) -> Result<Range<usize>> {
         let end = self.0.len();
         let start = end.checked_sub(size).ok_or_else(|| Error::damaged("the record starts before its page"))?;
@@ -84,7 +84,7 @@ impl Backward<'_> {
         Ok(start..end)
     }
 
-    #[inline]
+    #[inline(always)]
     fn take<T: Declared>(&mut self) -> Result<T> {
         let bytes = self.0;
         decode(&bytes[self.skip(size::<T>())?], 0)
@@ -97,8 +97,15 @@ impl Backward<'_> {
     }
 }
 
+impl Located {
+    /// A record whose fields are still to be found.
+    #[inline]
+    pub(crate) fn at(origin: PageOffset, header: RecordHeader) -> Self {
+        Self { header, origin, bytes: 0..0, spans: 0..0, child: None, mark: None, null_bitmap: 0..0 }
+    }
+}
+
 /// Appends the spans of the record at `origin`, whose header has been read. A new-style one needs a format.
-#[inline]
 pub(crate) fn locate(
     page: &[u8],
     origin: PageOffset,
@@ -106,13 +113,23 @@ pub(crate) fn locate(
     shape: RecordShape<'_>,
     spans: &mut Vec<Span>,
 ) -> Result<Located> {
-    let (at, first) = (usize::from(origin), spans.len());
-    let mut record =
-        Located { header, origin, bytes: at..at, spans: first..first, child: None, mark: None, null_bitmap: 0..0 };
+    let mut record = Located::at(origin, header);
+    locate_in_place(&mut record, page, shape, spans).map(|()| record)
+}
+
+#[inline]
+pub(crate) fn locate_in_place(
+    record: &mut Located,
+    page: &[u8],
+    shape: RecordShape<'_>,
+    spans: &mut Vec<Span>,
+) -> Result<()> {
+    let (header, at, first) = (record.header, usize::from(record.origin), spans.len());
+    (record.bytes.end, record.spans.start) = (at, first);
     let mut before = Backward(page.get(..at.saturating_sub(header.style().header_size())).unwrap_or_default());
     let found = match (header, shape.format) {
-        (RecordHeader::Old(header), _) => old_style(&mut record, header, &mut before, shape, spans),
-        (RecordHeader::New(header), Some(format)) => new_style(&mut record, header, &mut before, shape, format, spans),
+        (RecordHeader::Old(header), _) => old_style(record, header, &mut before, shape, spans),
+        (RecordHeader::New(header), Some(format)) => new_style(record, header, &mut before, shape, format, spans),
         (RecordHeader::New(_), None) => Err(Error::usage("a new-style record cannot be read without its format")),
     };
     let ended = found.and_then(|()| {
@@ -132,7 +149,7 @@ pub(crate) fn locate(
         return Err(error.in_structure("Record").at_byte(at));
     }
     (record.bytes.start, record.spans.end) = (before.0.len(), spans.len());
-    Ok(record)
+    Ok(())
 }
 
 /// MariaDB's metadata record has one more field, which refers to the column map, once columns were dropped or moved.
@@ -170,16 +187,13 @@ fn new_style(
         if shape.node_pointer { &format.fields[..format.key_fields.min(format.fields.len())] } else { &format.fields };
     spans.reserve(fields.len() + 1);
     for (index, field) in fields.iter().enumerate() {
-        if column_map == Some(index) {
-            push_column_map(&mut end, spans);
-        }
         if !selection.has(index, field) {
-            spans.push(Span::ABSENT);
+            spans.push(Span { start: end, end, ..Span::ABSENT });
             continue;
         }
         let mut span = Span { start: end, end, state: State::Stored, has_null_flag: field.nullable, length: None };
         if field.nullable {
-            let flags = bitmap.iter().nth_back(flags_read / NullFlags::PER_BYTE);
+            let flags = bitmap.get(null_bytes.wrapping_sub(1 + flags_read / NullFlags::PER_BYTE));
             let flags = flags.ok_or_else(|| mismatch("the null bitmap is too short for the nullable fields"))?;
             if NullFlags(*flags).get(flags_read) {
                 span.state = State::Null;
@@ -195,19 +209,24 @@ fn new_style(
         }
         spans.push(span);
     }
-    if column_map == Some(fields.len()) {
-        push_column_map(&mut end, spans);
+    if let Some(index) = column_map {
+        end += insert_column_map(spans, record.spans.start + index, end);
     }
     record.bytes.end = end as usize + if shape.node_pointer { size::<NodePointer>() } else { 0 };
     Ok(())
 }
 
-fn push_column_map(end: &mut u32, spans: &mut Vec<Span>) {
-    let start = std::mem::replace(end, *end + size::<ExternalRef>() as u32);
-    spans.push(Span { start, end: *end, state: State::External, ..Span::ABSENT });
+/// Makes room for the reference among the spans, and tells how much that took.
+#[cold]
+fn insert_column_map(spans: &mut Vec<Span>, at: usize, end: u32) -> u32 {
+    let (at, size) = (at.min(spans.len()), size::<ExternalRef>() as u32);
+    let start = spans.get(at).map_or(end, |span| span.start);
+    spans[at..].iter_mut().for_each(|span| (span.start, span.end) = (span.start + size, span.end + size));
+    spans.insert(at, Span { start, end: start + size, state: State::External, ..Span::ABSENT });
+    size
 }
 
-#[inline]
+#[inline(always)]
 fn read_length(before: &mut Backward<'_>, width: Width, index: usize, span: &mut Span) -> Result<u32> {
     let length = if width.is_long() && before.has_two_bytes() {
         let long: LongLength = before.take()?;

@@ -19,7 +19,7 @@ pub use parts::{
 };
 
 pub(crate) use compose::Content;
-pub(crate) use locate::{Located, Span, State, locate};
+pub(crate) use locate::{Located, Span, State, locate, locate_in_place};
 
 use super::ExternalRef;
 use crate::describe::size;

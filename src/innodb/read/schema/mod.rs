@@ -137,11 +137,13 @@ pub enum IndexKind {
     Primary,
     /// A unique B-tree.
     Unique,
+    /// MariaDB's unique key on long values, which is a B-tree of their hashes.
+    Hashed,
     /// Any other B-tree.
     Plain,
     /// A full-text index. It lives in other files, but adds a hidden column to the table.
     FullText,
-    /// An index whose entries this crate cannot read: spatial, vector, hashed, or on an expression that SQL text leaves untyped.
+    /// An index whose entries this crate cannot read: spatial, vector, or on an expression that SQL text leaves untyped.
     Other,
 }
 
@@ -225,8 +227,12 @@ impl Schema {
     /// With neither, rows are keyed by a hidden row id.
     pub fn clustered_index(&self) -> Option<&IndexDefinition> {
         let can_cluster = |part: &KeyPart| {
-            let column = self.columns.get(part.column);
-            part.prefix.is_none() && column.is_some_and(|column| !column.nullable && column.storage == Storage::Stored)
+            let covers = |column: &Column, prefix: u16| matches!(column.kind, ColumnType::Text(size, charset) if u32::from(prefix) * charset.max_bytes() >= size.max_bytes());
+            self.columns.get(part.column).is_some_and(|column| {
+                !column.nullable
+                    && column.storage == Storage::Stored
+                    && part.prefix.is_none_or(|prefix| covers(column, prefix))
+            })
         };
         let unique = |index: &&IndexDefinition| index.kind == IndexKind::Unique && index.parts.iter().all(can_cluster);
         self.indexes.iter().find(|index| index.kind == IndexKind::Primary).or_else(|| self.indexes.iter().find(unique))
@@ -285,12 +291,13 @@ impl fmt::Display for Schema {
         let keys = self.indexes.iter().filter_map(|index| {
             let name = match index.kind {
                 IndexKind::Primary => "PRIMARY KEY".to_owned(),
-                IndexKind::Unique => format!("UNIQUE KEY {}", quoted(&index.name)),
+                IndexKind::Unique | IndexKind::Hashed => format!("UNIQUE KEY {}", quoted(&index.name)),
                 IndexKind::Plain => format!("KEY {}", quoted(&index.name)),
                 IndexKind::FullText => format!("FULLTEXT KEY {}", quoted(&index.name)),
                 IndexKind::Other => return None,
             };
-            Some(format!("{name} ({})", index.parts.iter().map(part).collect::<Option<Vec<_>>>()?.join(",")))
+            let hashed = if index.kind == IndexKind::Hashed { " USING HASH" } else { "" };
+            Some(format!("{name} ({}){hashed}", index.parts.iter().map(part).collect::<Option<Vec<_>>>()?.join(",")))
         });
         let definitions = columns.chain(keys).collect::<Vec<_>>().join(",\n  ");
         write!(

@@ -16,26 +16,28 @@ const MAX_INFLATED: usize = 64 << 20;
 const TABLE_OBJECT: u32 = 1;
 
 impl Schema {
-    /// Reads the definition that a file of MySQL 8 carries, if it has one. In a general tablespace, `table` picks one.
+    /// Reads the definition that a file of MySQL 8 carries, if it has one. In a general tablespace, `table` picks one,
+    /// as `name` or `database.name`.
     ///
     /// Of a partitioned table, only the first partition has it.
     pub fn from_sdi<S: Source>(space: &Tablespace<S>, table: Option<&str>) -> Result<Option<Self>> {
         let mut tables = documents(space).map_err(|error| error.context("SDI"))?;
-        let chosen = match tables.iter().position(|found| Some(found.name.as_str()) == table) {
-            None if tables.len() > 1 => {
-                let names = tables.iter().map(|table| table.name.as_str()).collect::<Vec<_>>().join(", ");
+        let qualified = |found: &Table| format!("{}.{}", found.schema_ref, found.name);
+        if tables.len() > 1 {
+            let names = tables.iter().map(qualified).collect::<Vec<_>>().join(", ");
+            tables.retain(|found| table.is_some_and(|table| table == found.name || table == qualified(found)));
+            if tables.len() != 1 {
                 return Err(Error::usage(format_args!("the tablespace has several tables; name one of: {names}")));
             }
-            None => tables.pop(),
-            Some(index) => Some(tables.swap_remove(index)),
-        };
-        chosen.map(Table::into_schema).transpose()
+        }
+        tables.pop().map(Table::into_schema).transpose()
     }
 }
 
 fn documents<S: Source>(space: &Tablespace<S>) -> Result<Vec<Table>> {
     let Some(tree) = space.sdi_tree()? else { return Ok(Vec::new()) };
     let (mut tables, mut page, mut found) = (Vec::new(), Vec::new(), Locations::default());
+    let mut budget = MAX_INFLATED;
     for leaf in space.leaves(tree, &SDI_FORMAT) {
         let leaf = leaf?;
         space
@@ -45,23 +47,23 @@ fn documents<S: Source>(space: &Tablespace<S>) -> Result<Vec<Table>> {
         for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
             let header: SdiHeader = decode(&page, record.origin.into())?;
             let (TABLE_OBJECT, Some(stream)) = (header.object_type, found.spans_of(record).last()) else { continue };
-            let parsed = space.whole_value(&page, *stream).and_then(|stream| inflate(&header, &stream));
+            let parsed = space.whole_value(&page, *stream).and_then(|stream| inflate(&header, &stream, &mut budget));
             tables.push(parsed.map_err(|error| error.on_page(leaf).at_byte(record.origin.into()))?);
         }
     }
     Ok(tables)
 }
 
-fn inflate(header: &SdiHeader, stream: &[u8]) -> Result<Table> {
+fn inflate(header: &SdiHeader, stream: &[u8], budget: &mut usize) -> Result<Table> {
     #[derive(Deserialize)]
     struct Document {
         dd_object: Table,
     }
 
     let length = header.inflated_length as usize;
-    if length > MAX_INFLATED {
-        return Err(Error::expected(format_args!("at most {MAX_INFLATED} bytes of JSON"), length));
-    }
+    let too_long =
+        || Error::expected(format_args!("at most {MAX_INFLATED} bytes of JSON in all"), format_args!("{length} more"));
+    *budget = budget.checked_sub(length).ok_or_else(too_long)?;
     let json = decompress_to_vec_zlib_with_limit(stream, length).map_err(Error::damaged)?;
     // Comments and defaults may hold bytes that are not UTF-8.
     serde_json::from_str(&String::from_utf8_lossy(&json))
@@ -86,6 +88,7 @@ impl Properties {
 #[derive(Deserialize)]
 struct Table {
     name: String,
+    schema_ref: String,
     row_format: u8,
     se_private_data: Properties,
     columns: Vec<DictionaryColumn>,
@@ -159,7 +162,8 @@ impl Table {
         };
         let mut places = Vec::new();
         for column in &self.columns {
-            let is_system = column.hidden == DictionaryColumn::ENGINES && column.name.starts_with("DB_");
+            let is_system = column.hidden == DictionaryColumn::ENGINES
+                && ["DB_ROW_ID", "DB_TRX_ID", "DB_ROLL_PTR"].contains(&column.name.as_str());
             places.push((!is_system).then_some(schema.columns.len()));
             schema.columns.extend((!is_system).then(|| column.to_column()).transpose()?);
         }

@@ -1,6 +1,6 @@
 //! A schema from `CREATE TABLE`.
 
-use super::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage};
+use super::{Column, IndexDefinition, IndexKind, KeyPart, MAX_COLUMNS, RowFormat, Schema, Storage};
 use crate::bytes::from_hex;
 use crate::innodb::read::{BlobSize, Charset, ColumnType};
 use crate::sql::{CreateTable, Token};
@@ -22,6 +22,9 @@ impl Schema {
         let CreateTable { name, definitions, options } = CreateTable::find(text, table)?;
         if has(&options, &["system", "versioning"]) {
             return Err(Error::unsupported("a table WITH SYSTEM VERSIONING is not supported"));
+        }
+        if definitions.len() > 2 * MAX_COLUMNS {
+            return Err(Error::usage(format_args!("no table has {} columns and keys", definitions.len())));
         }
         let mut schema = Self::new(name, []);
         let formats = [RowFormat::Redundant, RowFormat::Compact, RowFormat::Compressed];
@@ -65,6 +68,12 @@ impl Schema {
             let Some((at, Token::Group(parts))) = tokens.find(|(_, token)| matches!(token, Token::Group(_))) else {
                 return Ok(());
             };
+            if parts.len() > MAX_KEY_PARTS {
+                return Err(Error::usage(format_args!("no key has {} columns", parts.len())));
+            }
+            if parts.iter().any(|part| has(part, &["without", "overlaps"])) {
+                return Err(Error::unsupported("a key WITHOUT OVERLAPS is not supported"));
+            }
             (&definition[..at], parts.iter().map(|part| self.key_part(part)).collect())
         } else {
             let (name, attributes) = definition.split_at(1);
@@ -88,8 +97,10 @@ impl Schema {
             }
             None => Vec::new(),
         };
-        if parts.is_empty() || kind == IndexKind::Unique && has(definition, &["using", "hash"]) {
+        if parts.is_empty() {
             kind = IndexKind::Other;
+        } else if kind == IndexKind::Unique && has(definition, &["using", "hash"]) {
+            kind = IndexKind::Hashed;
         }
         let is_keyword =
             |token: &&Token| KEY_WORDS.iter().chain(&["using", "btree", "hash", "vector"]).any(|word| token.is(word));
@@ -113,6 +124,8 @@ impl Schema {
     }
 }
 
+/// MariaDB's limit is 32.
+const MAX_KEY_PARTS: usize = 64;
 const KEY_WORDS: [&str; 9] =
     ["primary", "unique", "key", "index", "fulltext", "spatial", "constraint", "foreign", "check"];
 
@@ -165,6 +178,7 @@ fn numbers(tokens: &[Token]) -> Result<Vec<u32>> {
 
 fn labels(tokens: &[Token], charset: &str) -> Result<Vec<String>> {
     let label = |item: &Vec<Token>| match item.iter().rfind(|token| !matches!(token, Token::Comment(_))) {
+        Some(Token::Text(text)) if charset.eq_ignore_ascii_case("binary") => Ok(text.clone()),
         Some(Token::Text(text)) => Ok(text.trim_end_matches(' ').to_owned()),
         Some(Token::Hex(digits)) if let Some(bytes) = from_hex(digits) => {
             Ok(charset.parse::<Charset>()?.decode(&bytes)?.into_owned())

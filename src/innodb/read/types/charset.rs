@@ -147,9 +147,12 @@ impl Charset {
         self.min_bytes() == self.max_bytes()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         let Definition { encoding, differences, .. } = self.definition();
+        if differences.is_empty() {
+            return encoding.decode(bytes);
+        }
         encoding.decode(bytes).map(|text| substitute(text, differences.iter().copied()))
     }
 

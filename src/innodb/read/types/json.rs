@@ -144,7 +144,12 @@ impl Printer {
                 let moment = temporal::unpack_date_time(crate::page::decode(&packed, 0)?, micros, 6);
                 moment.map(|moment| if code == DATE { moment.date.into() } else { moment.into() })
             }
-            _ => Some(format!("base64:type{code}:{}", base64::engine::general_purpose::STANDARD.encode(bytes)).into()),
+            _ => {
+                // The server breaks its base64 into lines of 76 characters.
+                let lines: Vec<_> =
+                    bytes.chunks(57).map(|line| base64::engine::general_purpose::STANDARD.encode(line)).collect();
+                Some(format!("base64:type{code}:{}", lines.join("\n")).into())
+            }
         };
         value.ok_or_else(|| Error::damaged("a date or time is out of range"))?.write_json(&mut self.out);
         Ok(())

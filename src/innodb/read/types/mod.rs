@@ -118,33 +118,48 @@ impl ColumnType {
         self.validate()?;
         match self.scalar_size() {
             Some(size) if size != bytes.len() => Err(Error::expected(format_args!("{size} bytes"), bytes.len())),
-            _ => self.decode_fitting(bytes),
+            _ => self.decode_fitting(bytes, |error| error),
         }
     }
 
     /// Decodes a field of a valid type whose width has been checked.
-    #[inline]
-    pub(crate) fn decode_fitting<'a>(&'a self, bytes: &'a [u8]) -> Result<Value<'a>> {
-        Ok(match *self {
-            Self::Integer { unsigned: false, .. } => integer::signed(bytes).into(),
-            Self::Integer { .. } | Self::Bit(_) => integer::unsigned(bytes).into(),
-            Self::Char(_, charset) => return string::decode_padded(charset, bytes),
-            Self::VarChar(_, charset) | Self::Text(_, charset) => return string::decode(charset, bytes),
-            Self::Decimal { precision, scale } => decimal::decode(precision, scale, bytes)?.into(),
-            Self::Float | Self::Double => float(bytes).into(),
-            Self::Year => temporal::decode_year(bytes).into(),
-            Self::Date => temporal::decode_date(bytes)?.into(),
-            Self::Time(digits) => temporal::decode_time(digits, bytes)?.into(),
-            Self::DateTime(digits) => temporal::decode_date_time(digits, bytes)?.into(),
-            Self::Timestamp(digits) => temporal::decode_timestamp(digits, digits.next_multiple_of(2), bytes)?.into(),
-            Self::OldTime(digits) => temporal::decode_old_time(digits, bytes)?.into(),
-            Self::OldDateTime(digits) => temporal::decode_old_date_time(digits, bytes)?.into(),
-            Self::OldTimestamp(digits) => temporal::decode_timestamp(digits, digits, bytes)?.into(),
-            Self::Enum(ref labels) => string::decode_enum(labels, bytes)?.into(),
-            Self::Set(ref labels) => Value::Text(string::decode_set(labels, bytes)?),
-            Self::Geometry | Self::Vector(_) => bytes.into(),
-            Self::Json => json::decode(bytes)?.into(),
-        })
+    ///
+    /// Each arm makes the result itself, errors through `blame`, so that no value has to be moved afterwards.
+    #[inline(always)]
+    pub(crate) fn decode_fitting<'a>(&'a self, bytes: &'a [u8], blame: impl Fn(Error) -> Error) -> Result<Value<'a>> {
+        #[inline(always)]
+        fn value<'a>(decoded: Result<impl Into<Value<'a>>>, blame: impl Fn(Error) -> Error) -> Result<Value<'a>> {
+            match decoded {
+                Ok(decoded) => Ok(decoded.into()),
+                Err(error) => Err(blame(error)),
+            }
+        }
+
+        match *self {
+            Self::Integer { unsigned: false, .. } => Ok(integer::signed(bytes).into()),
+            Self::Integer { .. } | Self::Bit(_) => Ok(integer::unsigned(bytes).into()),
+            Self::Char(_, Charset::BINARY) | Self::VarChar(_, Charset::BINARY) | Self::Text(_, Charset::BINARY) => {
+                Ok(bytes.into())
+            }
+            Self::Char(_, charset) => value(string::decode_padded(charset, bytes), blame),
+            Self::VarChar(_, charset) | Self::Text(_, charset) => value(charset.decode(bytes), blame),
+            Self::Decimal { precision, scale } => value(decimal::decode(precision, scale, bytes), blame),
+            Self::Float | Self::Double => Ok(float(bytes).into()),
+            Self::Year => Ok(temporal::decode_year(bytes).into()),
+            Self::Date => value(temporal::decode_date(bytes), blame),
+            Self::Time(digits) => value(temporal::decode_time(digits, bytes), blame),
+            Self::DateTime(digits) => value(temporal::decode_date_time(digits, bytes), blame),
+            Self::Timestamp(digits) => {
+                value(temporal::decode_timestamp(digits, digits.next_multiple_of(2), bytes), blame)
+            }
+            Self::OldTime(digits) => value(temporal::decode_old_time(digits, bytes), blame),
+            Self::OldDateTime(digits) => value(temporal::decode_old_date_time(digits, bytes), blame),
+            Self::OldTimestamp(digits) => value(temporal::decode_timestamp(digits, digits, bytes), blame),
+            Self::Enum(ref labels) => value(string::decode_enum(labels, bytes), blame),
+            Self::Set(ref labels) => value(string::decode_set(labels, bytes), blame),
+            Self::Geometry | Self::Vector(_) => Ok(bytes.into()),
+            Self::Json => value(json::decode(bytes), blame),
+        }
     }
 
     /// Appends the bytes that a new-style record holds for `value`, which is not NULL. Nothing is rounded or cut,
@@ -240,9 +255,9 @@ impl ColumnType {
             Self::Char(length, charset) => {
                 let bytes = |characters: u16| u32::from(characters) * charset.max_bytes();
                 let fixed = charset.is_fixed_width() || style == Style::Old && prefix.is_none();
-                match bytes(length.into()) {
-                    1..=MAX_FIXED if fixed => Width::Fixed(bytes(prefix.unwrap_or(u16::MAX).min(length.into())) as u16),
-                    most => Width::Variable(most),
+                match bytes(prefix.unwrap_or(u16::MAX).min(length.into())) {
+                    size @ 1..=MAX_FIXED if fixed => Width::Fixed(size as u16),
+                    _ => Width::Variable(bytes(length.into())),
                 }
             }
             Self::VarChar(length, charset) => Width::Variable(u32::from(length) * charset.max_bytes()),

@@ -8,17 +8,11 @@ use crate::bytes::trim_end;
 use crate::innodb::layout::Style;
 use crate::{Error, Result, Value};
 
-#[inline]
-pub(super) fn decode(charset: Charset, bytes: &[u8]) -> Result<Value<'_>> {
-    if charset.is_binary() { Ok(bytes.into()) } else { charset.decode(bytes).map(Value::Text) }
-}
-
-/// CHAR loses its pad; BINARY keeps it.
-#[inline]
-pub(super) fn decode_padded(charset: Charset, bytes: &[u8]) -> Result<Value<'_>> {
+/// CHAR loses its pad.
+#[inline(always)]
+pub(super) fn decode_padded(charset: Charset, bytes: &[u8]) -> Result<Cow<'_, str>> {
     match charset.min_bytes() {
-        _ if charset.is_binary() => Ok(bytes.into()),
-        1 => decode(charset, trim_end(bytes, b' ')),
+        1 => charset.decode(trim_end(bytes, b' ')),
         _ => Ok(charset.decode(bytes)?.trim_end_matches(' ').to_owned().into()),
     }
 }
