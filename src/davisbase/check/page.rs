@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::{add_fault, rules};
-use crate::davisbase::layout::{CellBudget, CellView, Datum, PageHeader, RowId, TypeCode};
+use crate::davisbase::layout::{CellBudget, CellView, Datum, PageHeader, TypeCode};
 use crate::davisbase::read::{ColumnType, MILLIS_PER_DAY, Node, datum, verify_range};
-use crate::describe::{offset_of, size};
+use crate::describe::offset_of;
 use crate::page::MAX_PAGE_SIZE;
 use crate::{Report, Result};
 
@@ -57,13 +57,11 @@ impl Pages {
     fn record(&mut self, node: &Node, cell: &CellView, report: &mut Report) {
         let Some(stored) = cell.payload_size.map(usize::from) else { return };
         let actual = cell.end - cell.record;
-        if cell.rowid.is_some() && stored == actual + size::<RowId>() {
+        if cell.counts_rowid() {
             let message = format_args!("expected a payload size of {actual}, found {stored}, which counts the rowid");
             report.add(rules::PAYLOAD_WITH_ROWID, node.number, cell.start, message);
-        } else if stored != actual {
-            let message =
-                format_args!("expected a payload size of {actual}, by the record's type codes, found {stored}");
-            report.add(rules::PAYLOAD_SIZE, node.number, cell.start, message);
+        } else if let Err(error) = cell.verify_payload_size() {
+            report.add(rules::PAYLOAD_SIZE, node.number, cell.start, error.message());
         }
         rowids(node, cell, report);
 

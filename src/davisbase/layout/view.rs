@@ -83,6 +83,22 @@ impl CellView {
         Fields { types: page[self.types..self.values].iter(), rest: &page[self.values..self.rowids] }
     }
 
+    /// Fails unless the payload size is that of the record, or in a table that of the record and the rowid.
+    #[inline]
+    pub(crate) fn verify_payload_size(&self) -> Result<()> {
+        let actual = self.end - self.record;
+        match self.payload_size.map(usize::from) {
+            Some(stored) if stored != actual && !self.counts_rowid() => Err(wrong_payload_size(actual, stored)),
+            _ => Ok(()),
+        }
+    }
+
+    /// Whether the payload size counts the rowid in, as one engine's does.
+    #[inline]
+    pub(crate) fn counts_rowid(&self) -> bool {
+        self.rowid.is_some() && self.payload_size.map(usize::from) == Some(self.end - self.record + size::<RowId>())
+    }
+
     /// Where the first value starts.
     pub(crate) fn values_start(&self) -> usize {
         self.values
@@ -100,6 +116,11 @@ impl CellView {
 fn past_the_end(start: usize, end: usize, page_size: usize) -> Error {
     let found = format_args!("counts and type codes that take it to byte {end}");
     Error::expected(format_args!("the cell to end by byte {page_size}"), found).at_byte(start)
+}
+
+#[cold]
+fn wrong_payload_size(actual: usize, stored: usize) -> Error {
+    Error::expected(format_args!("a payload size of {actual}, by the record's type codes"), stored)
 }
 
 /// The type code and the bytes of each value in a cell.

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::survey::Stray;
 use super::{Key, Kind, Node, Pager, Part, Step, Tree, Walk, verify_range};
-use crate::davisbase::layout::{CellBudget, CellView, Fields};
+use crate::davisbase::layout::{CellBudget, CellView, Fields, RowId};
 use crate::page::recycle;
-use crate::{Error, Result, Source};
+use crate::{Error, PageNumber, Result, Source};
 
 pub(super) type Bounds = (Bound<Key<'static>>, Bound<Key<'static>>);
 
@@ -33,7 +33,7 @@ pub(super) struct Cursor<'a, S> {
     /// What is left of it. Its strays stand in reverse.
     part: Part,
     bounds: Option<Bounds>,
-    /// Whether to pass over what the order of keys puts out of bounds. A tree with strays may be out of order too.
+    /// Whether to pass over what the order of keys puts out of bounds.
     trusts_order: bool,
     /// Whether the walk is still on its way down to the first leaf.
     is_descending: bool,
@@ -43,6 +43,8 @@ pub(super) struct Cursor<'a, S> {
     stray_slots: Range<usize>,
     stray: Arc<Node>,
     budget: CellBudget,
+    /// The row that was read last.
+    latest: Option<(PageNumber, RowId)>,
     /// What to report before going on.
     pending: Option<Error>,
 }
@@ -56,7 +58,7 @@ impl<'a, S: Source> Cursor<'a, S> {
         Self {
             tree,
             walk: Walk::new(tree),
-            trusts_order: part.strays.is_empty(),
+            trusts_order: false,
             part,
             bounds,
             is_descending: true,
@@ -65,12 +67,13 @@ impl<'a, S: Source> Cursor<'a, S> {
             stray_slots: 0..0,
             stray: Arc::default(),
             budget: CellBudget::default(),
+            latest: None,
             pending,
         }
     }
 
     pub(super) fn within(tree: &'a Tree<S>, bounds: Bounds) -> Self {
-        Self::new(tree, Ok(Part::default()), Some(bounds))
+        Self { trusts_order: true, ..Self::new(tree, Ok(Part::default()), Some(bounds)) }
     }
 
     #[inline]
@@ -101,12 +104,19 @@ impl<'a, S: Source> Cursor<'a, S> {
                 *slots = 0..0;
                 return Some(Err(error.on_page(node.number)));
             }
+            let in_cell = |error: Error| error.on_page(node.number).at_byte(cell.start);
+            let before = std::mem::replace(&mut self.latest, cell.rowid.map(|rowid| (node.number, rowid)));
+            if let Err(error) = cell.verify_payload_size().and_then(|()| verify_ascent(before, self.latest)) {
+                self.pending = Some(in_cell(error));
+            }
             match self.bounds.as_ref().map(|bounds| place(bounds, &Key::of(&cell, &node.bytes))) {
                 Some(Place::Beyond) if self.trusts_order => (self.is_finished, *slots) = (true, 0..0),
                 Some(Place::Outside | Place::Beyond) => {}
                 Some(Place::Inside) | None => {
                     let verified = cell.fields(&node.bytes).try_for_each(|(code, bytes)| verify_range(code, bytes));
-                    self.pending = verified.err().map(|error| error.on_page(node.number).at_byte(cell.start));
+                    if let Err(error) = verified {
+                        self.pending.get_or_insert(in_cell(error));
+                    }
                     return Some(Ok(Found { node: Arc::clone(node), cell }));
                 }
             }
@@ -188,6 +198,17 @@ impl<'a, S: Source> Cursor<'a, S> {
             }
             Kind::Index => Ok(()),
         }
+    }
+}
+
+/// Fails if a row follows one of the same page whose rowid is no smaller, as when two offsets lead to one cell.
+#[inline]
+fn verify_ascent(before: Option<(PageNumber, RowId)>, row: Option<(PageNumber, RowId)>) -> Result<()> {
+    match before.zip(row) {
+        Some(((page_before, before), (page, rowid))) if rowid <= before && page == page_before => {
+            Err(Error::expected(format_args!("a rowid above {before}"), rowid))
+        }
+        _ => Ok(()),
     }
 }
 

@@ -86,10 +86,16 @@ pub(super) fn by_header(start: &[u8], file_size: u64) -> Option<Dialect> {
         let is_short = |parent: PageNumber| parent.0 as u16 == 0 && parent.offset(PAGE_SIZE) > file_size;
         return header.parent.is_some_and(is_short).then_some(Dialect::SHORT_LINKS);
     }
+    // A content start and a sibling of 0 make some counts of cells read as an empty page of h9.
+    let has_first_cell = || {
+        usize::from(first_offset) >= PageHeader::slot_position(count.into())
+            && CellView::at(start, first_offset.into(), header.page_type)
+                .is_ok_and(|cell| cell.unassigned.is_none() && cell.verify_payload_size().is_ok())
+    };
     match (older(false, false), older(false, true), older(true, false)) {
         (Some(_), ..) => Some(Dialect::H8),
         (_, Some(_), _) => Some(Dialect::H12),
-        (.., Some(wide)) if wide.cell_count > 0 || wide.content_start > 0 => Some(Dialect::H9),
+        (.., Some(wide)) if (wide.cell_count > 0 || wide.content_start > 0) && !has_first_cell() => Some(Dialect::H9),
         _ => {
             let swapped = holds(count.swap_bytes(), content_start.swap_bytes(), first_offset.swap_bytes());
             (swapped && header.unused == 0 && count as u8 == 0).then_some(Dialect::LITTLE_ENDIAN)

@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 use std::ops::{Bound, RangeBounds};
 
 use super::cursor::{Bounds, Cursor, Found};
-use super::{ColumnType, Key, Part, Step, Tree, Walk, YEAR_ZERO, value};
+use super::{ColumnType, Key, MILLIS_PER_DAY, Part, Step, Tree, Walk, YEAR_ZERO, value};
 use crate::davisbase::layout::RowId;
 use crate::{ErrorKind, PageNumber, Result, Source, Value};
 
@@ -56,20 +56,26 @@ impl<'a, S: Source> Index<'a, S> {
         Ok(Entries(Cursor::within(self.tree, self.keys(bounds)?)))
     }
 
-    /// Like [`range`](Self::range), but it first looks at every page, to find the entries that the tree misses too.
+    /// Like [`range`](Self::range), but it reads every page, to find entries that the tree misses or misplaces too.
     pub fn scan<'k, K: Into<Value<'k>> + Clone>(&self, bounds: impl RangeBounds<K>) -> Result<Entries<'a, S>> {
         Ok(Entries(Cursor::new(self.tree, self.tree.whole(), Some(self.keys(bounds)?))))
     }
 
     fn keys<'k, K: Into<Value<'k>> + Clone>(&self, bounds: impl RangeBounds<K>) -> Result<Bounds> {
         let key_type = self.key_type()?.unwrap_or(ColumnType::Text);
-        let key = |value: &K| key(key_type, &value.clone().into()).map_err(|error| error.with_kind(ErrorKind::Usage));
-        let bound = |bound: Bound<&K>| match bound {
-            Bound::Included(value) => key(value).map(Bound::Included),
-            Bound::Excluded(value) => key(value).map(Bound::Excluded),
+        // Not every engine stores a DATE at midnight, so the place after one is the end of its day.
+        let key = |value: &K, is_after: bool| match key(key_type, &value.clone().into()) {
+            Ok(Key::Integer(millis)) if is_after && key_type == ColumnType::Date => {
+                Ok(Key::Integer((millis.div_euclid(MILLIS_PER_DAY) + 1) * MILLIS_PER_DAY - 1))
+            }
+            key => key.map_err(|error| error.with_kind(ErrorKind::Usage)),
+        };
+        let bound = |bound: Bound<&K>, is_end: bool| match bound {
+            Bound::Included(value) => key(value, is_end).map(Bound::Included),
+            Bound::Excluded(value) => key(value, !is_end).map(Bound::Excluded),
             Bound::Unbounded => Ok(Bound::Unbounded),
         };
-        Ok((bound(bounds.start_bound())?, bound(bounds.end_bound())?))
+        Ok((bound(bounds.start_bound(), false)?, bound(bounds.end_bound(), true)?))
     }
 
     /// The type of the keys, unless all are NULL.

@@ -55,7 +55,7 @@ impl<'a, S: Source> Table<'a, S> {
         Rows(Cursor::within(self.tree, keys(bounds)))
     }
 
-    /// Like [`range`](Self::range), but it first looks at every page, to find the rows that the tree misses too.
+    /// Like [`range`](Self::range), but it reads every page, to find rows that the tree misses or misplaces too.
     pub fn scan<K: Into<RowId> + Copy>(&self, bounds: impl RangeBounds<K>) -> Rows<'a, S> {
         Rows(Cursor::new(self.tree, self.tree.whole(), Some(keys(bounds))))
     }
@@ -77,6 +77,8 @@ fn keys<K: Into<RowId> + Copy>(bounds: impl RangeBounds<K>) -> Bounds {
 }
 
 /// An iterator over a table's rows. It goes on after an error.
+///
+/// A row whose payload size is wrong, or whose rowid does not ascend, is given and followed by an error about it.
 #[derive(Debug)]
 pub struct Rows<'a, S = std::fs::File>(Cursor<'a, S>);
 

@@ -178,6 +178,50 @@ fn a_scan_finds_what_the_tree_misses() {
 }
 
 #[test]
+fn a_scan_finds_keys_that_are_out_of_order() {
+    let bytes = build_index(&schema("n INT"), &tens(9), &options(512, 100)).unwrap();
+    let tree = Tree::new(edited(bytes, 0, |_, page| page.slots.swap(0, 8))).unwrap();
+    assert_eq!(keys(tree.index().unwrap().scan(10..=20).unwrap()), [20.into(), 10.into()]);
+}
+
+#[test]
+fn a_wrong_payload_size_or_a_rowid_that_does_not_ascend_is_reported_after_its_row() {
+    let resized = edited(bytes_of(DOGS), 0, |_, page| {
+        let Some(Cell::TableLeaf(cell)) = &mut page.slots[1].cell else { panic!("not a row") };
+        cell.header.payload_size += 2;
+    });
+    let swapped = edited(bytes_of(DOGS), 0, |_, page| page.slots.swap(0, 1));
+    for (bytes, saying) in [(resized, "a payload size of"), (swapped, "a rowid above 2, found 1")] {
+        let items: Vec<_> = Tree::new(bytes).unwrap().table().unwrap().rows().collect();
+        let [Ok(_), Ok(_), Err(error), Ok(_), Ok(_)] = &items[..] else { panic!("{items:?}") };
+        assert!(error.message().contains(saying), "{error}");
+    }
+}
+
+#[test]
+fn a_date_in_a_search_stands_for_its_whole_day() {
+    let (day, rows) = ("2016-03-23", vec![(RowId(1), vec!["2016-03-23".into()])]);
+    let bytes = edited(build_index(&schema("d DATE"), &rows, &options(512, 100)).unwrap(), 0, |_, page| {
+        let Some(Cell::IndexLeaf(cell)) = &mut page.slots[0].cell else { panic!("not an entry") };
+        let Datum::Date(millis) = &mut cell.record.key else { panic!("not a date") };
+        *millis += 86_399_999;
+    });
+    let tree = Tree::new(bytes).unwrap();
+    let index = tree.index().unwrap();
+    assert!(index.get(day).unwrap().is_some() && index.get("2016-03-22").unwrap().is_none());
+    assert_eq!(index.range::<&str>((Bound::Excluded(day), Bound::Unbounded)).unwrap().count(), 0);
+}
+
+#[test]
+fn zeros_for_the_content_start_and_the_sibling_make_no_dialect() {
+    for count in [2, 4, 8] {
+        let mut bytes = build_table(&schema("n INT"), &tens(count), &options(512, 100)).unwrap();
+        bytes[4..10].fill(0);
+        assert_eq!(super::rows_of(&bytes), tens(count));
+    }
+}
+
+#[test]
 fn rows_outlive_the_loss_of_the_root() {
     let mut bytes = bytes_of(KINDS);
     bytes[1024..1536].fill(0);
@@ -204,6 +248,6 @@ fn offsets_to_one_cell_do_not_multiply_it_without_end() {
     });
     let tree = Tree::new(bytes).unwrap();
     let (rows, errors): (Vec<_>, Vec<_>) = tree.table().unwrap().rows().partition(Result::is_ok);
-    assert_eq!((rows.len(), errors.len()), (44, 1));
+    assert_eq!((rows.len(), errors.len()), (44, 41));
     assert!(tree.roundtrip(0..1).unwrap().is_identical());
 }
