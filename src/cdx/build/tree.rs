@@ -43,7 +43,9 @@ impl TreeWriter<'_> {
             return self.write_bitmap(&entries);
         }
         let mut entries = entries.sorted();
-        entries.settle_repeats(tag.unique, tag.candidate)?;
+        if tag.unique || !tag.custom {
+            entries.settle_repeats(tag.unique, tag.candidate)?;
+        }
         self.write(&entries)
     }
 

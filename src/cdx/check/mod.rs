@@ -9,12 +9,13 @@ use crate::file::whole_pages;
 use crate::page::decode;
 use crate::source::read_page;
 use crate::{Error, PageNumber, PagedFile, Report, Result, Rule, Source};
-use tree::TreeCheck;
+use tree::{Repeats, TreeCheck};
 
 rules! {
     /// The file is a whole number of pages.
     FILE_LENGTH = Error("cdx.file-length");
-    /// A header is whole and compact, its order is 0 or 1, and two of its keys fit an interior node.
+    /// A header is whole and compact, and a directory's compound. Its order is 0 or 1. Two of its keys fit an
+    /// interior node, and a bitmap's are logical.
     HEADER = Error("cdx.header");
     /// The stated extents lie within the expression pool and cut neither expression short.
     EXPRESSION_POOL = Error("cdx.expression-pool");
@@ -46,7 +47,7 @@ rules! {
     COUNTS = Error("cdx.counts");
     /// Records are counted from 1.
     RECORD_NUMBER = Error("cdx.record-number");
-    /// Entries ascend by the bytes of their keys, and then by record.
+    /// Entries ascend by the bytes of their keys, and then by record. Only a custom tag may repeat an entry.
     KEY_ORDER = Error("cdx.key-order");
     /// Text ascends by its bytes even where a locale's rules for case, accents and hyphens would excuse it.
     LOCALE_ORDER = Warning("cdx.locale-order");
@@ -109,7 +110,7 @@ impl<S: Source> FileCheck<'_, S> {
             self.header_fault(HEADER, first, "key_length", Error::expected(expected, header.key_length));
         }
         let codec = Codec::bytes(Header::TAG_NAME_LENGTH, Some(Pad::Space));
-        let listed = TreeCheck::new(self, Tree::directory(index), codec, true).listing().run()?;
+        let listed = TreeCheck::new(self, Tree::directory(index), codec, Repeats::Nothing).listing().run()?;
         let mut headers = Vec::new();
         for (pointer, leaf, byte) in listed {
             headers.extend(self.claim(pointer, header_pages, leaf, byte)?);
@@ -123,7 +124,7 @@ impl<S: Source> FileCheck<'_, S> {
         let Some(heading) = self.heading(page)? else { return Ok(()) };
         let tag = Tag::new(self.index, String::new(), &heading, MOST_LEAVES_FOR_PAD);
         let definition = tag.definition();
-        TreeCheck::new(self, tag.tree, definition.codec(), definition.unique || definition.candidate).run().map(drop)
+        TreeCheck::new(self, tag.tree, definition.codec(), Repeats::allowed_in(definition)).run().map(drop)
     }
 
     fn header_fault(&mut self, rule: Rule, page: PageNumber, field: &str, error: Error) {

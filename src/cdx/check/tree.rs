@@ -7,7 +7,7 @@ use super::{
     RECORD_NUMBER, ROOT_FLAG, SEPARATOR, SIBLING, UNIQUE, UNMARKED_ROOT,
 };
 use crate::cdx::layout::{Bitmap, InteriorEntries, LeafEntries, LeafHeader, NodeHeader, Pointer, RecordNumber};
-use crate::cdx::read::{Codec, Keys, Pad, Tree};
+use crate::cdx::read::{Codec, Keys, Pad, TagDefinition, Tree};
 use crate::describe::offset_of;
 use crate::page::decode;
 use crate::source::read_page;
@@ -25,11 +25,29 @@ enum Before {
     Damage,
 }
 
+/// What a tree may hold twice.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Repeats {
+    Nothing,
+    Keys,
+    Entries,
+}
+
+impl Repeats {
+    pub(super) fn allowed_in(tag: &TagDefinition) -> Self {
+        match tag {
+            _ if tag.unique || tag.candidate => Self::Nothing,
+            _ if tag.custom => Self::Entries,
+            _ => Self::Keys,
+        }
+    }
+}
+
 pub(super) struct TreeCheck<'c, 'a, S> {
     file: &'c mut FileCheck<'a, S>,
     tree: Tree<'a, S>,
     codec: Codec,
-    unique: bool,
+    repeats: Repeats,
     levels: Vec<Before>,
     leaf_level: Option<usize>,
     keys: Keys,
@@ -45,9 +63,9 @@ struct Last {
 }
 
 impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
-    pub(super) fn new(file: &'c mut FileCheck<'a, S>, tree: Tree<'a, S>, codec: Codec, unique: bool) -> Self {
+    pub(super) fn new(file: &'c mut FileCheck<'a, S>, tree: Tree<'a, S>, codec: Codec, repeats: Repeats) -> Self {
         let (levels, keys) = (vec![Before::Nothing; Tree::<S>::DEEPEST], Keys::default());
-        Self { file, tree, codec, unique, levels, leaf_level: None, keys, last: None, listed: None }
+        Self { file, tree, codec, repeats, levels, leaf_level: None, keys, last: None, listed: None }
     }
 
     /// Collects the entries as pointers to headers.
@@ -169,13 +187,7 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
         self.entries(page, &keys, &stored);
         self.keys = keys;
         match expanded {
-            Ok(()) if usize::from(stored.header.free_space) == stored.free_space() => return Ok(()),
-            Ok(()) => {
-                let expected = format_args!("{} bytes of free space", stored.free_space());
-                let error = Error::expected(expected, stored.header.free_space);
-                self.add(FREE_SPACE, page, LeafHeader::place_of("free_space"), error);
-                return Ok(());
-            }
+            Ok(()) => return self.file.record(FREE_SPACE, page, stored.verify_free_space()).map(drop),
             Err(error) if error.kind() == ErrorKind::Usage => {
                 self.file.report.note("keys that repeat a pad of unknown value were not checked");
             }
@@ -226,7 +238,8 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
         const AFTER: &str = "an entry after";
         match before.0.cmp(entry.0) {
             Ordering::Less => None,
-            Ordering::Equal if self.unique => Some((UNIQUE, "a key other than that of")),
+            Ordering::Equal if self.repeats == Repeats::Nothing => Some((UNIQUE, "a key other than that of")),
+            Ordering::Equal if self.repeats == Repeats::Entries && before.1 == entry.1 => None,
             Ordering::Equal => (before.1 >= entry.1).then_some((KEY_ORDER, AFTER)),
             Ordering::Greater if self.listed.is_some() => Some((DIRECTORY_ORDER, AFTER)),
             Ordering::Greater if self.codec.pad == Some(Pad::Space) && a_locale_excuses(before.0, entry.0) => {

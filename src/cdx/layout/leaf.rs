@@ -149,8 +149,18 @@ impl<'a> LeafEntries<'a> {
     }
 
     /// The bytes between the entries and the text that has been read.
-    pub(crate) fn free_space(&self) -> usize {
+    fn free_space(&self) -> usize {
         self.text_start - self.end
+    }
+
+    /// For after the last entry. The stated free space is all that shows a wrong key count or key length.
+    pub(crate) fn verify_free_space(&self) -> Result<()> {
+        let (left, stated) = (self.free_space(), self.header.free_space);
+        if left == usize::from(stated) {
+            return Ok(());
+        }
+        let error = Error::expected(format_args!("{left} bytes of free space"), stated);
+        Err(error.at_byte(LeafHeader::place_of("free_space")))
     }
 
     /// Where the numbers of an entry start.

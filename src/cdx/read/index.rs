@@ -9,7 +9,7 @@ use super::roles::Roles;
 use super::table::Table;
 use super::{Codec, Pad, PageSet, Rows, Tag, Tree, detect};
 use crate::bytes::trim_end;
-use crate::cdx::layout::{Expressions, Geometry, Header, Page, Pointer, PoolExtents, Role};
+use crate::cdx::layout::{Expressions, Geometry, Header, Page, Pointer, PoolExtents, Role, Signature};
 use crate::describe::offset_of;
 use crate::page::decode;
 use crate::source::{cut_short, read_page};
@@ -171,9 +171,16 @@ impl<S: Source> Index<S> {
         read_page(&self.source, page, self.geometry.page_size, Header::WITH_POOL, &mut bytes)?;
         let read = || {
             let (header, extents) = (decode::<Header>(&bytes, 0)?, decode(&bytes, PoolExtents::START)?);
-            let longest = self.geometry.longest_key();
+            if page.0 == 0 && header.options.directory() && !header.options.compound() {
+                let error = Error::expected("the compound option on a tag directory", "it clear");
+                return Err(error.at_byte(offset_of::<Header>("options")));
+            }
+            let (longest, whose) = match header.signature {
+                Signature::BITMAP => (1 + usize::from(header.options.nullable()), " under a bitmap's signature"),
+                _ => (self.geometry.longest_key(), ""),
+            };
             if !(1..=longest).contains(&header.key_length.into()) {
-                let error = Error::expected(format_args!("a key length from 1 to {longest}"), header.key_length);
+                let error = Error::expected(format_args!("a key length from 1 to {longest}{whose}"), header.key_length);
                 return Err(error.at_byte(offset_of::<Header>("key_length")));
             }
             Ok(Heading { page, header, extents, expressions: decode(&bytes, Expressions::START)? })

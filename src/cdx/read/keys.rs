@@ -1,5 +1,7 @@
 //! The keys of one leaf, made whole.
 
+use std::ops::Range;
+
 use super::Codec;
 use super::key::logical_key;
 use crate::cdx::layout::{Bitmap, LeafEntries, RecordNumber};
@@ -63,6 +65,22 @@ impl Keys {
                 self.entries.push(Entry { record, length: 1 });
             }
         }
+    }
+
+    /// Moves those of `slots` whose key is `wanted` together, and tells where they now are.
+    pub(super) fn retain(&mut self, slots: Range<usize>, wanted: impl Fn(&[u8]) -> bool) -> Range<usize> {
+        let (key_length, mut kept) = (usize::from(self.codec.key_length), slots.start..slots.start);
+        for slot in slots {
+            if !wanted(self.padded(slot)) {
+                continue;
+            }
+            if kept.end < slot {
+                self.padded.copy_within(slot * key_length..(slot + 1) * key_length, kept.end * key_length);
+                self.entries[kept.end] = self.entries[slot];
+            }
+            kept.end += 1;
+        }
+        kept
     }
 
     #[inline]

@@ -6,11 +6,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::cursor::{Cursor, Direction, Limit, Route, Visit};
-use super::{Codec, Keys, Tree};
+use super::{Codec, Keys, Pad, Tree};
 use crate::cdx::layout::{Bitmap, LeafEntries, NodeHeader, RecordNumber};
 use crate::describe::offset_of;
 use crate::page::recycle;
-use crate::{Bytes, PageNumber, Result, Source, Value};
+use crate::{Bytes, Error, PageNumber, Result, Source, Value};
 
 /// One entry of a tag: a key, and the record that has it. It shares its leaf with its neighbours.
 #[derive(Clone)]
@@ -59,7 +59,8 @@ pub struct Part {
 
 /// Entries of a tag in stored order, or with [`rev`](Iterator::rev) against it.
 ///
-/// An error stands for a node that cannot be read or a link that is wrong; the entries after it still follow.
+/// An error stands for a node that cannot be read, a leaf that does not add up, or a link that is wrong; the entries
+/// after it still follow.
 #[derive(Debug)]
 pub struct Rows<'a, S = std::fs::File> {
     tree: Tree<'a, S>,
@@ -71,6 +72,8 @@ pub struct Rows<'a, S = std::fs::File> {
     pub(super) descending: bool,
     /// Whether the two ends have loaded every leaf between them.
     exhausted: bool,
+    /// What to report after the entries of the leaf that was loaded last.
+    pending: Option<Error>,
 }
 
 #[derive(Debug)]
@@ -96,7 +99,7 @@ impl<'a, S: Source> Rows<'a, S> {
             End { start, cursor, leaf: None, keys: None, slots: 0..0, under_way: false }
         };
         let ends = [end(first, Direction::Forward), end(last, Direction::Backward)];
-        Self { tree, codec, ends, direction: Direction::Forward, descending: false, exhausted: false }
+        Self { tree, codec, ends, direction: Direction::Forward, descending: false, exhausted: false, pending: None }
     }
 
     /// The same entries in the order in which an engine gives them: backward if the tag is descending.
@@ -115,8 +118,8 @@ impl<'a, S: Source> Rows<'a, S> {
 
     #[inline(never)]
     fn take_from_next_leaf(&mut self, direction: Direction) -> Option<Result<Row>> {
-        while !self.exhausted {
-            if let Err(error) = self.load(direction) {
+        while !self.exhausted || self.pending.is_some() {
+            if let Some(error) = self.pending.take().or_else(|| self.load(direction).err()) {
                 return Some(Err(error));
             }
             if let Some(row) = self.ends[direction as usize].pop(direction) {
@@ -149,17 +152,23 @@ impl<'a, S: Source> Rows<'a, S> {
         keys.reset(self.codec, leaf.page);
         let (first, last) =
             if direction == Direction::Forward { (&near.start, &far.start) } else { (&far.start, &near.start) };
+        let is_within = |key: &[u8]| {
+            !matches!(first, Limit::Key(cut) if cut.follows(key))
+                && !matches!(last, Limit::Key(cut) if !cut.follows(key))
+        };
         if self.tree.is_bitmap {
-            let follows =
-                |limit: &Limit, key: &[u8]| if let Limit::Key(cut) = limit { Some(cut.follows(key)) } else { None };
             self.exhausted = true;
             let bitmap = Bitmap::read(near.cursor.node(), &leaf.header).map_err(|error| error.on_page(leaf.page))?;
-            keys.expand_bitmap(&bitmap, |key| follows(first, key) != Some(true) && follows(last, key) != Some(false));
+            keys.expand_bitmap(&bitmap, is_within);
             near.slots = 0..keys.len();
             return Ok(());
         }
-        let stored = LeafEntries::new(near.cursor.node(), self.tree.key_length);
-        let expanded = stored.and_then(|mut stored| keys.expand(&mut stored)).map_err(|error| error.on_page(leaf.page));
+        let on_leaf = |error: Error| error.on_page(leaf.page);
+        let expanded = LeafEntries::new(near.cursor.node(), self.tree.key_length).and_then(|mut stored| {
+            keys.expand(&mut stored)?;
+            self.pending = stored.verify_free_space().err().map(on_leaf);
+            Ok(())
+        });
 
         let count = keys.len();
         let position = |limit: &Limit, applies: bool| match limit {
@@ -169,10 +178,13 @@ impl<'a, S: Source> Rows<'a, S> {
         let forward = direction == Direction::Forward;
         let start = position(first, !forward || !near.under_way).unwrap_or(0);
         let end = position(last, forward || !near.under_way).unwrap_or(count);
-        near.slots = start..end;
+        // Text may be in a locale's order, in which a key can stand between two bounds that it is not between.
+        let may_stray =
+            self.codec.pad != Some(Pad::Zero) && matches!((first, last), (Limit::Key(_), _) | (_, Limit::Key(_)));
+        near.slots = if may_stray { keys.retain(start..end, is_within) } else { start..end };
         near.under_way |= start < end;
         self.exhausted = if forward { end < count } else { start > 0 };
-        expanded.and(link)
+        expanded.map_err(on_leaf).and(link)
     }
 }
 

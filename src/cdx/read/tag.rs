@@ -4,6 +4,7 @@ use std::ops::{Bound, RangeBounds};
 
 use super::cursor::{Cut, Limit};
 use super::index::{Heading, Listing};
+use super::key::NOT_NULL;
 use super::pad::Evidence;
 use super::table::Table;
 use super::{Codec, Index, KeyType, Pad, Part, Rows, TagDefinition, Tree};
@@ -37,7 +38,10 @@ impl<'a, S: Source> Tag<'a, S> {
 
     pub(in crate::cdx) fn new(index: &'a Index<S>, name: String, heading: &Heading, most_leaves: usize) -> Self {
         let Heading { page, header, extents, expressions } = heading;
-        let (tree, options, by_harbour) = (Tree::new(index, *page, header), header.options, index.header.is_harbours());
+        let (tree, options) = (Tree::new(index, *page, header), header.options);
+        let key_expression = index.decode(&expressions.key_expression);
+        let by_harbour = index.header.is_harbours()
+            || options.nullable() && !tree.is_bitmap && lacks_null_byte(tree, &key_expression);
         let has_filter = !expressions.for_expression.is_empty() && (options.filtered() || extents.for_length != 1);
         let definition = TagDefinition {
             for_expression: has_filter.then(|| index.decode(&expressions.for_expression)),
@@ -50,7 +54,7 @@ impl<'a, S: Source> Tag<'a, S> {
             custom: options.candidate() && by_harbour,
             collation: header.collation_name().map(str::to_owned),
             code_page: Table::encoding(index.table.as_ref()).0,
-            ..TagDefinition::new(name, index.decode(&expressions.key_expression), header.key_length)
+            ..TagDefinition::new(name, key_expression, header.key_length)
         };
         let mut tag = Self { tree, definition, proven_pad: None };
         if tree.is_bitmap {
@@ -118,6 +122,12 @@ impl<'a, S: Source> Tag<'a, S> {
     /// How many entries it has. This reads every leaf.
     pub fn entry_count(&self) -> Result<u64> {
         self.tree.entry_count()
+    }
+
+    /// The type that a search would take `key` for, if that is a guess: keys of 8 bytes can be of several.
+    pub fn guessed_type<'v>(&self, key: impl Into<Value<'v>>) -> Option<KeyType> {
+        let key_type = self.definition.codec().suiting(&key.into()).ok()?.key_type;
+        key_type.filter(|guess| self.definition.key_type.is_none() && guess.key_length() == Some(8))
     }
 
     /// Every entry.
@@ -201,6 +211,14 @@ impl<'a, S: Source> Tag<'a, S> {
     fn named(&self, error: Error) -> Error {
         error.context(format_args!("tag {:?}", self.name()))
     }
+}
+
+/// Whether the field or the first key shows that keys have no extra byte for NULL. Not every Harbour leaves its mark.
+fn lacks_null_byte<S: Source>(tree: Tree<'_, S>, expression: &str) -> bool {
+    let (table, length) = (tree.index.table.as_ref(), usize::from(tree.key_length));
+    let field_fits = |length| table.is_some_and(|table| !table.key_types(expression, length, false).is_empty());
+    field_fits(length) && !field_fits(length - 1)
+        || tree.first_byte().is_some_and(|byte| ![0, NOT_NULL].contains(&byte))
 }
 
 fn unanimous<T: Copy + PartialEq>(mut votes: impl Iterator<Item = T>) -> Option<T> {

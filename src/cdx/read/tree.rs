@@ -2,7 +2,7 @@
 
 use super::cursor::{Cursor, Direction, Limit, PageSet, Route};
 use super::{Index, Part};
-use crate::cdx::layout::{Header, InteriorEntries, Pointer, Signature};
+use crate::cdx::layout::{Header, InteriorEntries, LeafEntries, Pointer, Signature};
 use crate::{PageNumber, Result, Source};
 
 /// Where a tree starts, and how to read its nodes.
@@ -46,9 +46,26 @@ impl<'a, S: Source> Tree<'a, S> {
     pub(super) fn entry_count(self) -> Result<u64> {
         let (mut cursor, mut count) = (Cursor::new(self, Direction::Forward), 0);
         while let Some(leaf) = cursor.next(&Limit::Open) {
-            count += u64::from(leaf?.header.key_count.saturating_sub(self.is_bitmap.into()));
+            let leaf = leaf?;
+            if !self.is_bitmap {
+                let verified = LeafEntries::new(cursor.node(), self.key_length).and_then(|mut stored| {
+                    stored.try_for_each(|entry| entry.map(drop))?;
+                    stored.verify_free_space()
+                });
+                verified.map_err(|error| error.on_page(leaf.page))?;
+            }
+            count += u64::from(leaf.header.key_count.saturating_sub(self.is_bitmap.into()));
         }
         Ok(count)
+    }
+
+    /// The first byte of the first leaf's first key that is not all pad.
+    pub(super) fn first_byte(self) -> Option<u8> {
+        let mut cursor = Cursor::new(self, Direction::Forward);
+        cursor.next(&Limit::Open)?.ok()?;
+        let (info, text) =
+            LeafEntries::new(cursor.node(), self.key_length).ok()?.flatten().find(|(_, text)| !text.is_empty())?;
+        (info.duplicate_count == 0).then(|| text[0])
     }
 
     /// Runs of leaves, each of about `PART_SIZE` bytes. It reads only interior nodes, and gives up on any damage there.

@@ -92,3 +92,16 @@ fn a_refused_entry_leaves_no_trace() {
     let index = Index::new(builder.finish().unwrap()).unwrap();
     assert_eq!(entries(index.tag("T").unwrap().rows()), [(u32::MAX, b"ok".to_vec())]);
 }
+
+#[test]
+fn only_a_custom_tag_may_hold_an_entry_twice() {
+    let twice = |custom| {
+        let mut builder = Builder::new(Vec::new(), [defined(3, |tag| tag.custom = custom)], &BuildOptions::default())?;
+        (0..2).try_for_each(|_| builder.push("T", RecordNumber(1), "a"))?;
+        builder.finish()
+    };
+    assert!(twice(false).unwrap_err().message().contains("twice"));
+    let bytes = twice(true).unwrap();
+    assert_eq!(findings(&bytes), []);
+    assert_eq!(records(Index::new(bytes).unwrap().tag("T").unwrap().rows()), [1, 1]);
+}

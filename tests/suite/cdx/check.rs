@@ -79,3 +79,13 @@ fn a_run_of_pages_that_nothing_points_to_is_one_warning() {
     let bytes = [bytes_of("lowbytes.cdx"), vec![1; 3 * 512]].concat();
     assert_eq!(findings(&bytes), [("cdx.unreachable", 9)]);
 }
+
+#[test]
+fn a_bitmap_with_long_keys_and_a_directory_that_is_not_compound_are_bad_headers() {
+    for (page, byte, value) in [(HEADER.0, 15, 5), (0, 14, 0xa0)] {
+        let mut bytes = bytes_of("lowbytes.cdx");
+        bytes[512 * page as usize + byte] = value;
+        assert!(findings(&bytes).contains(&("cdx.header", page)));
+        assert!(Index::new(bytes).unwrap().tags().any(|tag| tag.is_err()));
+    }
+}

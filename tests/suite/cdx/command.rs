@@ -82,3 +82,19 @@ fn a_for_expression_is_text_in_a_dump_and_can_be_edited_to_any_length() {
         assert!(pagespec!("info", output, "--json").success().contains(&format!("\"for_expression\":{text:?}")));
     }
 }
+
+#[test]
+fn tags_are_numbered_by_the_place_of_their_headers() {
+    let info = &json_lines(&pagespec!("info", sample("cdx", "lowbytes.cdx"), "--json").success())[0];
+    let numbered = |place: usize| json!([info["tags"][place]["name"], info["tags"][place]["number"]]);
+    assert_eq!([numbered(0), numbered(1)], [json!(["BULK", 2]), json!(["INSERTED", 1])]);
+}
+
+#[test]
+fn a_range_names_the_type_that_it_guesses() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("alone.cdx");
+    fs::write(&path, super::built(super::defined(8, |_| ()), (0..500).map(f64::from)).unwrap()).unwrap();
+    pagespec!("rows", path, "--from", "999").fails(0, "guessed to be numeric; if not, give --key-type");
+    assert_eq!(pagespec!("rows", path, "--from", "999", "--key-type", "numeric").stderr, "");
+}

@@ -129,6 +129,7 @@ fn a_key_that_repeats_an_unknown_pad_asks_for_the_type() {
     let bytes = edited(built(defined(8, |_| ()), ["ab", "ab  x"]).unwrap(), PageNumber(5), |page| {
         let second = &mut leaf(page).entries[1];
         (second.info, second.text) = (EntryInfo { duplicate_count: 4, ..second.info }, KeyText("x".into()));
+        leaf(page).header.free_space += 2;
     });
     let index = Index::new(bytes).unwrap();
     let tag = index.tag("T").unwrap();

@@ -5,13 +5,13 @@ use std::fs;
 use std::io;
 use std::ops::Bound::{Excluded, Included};
 
-use pagespec::cdx::layout::{Body, Content, Pointer};
+use pagespec::cdx::layout::{Body, Content, KeyText, Pointer};
 use pagespec::cdx::{Index, KeyType, Pad, recognizes};
 use pagespec::{ErrorKind, PageNumber, PagedFile, Source, entropy};
 use serde_json::{Value as Json, json};
 use sha2::{Digest, Sha256};
 
-use super::{built, bytes_of, defined, edited, entries, hex, node, open, records, small_files, tags};
+use super::{built, bytes_of, defined, edited, entries, findings, hex, leaf, node, open, records, small_files, tags};
 use crate::support::files::real_files;
 use crate::support::property::seeds;
 
@@ -214,4 +214,36 @@ fn a_stray_byte_is_not_the_name_of_a_collation() {
         header.collation.0[0] = b'h';
     });
     assert_eq!(Index::new(bytes).unwrap().tag("INSERTED").unwrap().definition().collation, None);
+}
+
+#[test]
+fn a_key_count_that_is_too_low_is_reported_after_the_entries() {
+    let shortened = |page| {
+        let bytes = edited(bytes_of("lowbytes.cdx"), PageNumber(page), |page| _ = leaf(page).entries.pop());
+        Index::new(bytes).unwrap()
+    };
+    let index = shortened(5);
+    let tag = index.tag("INSERTED").unwrap();
+    assert_eq!(tag.rows().position(|row| row.is_err()), Some(9));
+    assert!(tag.entry_count().unwrap_err().message().contains("free space"));
+    assert_eq!(Vec::from_iter(shortened(2).tags().map(|tag| tag.is_ok())), [true, false]);
+}
+
+#[test]
+fn a_range_in_a_locales_order_gives_no_key_outside_its_bounds() {
+    let bytes = edited(built(defined(3, |_| ()), ["A", "B", "C", "D", "E"]).unwrap(), PageNumber(5), |page| {
+        leaf(page).entries[1].text = KeyText([0xc5].into());
+    });
+    let index = Index::new(bytes).unwrap();
+    let found = entries(index.tag("T").unwrap().range("A"..="D").unwrap());
+    assert_eq!(found, [(1, b"A".to_vec()), (3, b"C".to_vec()), (4, b"D".to_vec())]);
+}
+
+#[test]
+fn a_partial_tag_is_known_without_harbours_mark_by_its_first_key() {
+    let mut bytes = built(defined(8, |tag| (tag.partial, tag.custom) = (true, true)), [2.5, 2.5]).unwrap();
+    bytes[16..24].fill(0);
+    assert_eq!(findings(&bytes), []);
+    let tag = Index::new(bytes).unwrap().tag("T").unwrap().definition().clone();
+    assert!(tag.partial && tag.custom && !tag.nullable && !tag.candidate);
 }

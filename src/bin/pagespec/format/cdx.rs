@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::fs::File;
+use std::ops::Bound;
 use std::sync::Once;
 
 use pagespec::arbitrary::Unstructured;
@@ -44,11 +45,15 @@ impl Format for Cdx {
 
     fn info(input: &Input<'_>) -> Result<serde_json::Value> {
         let index = Self::open(input)?;
-        let describe = |tag: Tag<'_>| {
+        let tags: Vec<_> = readable_tags(&index, input).collect();
+        let mut headers: Vec<_> = tags.iter().map(Tag::header_page).collect();
+        headers.sort_unstable();
+        let describe = |tag: &Tag<'_>| {
+            let number = Some(headers.partition_point(|&page| page <= tag.header_page()));
             let entries = tag.entry_count().inspect_err(|error| input.lost(error)).ok();
-            TagFacts { entries, depth: tag.depth().ok(), ..TagFacts::of(tag.definition()) }
+            TagFacts { number, entries, depth: tag.depth().ok(), ..TagFacts::of(tag.definition()) }
         };
-        let tags: Vec<_> = readable_tags(&index, input).map(describe).collect();
+        let tags: Vec<_> = tags.iter().map(describe).collect();
         whole_pages(&index, input);
         Ok(json!({
             "dialect": if index.header().is_harbours() { "Harbour" } else { "FoxPro" },
@@ -69,7 +74,7 @@ impl Format for Cdx {
             Some(key_type) => with_key_type(tags, key_type.parse()?)?,
             None => tags,
         };
-        let runs = tags.iter().map(|tag| selected_rows(tag, args)).collect::<Result<Vec<_>>>()?;
+        let runs = tags.iter().map(|tag| selected_rows(tag, input, args)).collect::<Result<Vec<_>>>()?;
         printer.header(COLUMNS)?;
         for (tag, runs) in tags.iter().zip(runs) {
             printer.print(runs, |row, cells| {
@@ -87,11 +92,12 @@ impl Format for Cdx {
 
     fn build(args: &build::Args, rows: JsonLines, output: &mut File) -> Result<()> {
         let schema = serde_json::from_str::<Schema>(&read_text(&args.schema)?);
-        let schema = schema.map_err(|error| {
+        let mut schema = schema.map_err(|error| {
             usage(bad_json(&error).message())
                 .context("expected the output of `info --json`")
                 .context(args.schema.display())
         })?;
+        schema.tags.sort_by_key(|tag| tag.number.unwrap_or(usize::MAX));
         let tags = schema.tags.into_iter().map(TagFacts::into_definition).collect::<Result<Vec<_>>>()?;
         let mut options = BuildOptions::default();
         options.page_size = args.page_size.unwrap_or(options.page_size);
@@ -155,13 +161,26 @@ fn with_key_type<'a>(tags: Vec<Tag<'a>>, key_type: KeyType) -> Result<Vec<Tag<'a
 
 type Runs<'a> = Box<dyn Iterator<Item = Rows<'a>> + Send + 'a>;
 
-fn selected_rows<'a>(tag: &'a Tag<'a>, args: &rows::Args) -> Result<Runs<'a>> {
+fn selected_rows<'a>(tag: &'a Tag<'a>, input: &Input<'_>, args: &rows::Args) -> Result<Runs<'a>> {
     let key = |text: &str| match text.starts_with("0x") {
         true => serde_json::from_value(text.into()).map(|bytes: Bytes| bytes.to_vec().into()).map_err(usage),
         false => Ok(Value::from(text.to_owned())),
     };
     Ok(match args.bounds(key)? {
-        Some(bounds) => Box::new([tag.range::<Value<'_>>(bounds).map_err(|error| usage(error.message()))?].into_iter()),
+        Some(bounds) => {
+            let guess = [&bounds.0, &bounds.1].into_iter().find_map(|bound| match bound {
+                Bound::Included(key) | Bound::Excluded(key) => tag.guessed_type(key.clone()),
+                Bound::Unbounded => None,
+            });
+            let rows = tag.range::<Value<'_>>(bounds).map_err(|error| usage(error.message()))?;
+            if let Some(guess) = guess {
+                input.note(format_args!(
+                    "tag {:?}: the keys are guessed to be {guess}; if not, give --key-type",
+                    tag.name()
+                ));
+            }
+            Box::new([rows].into_iter())
+        }
         None => Box::new(tag.parts()?.into_iter().map(|part| tag.rows_in(&part))),
     })
 }
@@ -218,6 +237,8 @@ struct Schema {
 #[derive(Serialize, Deserialize)]
 struct TagFacts {
     name: String,
+    /// The rank of its header in the file, from 1, by which engines know it.
+    number: Option<usize>,
     key_expression: String,
     for_expression: Option<String>,
     key_length: u16,
@@ -258,6 +279,7 @@ impl TagFacts {
         let TagDefinition { key_length, unique, candidate, nullable, descending, bitmap, partial, custom, .. } = *tag;
         Self {
             name: tag.name.clone(),
+            number: None,
             key_expression: tag.key_expression.clone(),
             for_expression: tag.for_expression.clone(),
             key_length,
