@@ -152,7 +152,8 @@ fn lex(text: &str, limit: usize) -> Vec<Lexeme> {
 }
 
 fn nest(lexemes: Vec<Lexeme>) -> Result<Vec<Token>> {
-    let (mut current, mut open): (Vec<Token>, Vec<(Vec<Token>, Vec<Vec<Token>>)>) = Default::default();
+    // For each open parenthesis: what came before it, and its items so far.
+    let (mut current, mut open) = (Vec::new(), Vec::<(_, Vec<_>)>::new());
     for lexeme in lexemes {
         match lexeme {
             Lexeme::SemiColon | Lexeme::Pipe if open.is_empty() => break,

@@ -90,10 +90,11 @@ impl fmt::Debug for Row<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut map = f.debug_map();
         for (&field, value) in self.plan.shown.iter().zip(self.values()) {
-            map.entry(
-                &self.plan.fields[field].column.name,
-                value.as_ref().map_or_else(|error| error as &dyn fmt::Debug, |value| value),
-            );
+            let name = &self.plan.fields[field].column.name;
+            match value {
+                Ok(value) => map.entry(name, &value),
+                Err(error) => map.entry(name, &error),
+            };
         }
         map.finish()
     }
