@@ -113,20 +113,29 @@ mod legacy {
     }
 }
 
-/// Decodes a text file as people save it: by its byte order mark, else as UTF-16 if it begins like that, else as
-/// UTF-8, else as Windows-1252.
+/// Decodes a text file as people save it: by its byte order mark, else as UTF-16 if it begins like that, else each
+/// line as UTF-8 or, failing that, as Windows-1252.
 ///
 /// ```
 /// assert_eq!(pagespec::decode_text(b"\xff\xfeg\0r\0\xf6\0"), "grö");
-/// assert_eq!(pagespec::decode_text(b"gr\xf6"), "grö");
+/// assert_eq!(pagespec::decode_text(b"gr\xf6\ngr\xc3\xb6"), "grö\ngrö");
 /// ```
 #[cfg(feature = "charsets")]
 pub fn decode_text(bytes: &[u8]) -> Cow<'_, str> {
-    let unmarked = match bytes {
-        [1..=255, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=255, ..] => encoding_rs::UTF_16BE,
-        _ if let Ok(text) = str::from_utf8(bytes) => return text.trim_start_matches('\u{feff}').into(),
-        _ => encoding_rs::WINDOWS_1252,
+    let utf16 = match bytes {
+        [0xff, 0xfe, ..] | [1..=255, 0, ..] => encoding_rs::UTF_16LE,
+        [0xfe, 0xff, ..] | [0, 1..=255, ..] => encoding_rs::UTF_16BE,
+        _ => return decode_lines(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes)),
     };
-    unmarked.decode(bytes).0
+    utf16.decode(bytes).0
+}
+
+/// Line by line, since a dump's statements are UTF-8 even where the data between them is binary.
+#[cfg(feature = "charsets")]
+fn decode_lines(bytes: &[u8]) -> Cow<'_, str> {
+    let decode = |line| {
+        str::from_utf8(line).map_or_else(|_| encoding_rs::WINDOWS_1252.decode_without_bom_handling(line).0, Cow::from)
+    };
+    str::from_utf8(bytes)
+        .map_or_else(|_| bytes.split_inclusive(|&byte| byte == b'\n').map(decode).collect::<String>().into(), Cow::from)
 }

@@ -1,12 +1,13 @@
 //! Text inputs as people save them: with a byte order mark, in UTF-16 or Windows-1252, with CRLF or blank lines.
 
-use std::borrow::Cow;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use pagespec::{Error, ErrorKind, Result, decode_text};
+
+use crate::message::note;
 
 const CHUNK_SIZE: usize = 256 << 10;
 
@@ -20,6 +21,8 @@ pub struct JsonLines {
     reader: BufReader<Box<dyn Read + Send>>,
     path: PathBuf,
     next_line: usize,
+    /// Whether a line has been read in a code page that nothing named.
+    guessed: bool,
 }
 
 impl JsonLines {
@@ -37,7 +40,7 @@ impl JsonLines {
         let whole = io::Cursor::new(head).chain(raw);
         let decoded =
             DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).strip_bom(true).build(whole);
-        Ok(Self { reader: BufReader::new(Box::new(decoded)), path: path.to_owned(), next_line: 1 })
+        Ok(Self { reader: BufReader::new(Box::new(decoded)), path: path.to_owned(), next_line: 1, guessed: false })
     }
 
     /// Calls `take` with each line that is not blank, and adds the line's number to its errors.
@@ -54,12 +57,20 @@ impl JsonLines {
         self.reader.by_ref().take(CHUNK_SIZE as u64).read_to_end(&mut bytes)?;
         self.reader.read_until(b'\n', &mut bytes)?;
         let text = String::from_utf8(bytes).unwrap_or_else(|error| {
-            error.as_bytes().split_inclusive(|&byte| byte == b'\n').map(decode_text).collect::<Vec<Cow<_>>>().concat()
+            if !std::mem::replace(&mut self.guessed, true) {
+                let line = self.next_line + count_lines(&error.as_bytes()[..error.utf8_error().valid_up_to()]);
+                note(Some(&self.path), format_args!("line {line} is not UTF-8; such lines are read as Windows-1252"));
+            }
+            decode_text(error.as_bytes()).into_owned()
         });
         let first_line = self.next_line;
-        self.next_line += text.bytes().filter(|&byte| byte == b'\n').count();
+        self.next_line += count_lines(text.as_bytes());
         Ok((!text.is_empty()).then(|| Chunk { text, path: self.path.clone(), first_line }))
     }
+}
+
+fn count_lines(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == b'\n').count()
 }
 
 impl Iterator for JsonLines {

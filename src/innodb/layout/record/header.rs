@@ -44,7 +44,7 @@ pub struct OldHeader {
     pub heap_number: B13,
     /// How many records it owns, if a directory slot points at it.
     pub owned: B4,
-    /// Its marks.
+    /// Its marks: minimum, deleted, versioned and counted.
     pub info: InfoBits,
 }
 
@@ -72,7 +72,7 @@ pub struct NewHeader {
     pub heap_number: B13,
     /// How many records it owns, if a directory slot points at it.
     pub owned: B4,
-    /// Its marks.
+    /// Its marks: minimum, deleted, versioned and counted.
     pub info: InfoBits,
 }
 

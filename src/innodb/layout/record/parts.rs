@@ -190,7 +190,7 @@ pub struct TransactionId {
     pub id: B48,
 }
 
-/// The field `DB_ROLL_PTR`, which follows that: where the row's earlier version can be found.
+/// The field `DB_ROLL_PTR`, which follows `DB_TRX_ID`: where the row's earlier version can be found.
 #[macro_rules_derive(BigEndianBits!)]
 #[bitfield]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
