@@ -117,7 +117,9 @@ impl Server {
         self.assert_sound();
     }
 
+    /// A check that overtakes the purge warns of unpurged records, even in a table that the server wrote itself.
     pub fn assert_sound(&self) {
+        self.sql("SET GLOBAL innodb_max_purge_lag_wait = 0");
         assert_eq!(self.sql("CHECK TABLE t EXTENDED"), "d.t\tcheck\tstatus\tOK\n", "{}", self.log());
     }
 
