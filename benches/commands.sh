@@ -25,7 +25,7 @@ compare() {
     awk -v name="$1" -v ours="$ours" -v theirs="$3" \
         'BEGIN { printf "%-18s %7.3f s beside %7.3f s: %5.1fx\n", name, ours, theirs, theirs / ours }'
 }
-sql() { mariadb --no-defaults --socket="$work/socket" --database="${2-d}" --execute="$1"; }
+sql() { mariadb --no-defaults --socket="$work/socket" --database="${2-d}" <<<"$1"; }
 
 options=(--no-defaults "--datadir=$work/data" "--tmpdir=$work" "--user=$(id -un)")
 mariadb-install-db "${options[@]}" --skip-test-db >log
@@ -39,7 +39,7 @@ echo 'CREATE TABLE t (id INT PRIMARY KEY, k INT NOT NULL, c VARCHAR(120), pad CH
 sql "$(cat t.sql); CREATE TABLE loaded LIKE t;
     INSERT INTO t SELECT seq, CRC32(seq) >> 1, LEFT(SHA2(seq, 512), 60 + seq % 60), IF(seq % 10, MD5(seq), NULL),
         '2020-01-01' + INTERVAL seq * 37 SECOND, seq % 100000 / 100 FROM seq_1_to_$rows"
-sql "FLUSH TABLES t FOR EXPORT; system cp data/d/t.ibd t.ibd"
+sql $'FLUSH TABLES t FOR EXPORT;\nsystem cp data/d/t.ibd t.ibd'
 select=$(best "sql \"SELECT * FROM t INTO OUTFILE '$work/outfile'\"")
 mv outfile selected
 check=$(best "sql 'CHECK TABLE t'; innochecksum t.ibd")
