@@ -3,7 +3,6 @@
 use std::fmt;
 use std::str::FromStr;
 
-use super::Spelling;
 use crate::{Error, Result, Value};
 
 /// An exact decimal number of up to 65 digits, which keeps its scale: `0.30` is not `0.3`.
@@ -14,38 +13,51 @@ use crate::{Error, Result, Value};
 /// # Ok::<(), pagespec::Error>(())
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Decimal(pub(super) Spelling<{ Decimal::MAX_DIGITS + "-0.".len() }>);
+pub struct Decimal {
+    text: [u8; Self::MAX_TEXT],
+    length: u8,
+}
 
 impl Decimal {
     pub(crate) const MAX_DIGITS: usize = 65;
+    const MAX_TEXT: usize = Self::MAX_DIGITS + "-0.".len();
 
     /// From ASCII digits, of which there are at most `MAX_DIGITS` besides leading zeros.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from_digits(negative: bool, integer: &[u8], fraction: &[u8]) -> Self {
         let integer = &integer[integer.iter().take_while(|&&digit| digit == b'0').count()..];
-        let mut spelling = Spelling::new();
+        let mut decimal = Self { text: [0; Self::MAX_TEXT], length: 0 };
+        let mut push = |byte: &u8| {
+            decimal.text[usize::from(decimal.length)] = *byte;
+            decimal.length += 1;
+        };
         if negative && (!integer.is_empty() || fraction.iter().any(|&digit| digit != b'0')) {
-            spelling.push(b'-');
+            push(&b'-');
         }
         if integer.is_empty() {
-            spelling.push(b'0');
+            push(&b'0');
         }
-        spelling.extend(integer);
+        integer.iter().for_each(&mut push);
         if !fraction.is_empty() {
-            spelling.push(b'.');
-            spelling.extend(fraction);
+            push(&b'.');
+            fraction.iter().for_each(push);
         }
-        Self(spelling)
+        decimal
+    }
+
+    #[inline]
+    pub(super) fn as_bytes(&self) -> &[u8] {
+        &self.text[..self.length.into()]
     }
 
     /// The number as text, with its scale.
     pub fn as_str(&self) -> &str {
-        self.0.as_str()
+        str::from_utf8(self.as_bytes()).unwrap_or_default()
     }
 
     /// Whether it is below zero.
     pub fn is_negative(&self) -> bool {
-        self.0.as_bytes().starts_with(b"-")
+        self.as_bytes().starts_with(b"-")
     }
 
     /// The digits before the point.

@@ -1,7 +1,6 @@
 //! How values are spelled in JSON.
 
 use super::Value;
-use super::time::Spelled;
 use crate::bytes::push_hex;
 
 impl Value<'_> {
@@ -14,11 +13,6 @@ impl Value<'_> {
     /// ```
     #[inline]
     pub fn write_json(&self, out: &mut Vec<u8>) {
-        let spelled = |out: &mut Vec<u8>, spell: &dyn Fn(&mut Spelled)| {
-            let mut spelled = Spelled::new();
-            spell(&mut spelled);
-            quoted(spelled.as_bytes(), out);
-        };
         match self {
             Self::Null => out.extend_from_slice(b"null"),
             Self::Bool(value) => out.extend_from_slice(if *value { b"true" } else { b"false" }),
@@ -30,10 +24,10 @@ impl Value<'_> {
                 Some(name) => quoted(name.as_bytes(), out),
                 None => out.extend_from_slice(zmij::Buffer::new().format_finite(*value).as_bytes()),
             },
-            Self::Decimal(value) => quoted(value.0.as_bytes(), out),
-            Self::Date(value) => spelled(out, &|spelled| value.spell(spelled)),
-            Self::Time(value) => spelled(out, &|spelled| value.spell(spelled)),
-            Self::DateTime(value) => spelled(out, &|spelled| value.spell(spelled)),
+            Self::Decimal(value) => quoted(value.as_bytes(), out),
+            Self::Date(value) => in_quotes(out, |out| value.spell(out)),
+            Self::Time(value) => in_quotes(out, |out| value.spell(out)),
+            Self::DateTime(value) => in_quotes(out, |out| value.spell(out)),
             Self::Text(text) => string(text, out),
             Self::Binary(bytes) => {
                 out.extend_from_slice(b"\"0x");
@@ -54,8 +48,13 @@ pub(super) fn non_finite(value: f64) -> Option<&'static str> {
 
 #[inline]
 fn quoted(plain: &[u8], out: &mut Vec<u8>) {
+    in_quotes(out, |out| out.extend_from_slice(plain));
+}
+
+#[inline(always)]
+fn in_quotes(out: &mut Vec<u8>, spell: impl FnOnce(&mut Vec<u8>)) {
     out.push(b'"');
-    out.extend_from_slice(plain);
+    spell(out);
     out.push(b'"');
 }
 

@@ -6,15 +6,11 @@ use std::str::FromStr;
 use jiff::SignedDuration;
 use jiff::civil;
 
-use super::Spelling;
 use crate::{Error, Result, Value};
 
 const EPOCH: civil::Date = civil::date(1970, 1, 1);
 const MICROS_PER_SECOND: i64 = 1_000_000;
 const SECONDS_PER_DAY: i64 = 86_400;
-
-/// Long enough for a date and a time with every field at its type's limit.
-pub(super) type Spelled = Spelling<48>;
 
 /// A day, written `2016-03-23`. MySQL also stores zeros for the month and the day.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -40,13 +36,14 @@ impl Date {
         Some(date.duration_since(EPOCH).as_secs() / SECONDS_PER_DAY)
     }
 
-    #[inline]
-    pub(super) fn spell(self, out: &mut Spelled) {
+    #[inline(always)]
+    pub(super) fn spell(self, out: &mut Vec<u8>) {
         if self.year < 0 {
             out.push(b'-');
         }
-        out.digits(self.year.unsigned_abs().into(), 4);
-        out.pairs(b'-', [self.month, self.day]);
+        let year = self.year.unsigned_abs();
+        push_pair(year / 100, out);
+        push_three(year % 100, b'-', self.month, self.day, out);
     }
 
     fn parse(text: &[u8]) -> Option<Self> {
@@ -94,16 +91,17 @@ impl Time {
         (seconds * MICROS_PER_SECOND + i64::from(self.microsecond)) * if self.negative { -1 } else { 1 }
     }
 
-    #[inline]
-    pub(super) fn spell(self, out: &mut Spelled) {
+    #[inline(always)]
+    pub(super) fn spell(self, out: &mut Vec<u8>) {
         if self.negative {
             out.push(b'-');
         }
-        out.digits(self.hour.into(), 2);
-        out.pairs(b':', [self.minute, self.second]);
+        push_three(self.hour, b':', self.minute, self.second, out);
         if let precision @ 1.. = self.precision.min(6) {
             out.push(b'.');
-            out.digits(self.microsecond / 10u32.pow((6 - precision).into()), precision.into());
+            push_pair((self.microsecond / 10_000).try_into().unwrap_or(u16::MAX), out);
+            out.extend([self.microsecond / 100, self.microsecond].map(|part| pair((part % 100) as u8)).as_flattened());
+            out.truncate(out.len() - usize::from(6 - precision));
         }
     }
 
@@ -150,8 +148,8 @@ impl DateTime {
         Some(self.date.unix_days()? * Self::MICROS_PER_DAY + self.time.micros())
     }
 
-    #[inline]
-    pub(super) fn spell(self, out: &mut Spelled) {
+    #[inline(always)]
+    pub(super) fn spell(self, out: &mut Vec<u8>) {
         self.date.spell(out);
         out.push(b' ');
         self.time.spell(out);
@@ -164,6 +162,30 @@ impl DateTime {
             _ => return None,
         };
         (!time.negative && time.hour < 24).then_some(Self { date: Date::parse(date)?, time })
+    }
+}
+
+#[inline(always)]
+fn pair(number: u8) -> [u8; 2] {
+    [b'0' + number / 10, b'0' + number % 10]
+}
+
+/// Appends a number of at least two digits.
+#[inline(always)]
+fn push_pair(number: u16, out: &mut Vec<u8>) {
+    match number {
+        ..100 => out.extend_from_slice(&pair(number as u8)),
+        _ => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
+    }
+}
+
+/// Appends three such numbers, with `mark` between them.
+#[inline(always)]
+fn push_three(first: u16, mark: u8, second: u8, third: u8, out: &mut Vec<u8>) {
+    push_pair(first, out);
+    for number in [second, third] {
+        out.push(mark);
+        push_pair(number.into(), out);
     }
 }
 
@@ -186,9 +208,9 @@ macro_rules! text_forms {
 
         impl fmt::Display for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                let mut spelled = Spelled::new();
+                let mut spelled = Vec::new();
                 self.spell(&mut spelled);
-                f.pad(spelled.as_str())
+                f.pad(&String::from_utf8_lossy(&spelled))
             }
         }
     )*};

@@ -14,6 +14,8 @@ type Kept = (PageNumber, Box<[u8]>);
 
 impl NodeCache {
     const MOST_BYTES: u64 = 4 << 20;
+    /// How many slots a node may fall to.
+    const WAYS: usize = 4;
 
     pub(super) fn new(file_size: u64, page_size: usize) -> Self {
         let slots = (file_size.min(Self::MOST_BYTES) as usize / page_size).next_power_of_two();
@@ -21,18 +23,19 @@ impl NodeCache {
     }
 
     #[inline]
-    fn slot(&self, page: PageNumber) -> &OnceLock<Kept> {
-        &self.0[page.0 as usize & (self.0.len() - 1)]
+    fn slot(&self, page: PageNumber) -> Option<&OnceLock<Kept>> {
+        let mut slots = (0..Self::WAYS).map(|way| &self.0[(page.0 as usize + way) & (self.0.len() - 1)]);
+        slots.find(|slot| slot.get().is_none_or(|(kept, _)| *kept == page))
     }
 
     #[inline]
     pub(super) fn get(&self, page: PageNumber) -> Option<&[u8]> {
-        self.slot(page).get().filter(|(kept, _)| *kept == page).map(|(_, bytes)| &**bytes)
+        self.slot(page)?.get().filter(|(kept, _)| *kept == page).map(|(_, bytes)| &**bytes)
     }
 
     #[inline]
     pub(super) fn offer(&self, page: PageNumber, bytes: &[u8]) {
-        self.slot(page).get_or_init(|| (page, bytes.into()));
+        self.slot(page).map(|slot| slot.get_or_init(|| (page, bytes.into())));
     }
 }
 

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Column, Fallback, Plan};
-use crate::innodb::layout::{Locations, Span, State};
+use crate::innodb::layout::{Locations, State};
 use crate::{Error, ErrorKind, PageNumber, PageOffset, Result, Value};
 
 /// A leaf and where its records lie, shared by their rows.
@@ -20,7 +20,8 @@ pub(super) struct Leaf {
 pub struct Row<'t> {
     pub(super) plan: &'t Plan,
     pub(super) leaf: Arc<Leaf>,
-    pub(super) record: usize,
+    pub(super) origin: PageOffset,
+    pub(super) first_span: usize,
     /// The whole values of the fields that go on off the page.
     pub(super) off_page: Vec<(usize, Vec<u8>)>,
 }
@@ -33,22 +34,33 @@ impl Row<'_> {
     }
 
     /// The value of the column at that place.
+    #[inline]
     pub fn value(&self, column: usize) -> Result<Value<'_>> {
         let Some(&field) = self.plan.shown.get(column) else {
             return Err(Error::usage(format_args!("there is no column {column}")));
         };
-        let (span, column) = (self.spans()[field], &self.plan.fields[field].column);
-        let blame = |error| self.blame(column, error);
-        match (span.state, &column.history.fallback) {
-            (State::Stored, _) => column.kind.decode_fitting(&self.leaf.page[span.range()], blame),
-            (State::Null, _) | (State::Absent, Fallback::Null) => Ok(Value::Null),
+        let (span, column) = (self.leaf.found.spans[self.first_span + field], &self.plan.fields[field].column);
+        match span.state {
+            State::Stored => {
+                column.kind.decode_fitting(&self.leaf.page[span.range()], |error| self.blame(column, error))
+            }
+            State::Null => Ok(Value::Null),
+            state => self.value_elsewhere(field, state).map_err(|error| self.blame(column, error)),
+        }
+    }
+
+    /// The value of a field that the record does not hold whole, or at all.
+    fn value_elsewhere(&self, field: usize, state: State) -> Result<Value<'_>> {
+        let column = &self.plan.fields[field].column;
+        match (state, &column.history.fallback) {
             (State::External, _) => {
                 let whole = self.off_page.iter().find(|(own, _)| *own == field);
-                column.kind.decode(whole.map_or(&[], |(_, value)| value)).map_err(blame)
+                column.kind.decode(whole.map_or(&[], |(_, value)| value))
             }
-            (State::Absent, Fallback::Value(stored)) => column.kind.decode(stored).map_err(blame),
-            (State::Absent, Fallback::Unknown) => {
-                Err(blame(Error::new(ErrorKind::Mismatch, "the record lacks it, and its default is unknown")))
+            (_, Fallback::Null) => Ok(Value::Null),
+            (_, Fallback::Value(stored)) => column.kind.decode(stored),
+            (_, Fallback::Unknown) => {
+                Err(Error::new(ErrorKind::Mismatch, "the record lacks it, and its default is unknown"))
             }
         }
     }
@@ -72,12 +84,7 @@ impl Row<'_> {
 
     /// The record's origin in that page.
     pub fn origin(&self) -> PageOffset {
-        self.leaf.found.records[self.record].origin
-    }
-
-    #[inline]
-    fn spans(&self) -> &[Span] {
-        self.leaf.found.spans_of(&self.leaf.found.records[self.record])
+        self.origin
     }
 
     #[cold]

@@ -115,8 +115,9 @@ impl<'t, S: Source> Rows<'t, S> {
 
     #[inline]
     fn row(&self, record: usize) -> Result<Row<'t>> {
-        let mut row = Row { plan: self.plan, leaf: Arc::clone(&self.leaf), record, off_page: Vec::new() };
-        let spans = self.leaf.found.spans_of(&self.leaf.found.records[record]);
+        let (leaf, record) = (Arc::clone(&self.leaf), &self.leaf.found.records[record]);
+        let (origin, first_span, spans) = (record.origin, record.spans.start, self.leaf.found.spans_of(record));
+        let mut row = Row { plan: self.plan, leaf, origin, first_span, off_page: Vec::new() };
         if spans.iter().any(|span| span.state == State::External) {
             for &field in self.plan.shown.iter().filter(|&&field| spans[field].state == State::External) {
                 let value = self.space.whole_value(&self.leaf.page, spans[field]);

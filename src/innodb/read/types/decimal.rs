@@ -10,11 +10,15 @@ const BYTES_FOR_DIGITS: [usize; GROUP + 1] = [0, 1, 1, 2, 2, 3, 3, 4, 4, 4];
 const SIGN: u8 = 0x80;
 
 /// The number of digits in each group, from the most significant.
-#[inline]
+#[inline(always)]
 fn groups(precision: u8, scale: u8) -> impl Iterator<Item = usize> {
-    let (integer, fraction) = (usize::from(precision - scale), usize::from(scale));
-    let whole = std::iter::repeat_n(GROUP, integer / GROUP + fraction / GROUP);
-    [integer % GROUP].into_iter().chain(whole).chain([fraction % GROUP]).filter(|&digits| digits > 0)
+    let mut left = usize::from(precision);
+    let mut first = usize::from(precision - scale) % GROUP;
+    std::iter::from_fn(move || {
+        let digits = if first > 0 { std::mem::take(&mut first) } else { left.min(GROUP) };
+        left -= digits;
+        (digits > 0).then_some(digits)
+    })
 }
 
 #[inline]
@@ -23,12 +27,12 @@ pub(super) fn size(precision: u8, scale: u8) -> usize {
     bytes((precision - scale).into()) + bytes(scale.into())
 }
 
-#[inline]
+#[inline(always)]
 pub(super) fn decode(precision: u8, scale: u8, mut bytes: &[u8]) -> Result<Decimal> {
     let negative = bytes[0] & SIGN == 0;
     let (mut digits, mut count, mut sign) = ([0; Decimal::MAX_DIGITS], 0, SIGN);
     let (flip, mut overflow) = (if negative { u8::MAX } else { 0 }, 0);
-    groups(precision, scale).for_each(|width| {
+    for width in groups(precision, scale) {
         let group;
         (group, bytes) = bytes.split_at(BYTES_FOR_DIGITS[width]);
         let mut number =
@@ -37,7 +41,7 @@ pub(super) fn decode(precision: u8, scale: u8, mut bytes: &[u8]) -> Result<Decim
             (*digit, number) = (b'0' + (number % 10) as u8, number / 10);
         }
         (count, overflow) = (count + width, overflow | number);
-    });
+    }
     if overflow != 0 {
         return Err(Error::expected(
             format_args!("the digits of a decimal({precision},{scale})"),
