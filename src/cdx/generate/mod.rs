@@ -33,11 +33,11 @@ use tags::Dialect;
 #[non_exhaustive]
 pub struct Config {
     /// The most tags in a file. One file in 32 has many more, small ones, so that its directory has several levels.
-    pub most_tags: usize,
+    pub max_tags: usize,
     /// The most entries in a tag.
-    pub most_entries: usize,
-    /// The page size: a power of two from 512 to 8192. Any other is taken as 512.
-    pub page_size: usize,
+    pub max_entries: usize,
+    /// The page sizes to draw from: powers of two from 512 to 8192. Any other is taken as 512.
+    pub page_sizes: Vec<usize>,
     /// Single indexes, which have no directory.
     pub single: bool,
     /// Visual FoxPro's nullable, candidate, collated and bitmap tags, and its currency keys.
@@ -51,11 +51,10 @@ pub struct Config {
 
 impl Default for Config {
     fn default() -> Self {
-        let page_size = BuildOptions::default().page_size;
         Self {
-            most_tags: 3,
-            most_entries: 200,
-            page_size,
+            max_tags: 3,
+            max_entries: 200,
+            page_sizes: vec![BuildOptions::default().page_size],
             single: false,
             visual_foxpro: false,
             harbour: false,
@@ -134,7 +133,8 @@ struct Plan {
 
 impl Plan {
     fn draw(config: &Config, u: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
-        let mut geometry = Geometry::new(config.page_size, false).unwrap_or(Geometry::STANDARD);
+        let drawn = u.choose(&config.page_sizes).ok().and_then(|&size| Geometry::new(size, false).ok());
+        let mut geometry = drawn.unwrap_or(Geometry::STANDARD);
         let is_harbours = config.harbour && one_in(u, 3)?;
         if is_harbours && !geometry.page_numbers && one_in(u, 2)? {
             geometry = Geometry { page_size: geometry.page_size << u.int_in_range(0..=4)?, page_numbers: true };
@@ -154,12 +154,12 @@ impl Plan {
         }
 
         let is_single = config.single && one_in(u, 8)?;
-        let (count, most_entries) = match is_single {
-            true => (1, config.most_entries),
-            false if config.most_tags > 1 && one_in(u, 32)? => (u.int_in_range(30..=50)?, config.most_entries.min(2)),
-            false => (u.int_in_range(1..=config.most_tags.max(1))?, config.most_entries),
+        let (count, max_entries) = match is_single {
+            true => (1, config.max_entries),
+            false if config.max_tags > 1 && one_in(u, 32)? => (u.int_in_range(30..=50)?, config.max_entries.min(2)),
+            false => (u.int_in_range(1..=config.max_tags.max(1))?, config.max_entries),
         };
-        let drawer = tags::Drawer { geometry, dialect, habits: config.habits, most_entries };
+        let drawer = tags::Drawer { geometry, dialect, habits: config.habits, max_entries };
         let tags = (0..count).map(|number| drawer.tag((!is_single).then_some(number), u));
         Ok(Self { geometry, shape, tags: tags.collect::<arbitrary::Result<_>>()? })
     }

@@ -21,7 +21,7 @@ pub(super) struct Drawer {
     pub(super) geometry: Geometry,
     pub(super) dialect: Dialect,
     pub(super) habits: bool,
-    pub(super) most_entries: usize,
+    pub(super) max_entries: usize,
 }
 
 /// The days from 1970 back to the year 1, and on to the end of 9999.
@@ -71,7 +71,7 @@ impl Drawer {
     }
 
     fn entries(&self, tag: &TagDefinition, u: &mut Unstructured<'_>) -> Result<Vec<ExpectedEntry>> {
-        let most = if one_in(u, 3)? { self.most_entries } else { self.most_entries.min(24) };
+        let most = if one_in(u, 3)? { self.max_entries } else { self.max_entries.min(24) };
         let most = if tag.bitmap { most.min(Bitmap::most_records(self.geometry.page_size)) } else { most };
         let count = edgy(u, 0..=most, &[1, 2])?;
         // The last record sets the width of the entries.

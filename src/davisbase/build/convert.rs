@@ -47,7 +47,7 @@ impl Converter {
                     as $type
             };
         }
-        Ok(match column.column_type {
+        Ok(match column.kind {
             _ if value.is_null() && column.nullable => Datum::Null,
             _ if value.is_null() => return Err(value.is_not("a value, as the column is NOT NULL")),
             ColumnType::TinyInt => Datum::TinyInt(integer!(i8, 0)),

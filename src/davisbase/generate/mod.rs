@@ -18,17 +18,17 @@ mod structures;
 mod valid;
 mod values;
 
-use std::ops::RangeInclusive;
-
 pub use damaged::Damaged;
 pub use valid::{Valid, ValidIndex};
+
+use super::read::PAGE_SIZES;
 
 /// What to generate. The default is the plain forms that every engine accepts.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Config {
     /// The page sizes to draw from. If the format allows none of them, pages have 512 bytes, as they do by default.
-    pub page_sizes: RangeInclusive<usize>,
+    pub page_sizes: Vec<usize>,
     /// The most rows.
     pub max_rows: usize,
     /// The most columns.
@@ -40,7 +40,7 @@ pub struct Config {
     /// Whether floats may be NaN or infinite.
     pub non_finite: bool,
     /// Whether a table may have had rows deleted, which leaves dead cells, stale offsets and empty leaves.
-    pub deletes: bool,
+    pub deletions: bool,
     /// Whether pages may lie in any order in the file, and cells in any order in their page.
     pub shuffled: bool,
 }
@@ -48,13 +48,13 @@ pub struct Config {
 impl Default for Config {
     fn default() -> Self {
         Self {
-            page_sizes: 512..=512,
+            page_sizes: vec![PAGE_SIZES[0]],
             max_rows: 400,
             max_columns: u8::MAX,
             max_size: 1 << 19,
             any_separator: false,
             non_finite: false,
-            deletes: false,
+            deletions: false,
             shuffled: false,
         }
     }
@@ -63,8 +63,8 @@ impl Default for Config {
 impl Config {
     /// Every option on, and every page size.
     pub fn all() -> Self {
-        let page_sizes = 0..=usize::MAX;
-        Self { page_sizes, any_separator: true, non_finite: true, deletes: true, shuffled: true, ..Self::default() }
+        let page_sizes = PAGE_SIZES.into();
+        Self { page_sizes, any_separator: true, non_finite: true, deletions: true, shuffled: true, ..Self::default() }
     }
 }
 

@@ -54,7 +54,8 @@ impl Valid {
     pub fn generate(config: &Config, u: &mut Unstructured<'_>) -> Result<Self> {
         let (schema, options) = (values::schema(config, u)?, options(config, u)?);
         let column = u.choose_index(schema.columns.len())?;
-        let (deletes, shuffle) = (config.deletes && one_in(u, 2)?, if config.shuffled { u.arbitrary()? } else { None });
+        let (deletions, shuffle) =
+            (config.deletions && one_in(u, 2)?, if config.shuffled { u.arbitrary()? } else { None });
         let converter = Converter::new(&schema, &options).map_err(refused)?;
         let mut drafts = Drafts::new(&schema, column, &options).map_err(refused)?;
 
@@ -67,7 +68,7 @@ impl Valid {
             // Pages may be half empty, and there may be as many interior pages as leaves.
             pages += 2.0 * (2.0 * size as f64 / options.room() as f64).min(1.0);
             // The first cell of a file is the best witness of its page size, so it stays.
-            if deletes && !drafts.rows.is_empty() && one_in(u, 3)? {
+            if deletions && !drafts.rows.is_empty() && one_in(u, 3)? {
                 dead.extend(drafts.table.push(rowid, &values).is_ok().then_some(RowId(rowid)));
             } else {
                 drafts.push(RowId(rowid), values).map_err(refused)?;
@@ -110,7 +111,7 @@ fn row(
     let nulls = TableRecord { values: vec![Datum::Null; schema.columns.len()] };
     let mut used = footprint(size::<TableLeafHeader>() + nulls.size());
     let values = schema.columns.iter().enumerate().map(|(position, column)| {
-        let value = values::value(column.column_type, config, u)?;
+        let value = values::value(column.kind, config, u)?;
         let width = converter.datum(position, &value).map_err(refused)?.width();
         if used + width > options.capacity() {
             return Ok(Value::Null);

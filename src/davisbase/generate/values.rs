@@ -11,19 +11,19 @@ use crate::{Date, DateTime, Time, Value};
 pub(super) fn schema(config: &Config, u: &mut Unstructured<'_>) -> Result<Schema> {
     let count = if one_in(u, 16)? { *u.choose(&[17, 128, u8::MAX, u8::MAX])? } else { u.int_in_range(1..=8)? };
     let columns = (0..count.min(config.max_columns).max(1)).map(|position| {
-        let column_type = if one_in(u, 4)? { ColumnType::Text } else { u.choose(&ColumnType::ALL)?.0 };
-        Ok(Column::new(format!("c{position}"), column_type))
+        let kind = if one_in(u, 4)? { ColumnType::Text } else { u.choose(&ColumnType::ALL)?.0 };
+        Ok(Column::new(format!("c{position}"), kind).or_null())
     });
     Ok(Schema::new("t", columns.collect::<Result<Vec<_>>>()?))
 }
 
-pub(super) fn value(column_type: ColumnType, config: &Config, u: &mut Unstructured<'_>) -> Result<Value<'static>> {
+pub(super) fn value(kind: ColumnType, config: &Config, u: &mut Unstructured<'_>) -> Result<Value<'static>> {
     if one_in(u, 10)? {
         return Ok(Value::Null);
     }
     let is_allowed = |float: &f64| config.non_finite || float.is_finite();
     let last_moment = MOMENTS.end - 1;
-    Ok(match column_type {
+    Ok(match kind {
         ColumnType::TinyInt => integer(u, i8::MIN, i8::MAX)?.into(),
         ColumnType::SmallInt => integer(u, i16::MIN, i16::MAX)?.into(),
         ColumnType::Int => integer(u, i32::MIN, i32::MAX)?.into(),

@@ -96,14 +96,14 @@ impl Database {
 /// A row of the catalog of columns: the table that it belongs to, its place there, and the column.
 fn column(row: &Row) -> Result<(String, i64, Column)> {
     let values: Vec<Value<'_>> = row.values().collect();
-    let [owner, name, column_type, ordinal, nullable, ..] = &values[..] else {
+    let [owner, name, kind, ordinal, nullable, ..] = &values[..] else {
         return Err(Error::expected(
             "a table, name, type, position and nullability",
             format_args!("{} values", values.len()),
         ));
     };
     let nullable = !nullable.as_str().is_some_and(|answer| answer.eq_ignore_ascii_case("no"));
-    let column = Column { nullable, ..Column::new(name.to_text()?, column_type.to_text()?.parse()?) };
+    let column = Column { nullable, ..Column::new(name.to_text()?, kind.to_text()?.parse()?) };
     Ok((owner.to_string().to_lowercase(), ordinal.to_integer(0..=i32::MAX.into())? as i64, column))
 }
 

@@ -54,7 +54,7 @@ impl ColumnType {
     #[inline]
     pub(crate) fn of(code: TypeCode) -> Option<Self> {
         let code = if code.text_length().is_some() { TypeCode::TEXT } else { code };
-        Self::ALL.iter().find(|&&(_, own, _)| own == code).map(|&(column_type, ..)| column_type)
+        Self::ALL.iter().find(|&&(_, own, _)| own == code).map(|&(kind, ..)| kind)
     }
 
     /// Its name in SQL.
@@ -71,8 +71,8 @@ impl FromStr for ColumnType {
         let is_name = |candidate: &str| candidate.eq_ignore_ascii_case(name);
         let found =
             Self::ALL.iter().find(|(own, _, others)| is_name(own.name()) || others.iter().copied().any(is_name));
-        found.map(|&(column_type, ..)| column_type).ok_or_else(|| {
-            let names = Self::ALL.map(|(column_type, ..)| column_type.name()).join(", ");
+        found.map(|&(kind, ..)| kind).ok_or_else(|| {
+            let names = Self::ALL.map(|(kind, ..)| kind.name()).join(", ");
             Error::unsupported(format_args!("DavisBase has no type {name:?}; it has {names}"))
         })
     }
@@ -91,15 +91,21 @@ pub struct Column {
     /// Its name.
     pub name: String,
     /// The type of its values.
-    pub column_type: ColumnType,
+    pub kind: ColumnType,
     /// Whether it may hold NULL.
     pub nullable: bool,
 }
 
 impl Column {
-    /// A column that may hold NULL.
-    pub fn new(name: impl Into<String>, column_type: ColumnType) -> Self {
-        Self { name: name.into(), column_type, nullable: true }
+    /// A NOT NULL column.
+    pub fn new(name: impl Into<String>, kind: ColumnType) -> Self {
+        Self { name: name.into(), kind, nullable: false }
+    }
+
+    /// The same column, but nullable.
+    #[must_use]
+    pub fn or_null(self) -> Self {
+        Self { nullable: true, ..self }
     }
 }
 
@@ -131,9 +137,9 @@ impl Schema {
 impl fmt::Display for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "CREATE TABLE {} (", self.name)?;
-        for (index, Column { name, column_type, nullable }) in self.columns.iter().enumerate() {
+        for (index, Column { name, kind, nullable }) in self.columns.iter().enumerate() {
             let (comma, constraint) = (if index == 0 { "" } else { ", " }, if *nullable { "" } else { " NOT NULL" });
-            write!(f, "{comma}{name} {column_type}{constraint}")?;
+            write!(f, "{comma}{name} {kind}{constraint}")?;
         }
         f.write_str(");")
     }

@@ -26,9 +26,9 @@ fn column(definition: &[Token]) -> Result<Option<Column>> {
     let name = first.name().ok_or_else(|| Error::usage("expected the name of a column"))?;
     let type_name = rest.first().and_then(Token::name);
     match type_name.ok_or_else(|| Error::usage("expected a type")).and_then(str::parse) {
-        Ok(column_type) => {
+        Ok(kind) => {
             let nullable = !rest.array_windows().any(|[not, null]| not.is("not") && null.is("null"));
-            Ok(Some(Column { nullable, ..Column::new(name, column_type) }))
+            Ok(Some(Column { nullable, ..Column::new(name, kind) }))
         }
         Err(_) if CONSTRAINTS.iter().any(|keyword| first.is(keyword)) => Ok(None),
         Err(error) => Err(error.context(format_args!("column {name}"))),

@@ -125,10 +125,8 @@ fn rowids_are_positive_and_distinct() {
 #[test]
 fn a_schema_is_read_as_the_guide_and_the_engines_write_it() {
     let text = "create table other (x int);\r\nCREATE TABLE db.Dogs (\r\n  Id SHORT PRIMARY KEY, -- the tag\r\n  `key` VARCHAR(20) not null,\r\n  Weight real, UNIQUE (Weight));";
-    let mut key = Column::new("key", ColumnType::Text);
-    key.nullable = false;
-    let dogs =
-        Schema::new("Dogs", [Column::new("Id", ColumnType::SmallInt), key, Column::new("Weight", ColumnType::Double)]);
+    let (id, weight) = (Column::new("Id", ColumnType::SmallInt), Column::new("Weight", ColumnType::Double));
+    let dogs = Schema::new("Dogs", [id.or_null(), Column::new("key", ColumnType::Text), weight.or_null()]);
     assert_eq!(Schema::from_sql(text, Some("dogs")).unwrap(), dogs);
     assert_eq!(Schema::from_sql(&dogs.to_string(), None).unwrap(), dogs);
     assert!(Schema::from_sql("CREATE TABLE t (b BLOB)", None).unwrap_err().message().contains("column b"));

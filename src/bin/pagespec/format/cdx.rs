@@ -115,7 +115,7 @@ impl Format for Cdx {
         let mut config = if args.all_forms { Config::all() } else { Config::default() };
         if let Some(page_size) = args.page_size {
             let mut options = BuildOptions::default();
-            (options.page_size, config.page_size) = (page_size, page_size);
+            (options.page_size, config.page_sizes) = (page_size, vec![page_size]);
             Builder::new(Vec::new(), [], &options)?;
         }
         if args.damage {

@@ -74,7 +74,7 @@ impl Format for DavisBase {
         if let Some(size) = args.page_size {
             // A generator never fails, so it would pass over a size that the format does not allow.
             Tree::with_page_size(Vec::new(), size)?;
-            config.page_sizes = size..=size;
+            config.page_sizes = vec![size];
         }
         if args.damage {
             let table = Damaged::of_kind(Kind::Table, &config, u).map_err(usage)?;
@@ -252,6 +252,6 @@ fn count<T>(rows: impl Iterator<Item = Result<T>>, lost: impl Fn(Error)) -> usiz
 fn columns(schema: &Schema) -> Json {
     let columns = schema.columns.iter();
     columns
-        .map(|column| json!({ "name": column.name, "type": column.column_type.name(), "nullable": column.nullable }))
+        .map(|column| json!({ "name": column.name, "type": column.kind.name(), "nullable": column.nullable }))
         .collect()
 }
