@@ -32,7 +32,7 @@ pub struct ReadOptions {
 
 impl ReadOptions {
     /// Runs `command` on each file. One bad file does not stop the others; a closed pipe does.
-    pub fn each(&self, paths: &[PathBuf], command: impl Fn(&Input<'_>) -> Result<()>) -> Result<()> {
+    fn each(&self, paths: &[PathBuf], command: impl Fn(&Input<'_>) -> Result<()>) -> Result<()> {
         for path in paths {
             let result = self.format.map_or_else(|| FormatName::detect(path), Ok).and_then(|format| {
                 let input = Input { path, format, options: self, losses: AtomicUsize::new(0) };
@@ -49,6 +49,25 @@ impl ReadOptions {
 
     pub fn one(&self, path: &PathBuf, command: impl Fn(&Input<'_>) -> Result<()>) -> Result<()> {
         self.each(std::slice::from_ref(path), command)
+    }
+}
+
+// The arguments of a command that reports on each of several files.
+#[derive(clap::Args)]
+pub struct Reports {
+    /// The files
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print one JSON object a file
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    read: ReadOptions,
+}
+
+impl Reports {
+    pub fn each(&self, command: impl Fn(&Input<'_>) -> Result<()>) -> Result<()> {
+        self.read.each(&self.files, command)
     }
 }
 

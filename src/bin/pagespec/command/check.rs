@@ -1,10 +1,8 @@
-use std::path::PathBuf;
-
 use pagespec::{Finding, Report, Result, Severity};
 use serde_json::json;
 
 use crate::format::{Format, with_format};
-use crate::input::{Input, ReadOptions};
+use crate::input::{Input, Reports};
 use crate::message::{BAD, DOUBTFUL, GOOD, harmless, mark_damaged};
 use crate::output::{print_json, print_styled};
 
@@ -12,24 +10,18 @@ use crate::output::{print_json, print_styled};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pagespec check data/*.tbl data/*.ndx")]
 pub struct Args {
-    /// The files
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// Print one JSON object a file
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    read: ReadOptions,
+    reports: Reports,
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    args.read.each(&args.files, |input| {
+pub fn run(Args { reports }: &Args) -> Result<()> {
+    reports.each(|input| {
         let report = with_format!(input.format, check(input))?;
         report.notes().iter().for_each(|note| input.note(note));
         if report.has_errors() {
             mark_damaged();
         }
-        if args.json { print_json(&as_json(input, &report)) } else { print_styled(&as_text(input, &report)) }
+        if reports.json { print_json(&as_json(input, &report)) } else { print_styled(&as_text(input, &report)) }
     })
 }
 

@@ -1,31 +1,23 @@
-use std::path::PathBuf;
-
 use pagespec::Result;
 use serde_json::{Map, Value as Json, json};
 
 use crate::format::{Format, with_format};
-use crate::input::{Input, ReadOptions};
+use crate::input::{Input, Reports};
 use crate::message::harmless;
 use crate::output::{print, print_json};
 
-/// Say what a file is: engine, page size, schema or tags, tree depth, counts
+/// Say what a file or a DavisBase folder is: engine, page size, schema or tags, tree depth, counts
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  pagespec info orders.ibd\n  pagespec info people.cdx --json > tags.json\n  pagespec info data/"
 )]
 pub struct Args {
-    /// The files, or a DavisBase database's folder
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// Print one JSON object a file
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    read: ReadOptions,
+    reports: Reports,
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    args.read.each(&args.files, |input| {
+pub fn run(Args { reports }: &Args) -> Result<()> {
+    reports.each(|input| {
         let mut facts = Map::from_iter([
             ("file".into(), json!(input.path.to_string_lossy())),
             ("format".into(), json!(input.format)),
@@ -33,7 +25,7 @@ pub fn run(args: &Args) -> Result<()> {
         if let Json::Object(more) = with_format!(input.format, info(input))? {
             facts.extend(more);
         }
-        if args.json { print_json(&facts.into()) } else { print(outline(&facts, "")) }
+        if reports.json { print_json(&facts.into()) } else { print(outline(&facts, "")) }
     })
 }
 

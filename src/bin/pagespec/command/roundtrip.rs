@@ -1,10 +1,8 @@
-use std::path::PathBuf;
-
 use pagespec::{PagedFile, Result, RoundTrip};
 use serde_json::json;
 
 use crate::format::{Format, with_format};
-use crate::input::{Input, ReadOptions};
+use crate::input::{Input, Reports};
 use crate::message::{BAD, GOOD, harmless, mark_damaged};
 use crate::output::{print_json, print_styled};
 use crate::parallel::sum_over_pages;
@@ -13,18 +11,12 @@ use crate::parallel::sum_over_pages;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  pagespec roundtrip orders.ibd people.cdx dogs.tbl")]
 pub struct Args {
-    /// The files
-    #[arg(required = true, value_name = "FILE")]
-    files: Vec<PathBuf>,
-    /// Print one JSON object a file
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    read: ReadOptions,
+    reports: Reports,
 }
 
-pub fn run(args: &Args) -> Result<()> {
-    args.read.each(&args.files, |input| {
+pub fn run(Args { reports }: &Args) -> Result<()> {
+    reports.each(|input| {
         let result = with_format!(input.format, roundtrip(input))?;
         result.notes.iter().for_each(|(page, note)| input.note(format_args!("page {page}: {note}")));
         if let more @ 1.. = result.noted_pages - result.notes.len() as u64 {
@@ -33,7 +25,7 @@ pub fn run(args: &Args) -> Result<()> {
         if !result.is_identical() {
             mark_damaged();
         }
-        if args.json { print_json(&as_json(input, &result)) } else { print_styled(&as_text(input, &result)) }
+        if reports.json { print_json(&as_json(input, &result)) } else { print_styled(&as_text(input, &result)) }
     })
 }
 

@@ -180,6 +180,7 @@ impl Column {
     }
 
     /// The prefix of so many characters, unless that is the whole column or the column is no string.
+    #[cfg(any(feature = "schema", feature = "arbitrary"))]
     pub(crate) fn prefix(&self, characters: u32) -> Option<u16> {
         let length = match self.kind {
             ColumnType::Char(length, _) => length.into(),

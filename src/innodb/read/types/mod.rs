@@ -29,6 +29,7 @@ pub enum BlobSize {
 }
 
 impl BlobSize {
+    #[cfg(any(feature = "schema", feature = "arbitrary"))]
     pub(crate) const ALL: [Self; 4] = [Self::Tiny, Self::Normal, Self::Medium, Self::Long];
 
     pub(crate) fn max_bytes(self) -> u32 {
