@@ -84,7 +84,7 @@ fn whole_index(c: &mut Criterion) {
     c.bench_function("cdx/build", |b| b.iter(|| build(tempfile::tempfile().unwrap(), &keys)));
 
     // The directory's leaf has keys of another length.
-    let pages = in_memory.pages(3..u32::MAX).map(Result::unwrap).filter(|(_, page)| page.kind() == "leaf");
+    let pages = in_memory.pages(3..).map(Result::unwrap).filter(|(_, page)| page.kind() == "leaf");
     let leaves: Vec<&[u8]> =
         pages.map(|(number, _)| &bytes[number.offset(PAGE_SIZE) as usize..][..PAGE_SIZE]).collect();
     let sum = |read: fn(&[u8], u16) -> Option<usize>| -> usize {

@@ -101,7 +101,7 @@ fn files(criterion: &mut Criterion) {
         b.iter(|| (1..=ROWS).flat_map(|n| rows.get(n * 7919 % ROWS).unwrap()).count())
     });
     group.bench_function("table/check", |b| b.iter(|| file.check().unwrap()));
-    group.bench_function("table/roundtrip", |b| b.iter(|| file.roundtrip(0..u32::MAX).unwrap()));
+    group.bench_function("table/roundtrip", |b| b.iter(|| file.roundtrip(..).unwrap()));
     group.bench_function("table/build", |b| b.iter(|| table(&schema)));
     group.bench_function("index/rows", |b| {
         b.iter(|| entries.rows().map(|entry| entry.unwrap().rowids().len()).sum::<usize>())

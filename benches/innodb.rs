@@ -76,7 +76,7 @@ fn table(criterion: &mut Criterion) {
         b.iter(|| table.rows().for_each(|row| row.unwrap().values().for_each(|value| drop(black_box(value)))))
     });
     group.bench_function("check", |b| b.iter(|| table.tablespace().check().unwrap()));
-    group.bench_function("roundtrip", |b| b.iter(|| table.tablespace().roundtrip(0..u32::MAX).unwrap()));
+    group.bench_function("roundtrip", |b| b.iter(|| table.tablespace().roundtrip(..).unwrap()));
     group.bench_function("build", |b| b.iter(|| build(&schema)));
     group
         .throughput(Throughput::Elements(1))

@@ -68,6 +68,12 @@ impl From<Vec<u8>> for Bytes {
     }
 }
 
+impl From<Bytes> for Vec<u8> {
+    fn from(bytes: Bytes) -> Self {
+        bytes.0.into_vec()
+    }
+}
+
 impl From<&str> for Bytes {
     fn from(text: &str) -> Self {
         text.as_bytes().into()

@@ -157,6 +157,22 @@ macro_rules! bits {
 
         const ENDIAN: binrw::Endian = binrw::Endian::$endian;
 
+        /// Use these, or binrw, for bytes on disk. `from_bytes` and `into_bytes` are modular-bitfield's, and always
+        /// put the first field first. Its setters panic on a value that is too wide; their `_checked` forms do not.
+        impl $name {
+            /// Reads it from its bytes, in their order on disk.
+            #[inline(always)]
+            pub fn from_disk(bytes: [u8; size_of::<$name>()]) -> Self {
+                Self::from_bytes(in_order(bytes, ENDIAN))
+            }
+
+            /// Its bytes, in their order on disk.
+            #[inline]
+            pub fn to_disk(self) -> [u8; size_of::<$name>()] {
+                in_order(self.into_bytes(), ENDIAN)
+            }
+        }
+
         impl ReadEndian for $name {
             const ENDIAN: EndianKind = EndianKind::Endian(ENDIAN);
         }
@@ -176,7 +192,7 @@ macro_rules! bits {
             ) -> binrw::BinResult<Self> {
                 let mut bytes = [0; size_of::<$name>()];
                 reader.read_exact(&mut bytes)?;
-                Ok(Self::from_bytes(in_order(bytes, ENDIAN)))
+                Ok(Self::from_disk(bytes))
             }
         }
 
@@ -190,7 +206,7 @@ macro_rules! bits {
                 _: binrw::Endian,
                 (): (),
             ) -> binrw::BinResult<()> {
-                Ok(writer.write_all(&in_order(self.into_bytes(), ENDIAN))?)
+                Ok(writer.write_all(&self.to_disk())?)
             }
         }
 

@@ -138,6 +138,11 @@ impl Error {
         self
     }
 
+    /// A key to look for that does not fit its type is the caller's mistake, not the data's.
+    pub(crate) fn of_a_bound(self) -> Self {
+        if self.kind() == ErrorKind::Value { self.with_kind(ErrorKind::Usage) } else { self }
+    }
+
     /// What sort of error this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
@@ -200,5 +205,17 @@ impl From<io::Error> for Error {
         let mut error = Self::new(ErrorKind::Io, &io);
         error.0.io = Some(Arc::new(io));
         error
+    }
+}
+
+/// For a structure that was read or written alone. Unless the stream failed, it counts as [`ErrorKind::Damaged`].
+impl From<binrw::Error> for Error {
+    fn from(error: binrw::Error) -> Self {
+        match error.root_cause() {
+            binrw::Error::Io(io) if io.kind() != io::ErrorKind::UnexpectedEof => {
+                io::Error::new(io.kind(), io.to_string()).into()
+            }
+            _ => Self::from_binrw(ErrorKind::Damaged, &error),
+        }
     }
 }

@@ -1,13 +1,16 @@
 //! What can be done with a file of any format.
 
-use std::ops::{AddAssign, Range};
+use std::ops::{AddAssign, Bound, Range, RangeBounds};
 
 use crate::page::Canvas;
 use crate::source::{cut_short, read_page};
-use crate::{Explanation, PageModel, PageNumber, Report, Result, Source};
+use crate::{Error, Explanation, PageModel, PageNumber, Report, Result, Source};
 
-/// An open file of any format, seen as a run of pages. It is meant for this crate's formats only.
-pub trait PagedFile {
+/// Keeps [`PagedFile`] to this crate's formats, so that it can gain methods.
+pub trait Sealed {}
+
+/// An open file of any of this crate's formats, seen as a run of pages.
+pub trait PagedFile: Sealed {
     /// The format's lossless page.
     type Page: PageModel;
 
@@ -47,14 +50,14 @@ pub trait PagedFile {
     }
 
     /// The pages that start in `range`, each with its number.
-    fn pages(&self, range: Range<u32>) -> Pages<'_, Self> {
-        Pages { file: self, range: range.start..range.end.min(self.page_count()) }
+    fn pages(&self, range: impl RangeBounds<u32>) -> Pages<'_, Self> {
+        Pages { file: self, range: within(range, self.page_count()) }
     }
 
     /// Reads the pages in `range` into their declared structures, writes them, and compares.
     ///
     /// The results of adjoining ranges add up, so callers can split a file among threads.
-    fn roundtrip(&self, range: Range<u32>) -> Result<RoundTrip> {
+    fn roundtrip(&self, range: impl RangeBounds<u32>) -> Result<RoundTrip> {
         let (mut total, mut canvas, mut original) = (RoundTrip::default(), Canvas::default(), Vec::new());
         for item in self.pages(range) {
             let (number, page) = item?;
@@ -77,6 +80,21 @@ pub trait PagedFile {
         }
         Ok(total)
     }
+}
+
+/// Those of the first `count` page numbers that lie in `range`.
+pub(crate) fn within(range: impl RangeBounds<u32>, count: u32) -> Range<u32> {
+    let edge = |bound: Bound<&u32>, is_end: bool, open: u32| match bound {
+        Bound::Included(&number) => number.saturating_add(is_end.into()),
+        Bound::Excluded(&number) => number.saturating_add((!is_end).into()),
+        Bound::Unbounded => open,
+    };
+    edge(range.start_bound(), false, 0)..edge(range.end_bound(), true, count).min(count)
+}
+
+pub(crate) fn verify_exists(file: &impl PagedFile, number: PageNumber) -> Result<()> {
+    let missing = || Error::usage(format_args!("there is no page {number}: the file has {}", file.page_count()));
+    (number.0 < file.page_count()).then_some(()).ok_or_else(missing)
 }
 
 pub(crate) fn whole_pages(file: &(impl PagedFile + ?Sized)) -> Result<()> {

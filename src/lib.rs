@@ -29,6 +29,7 @@
 //! | `arbitrary` | `Arbitrary` for every structure, the generators, and `mutate`; implies `charsets` |
 //! | `cli` | the `pagespec` command, and all of the above |
 
+#![cfg_attr(docsrs, feature(doc_cfg))]
 // The shared code serves all three formats, so a build with fewer leaves some of it idle.
 #![cfg_attr(
     not(all(feature = "innodb", feature = "cdx", feature = "davisbase")),

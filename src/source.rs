@@ -3,6 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::{Error, PageNumber, Result};
 
@@ -38,15 +39,21 @@ impl Source for Vec<u8> {
     }
 }
 
-impl<S: Source + ?Sized> Source for &S {
-    fn size(&self) -> io::Result<u64> {
-        S::size(self)
-    }
+macro_rules! through_pointer {
+    ($($pointer:ty),*) => {$(
+        impl<S: Source + ?Sized> Source for $pointer {
+            fn size(&self) -> io::Result<u64> {
+                S::size(self)
+            }
 
-    fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
-        S::read_exact_at(self, offset, buffer)
-    }
+            fn read_exact_at(&self, offset: u64, buffer: &mut [u8]) -> io::Result<()> {
+                S::read_exact_at(self, offset, buffer)
+            }
+        }
+    )*};
 }
+
+through_pointer!(&S, Box<S>, Arc<S>);
 
 impl Source for File {
     fn size(&self) -> io::Result<u64> {
@@ -66,6 +73,10 @@ impl Source for File {
         io::Seek::seek(&mut file, io::SeekFrom::Start(offset))?;
         io::Read::read_exact(&mut file, buffer)
     }
+}
+
+pub(crate) fn open(path: &Path) -> Result<File> {
+    File::open(path).map_err(|error| Error::from(error).context(path.display()))
 }
 
 /// Makes `buffer` the `length` bytes at the start of `page`. A file that ends too soon is damaged.

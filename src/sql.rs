@@ -26,6 +26,8 @@ pub(crate) enum Token {
     Comment(String),
     /// What stands between parentheses, split at its commas.
     Group(Vec<Vec<Token>>),
+    /// One outside parentheses.
+    Comma,
     Other,
 }
 
@@ -49,29 +51,50 @@ pub(crate) struct CreateTable {
     pub(crate) definitions: Vec<Vec<Token>>,
     /// What follows the definitions.
     pub(crate) options: Vec<Token>,
+    /// The clauses of later `ALTER TABLE` statements.
+    pub(crate) alterations: Vec<Vec<Token>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Verb {
+    Create,
+    CreateTemporary,
+    Alter,
+    Use,
+}
+
+/// A statement about a table, with whatever follows it up to the next.
+struct Statement<'a> {
+    verb: Verb,
+    start: usize,
+    text: &'a str,
+    database: String,
+    table: String,
+}
+
+impl Statement<'_> {
+    fn qualified(&self) -> String {
+        if self.database.is_empty() { self.table.clone() } else { format!("{}.{}", self.database, self.table) }
+    }
 }
 
 impl CreateTable {
-    /// The only statement in `text`, or else the last one for `table`.
+    /// The only statement in `text`, or else the last one for `table`, which may be `database.table`.
     pub(crate) fn find(text: &str, table: Option<&str>) -> Result<Self> {
-        let starts = statement_starts(text);
-        let ends = starts.iter().skip(1).copied().chain([text.len()]);
-        let statements: Vec<&str> = starts.iter().zip(ends).map(|(&start, end)| &text[start..end]).collect();
-        let names: Vec<String> = statements.iter().map(|statement| name_of(statement)).collect();
-        let position =
-            |same: fn(&str, &str) -> bool| names.iter().rposition(|name| table.is_some_and(|t| same(name, t)));
-        let chosen = match (position(str::eq).or_else(|| position(str::eq_ignore_ascii_case)), names.len()) {
-            (Some(index), _) => index,
-            (None, 0) => return Err(Error::usage("the schema holds no CREATE TABLE statement")),
-            (None, 1) => 0,
-            (None, _) => {
-                let wanted = table.map(|table| format!(" and none is called {table:?}")).unwrap_or_default();
-                let names = names.join(", ");
-                return Err(Error::usage(format_args!("the schema has several tables{wanted}; name one of: {names}")));
-            }
+        let statements = statements(text);
+        let chosen = choose(&statements, table)?;
+        let at_line = |error: Error| {
+            error.context(format_args!("CREATE TABLE at line {}", 1 + text[..chosen.start].matches('\n').count()))
         };
-        let line = 1 + text[..starts[chosen]].matches('\n').count();
-        Self::parse(statements[chosen]).map_err(|error| error.context(format_args!("CREATE TABLE at line {line}")))
+        let mut found = Self::parse(chosen.text).map_err(at_line)?;
+        let later = statements.iter().filter(|other| other.verb == Verb::Alter && other.start > chosen.start);
+        for alteration in later.filter(|other| other.table == chosen.table && other.database == chosen.database) {
+            let lexemes = lex(alteration.text, MAX_LENGTH);
+            let clauses =
+                nest(lexemes[name_of(&lexemes).1..].to_vec()).map_err(|error| error.context("ALTER TABLE"))?;
+            found.alterations.extend(clauses.split(|token| *token == Token::Comma).map(<[Token]>::to_vec));
+        }
+        Ok(found)
     }
 
     fn parse(statement: &str) -> Result<Self> {
@@ -79,7 +102,9 @@ impl CreateTable {
         let mut name = String::new();
         for token in tokens.by_ref() {
             match token {
-                Token::Group(definitions) => return Ok(Self { name, definitions, options: tokens.collect() }),
+                Token::Group(definitions) => {
+                    return Ok(Self { name, definitions, options: tokens.collect(), alterations: Vec::new() });
+                }
                 _ if token.is("like") || token.is("select") => break,
                 _ => name = token.name().map_or(name, str::to_owned),
             }
@@ -88,12 +113,65 @@ impl CreateTable {
     }
 }
 
-/// Where each `CREATE TABLE` begins: on a line of its own, after a statement, or in a client's result table.
-fn statement_starts(text: &str) -> Vec<usize> {
+/// A temporary table, such as a routine in a dump may make, counts only where there is no other.
+fn choose<'s, 'a>(statements: &'s [Statement<'a>], table: Option<&str>) -> Result<&'s Statement<'a>> {
+    let with = |verb| statements.iter().filter(|statement| statement.verb == verb).collect::<Vec<_>>();
+    let tables =
+        Some(with(Verb::Create)).filter(|tables| !tables.is_empty()).unwrap_or_else(|| with(Verb::CreateTemporary));
+    let named = |same: fn(&str, &str) -> bool| {
+        let is_wanted = |own: &&Statement<'_>| table.is_some_and(|t| same(&own.table, t) || same(&own.qualified(), t));
+        Some(tables.iter().copied().filter(is_wanted).collect::<Vec<_>>()).filter(|named| !named.is_empty())
+    };
+    let (choices, cause) = match (named(str::eq).or_else(|| named(str::eq_ignore_ascii_case)), &tables[..]) {
+        (Some(named), _)
+            if let [.., last] = named[..]
+                && named.iter().all(|own| own.database == last.database) =>
+        {
+            return Ok(last);
+        }
+        (Some(named), _) => (named, "the table in several databases".to_owned()),
+        (None, []) => return Err(Error::usage("the schema holds no CREATE TABLE statement")),
+        (None, [only]) => return Ok(only),
+        (None, _) => (
+            tables.clone(),
+            format!(
+                "several tables{}",
+                table.map(|table| format!(" and none is called {table:?}")).unwrap_or_default()
+            ),
+        ),
+    };
+    let names: Vec<String> = choices.into_iter().map(Statement::qualified).collect();
+    Err(Error::usage(format_args!("the schema has {cause}; name one of: {}", names.join(", "))))
+}
+
+fn statements(text: &str) -> Vec<Statement<'_>> {
+    let starts = statement_starts(text);
+    let ends = starts.iter().skip(1).map(|&(start, _)| start).chain([text.len()]);
+    let (mut statements, mut in_use) = (Vec::new(), String::new());
+    for (&(start, verb), end) in starts.iter().zip(ends) {
+        let text = &text[start..end];
+        let (mut names, _) = name_of(&lex(text, 1024));
+        let last = names.pop().unwrap_or_default();
+        match verb {
+            Verb::Use => in_use = last,
+            _ => statements.push(Statement {
+                verb,
+                start,
+                text,
+                database: names.pop().unwrap_or(in_use.clone()),
+                table: last,
+            }),
+        }
+    }
+    statements
+}
+
+/// Where each statement begins: on a line of its own, after another, or in a client's result table.
+fn statement_starts(text: &str) -> Vec<(usize, Verb)> {
     let (mut starts, mut at, mut may_start) = (Vec::new(), 0, true);
     while let Some(&byte) = text.as_bytes().get(at) {
-        if may_start && byte.eq_ignore_ascii_case(&b'c') && creates_table(&text[at..]) {
-            starts.push(at);
+        if may_start && b"cau".contains(&byte.to_ascii_lowercase()) {
+            starts.extend(verb_of(&text[at..]).map(|verb| (at, verb)));
         }
         may_start = b"\n\r\t;|:>/\"".contains(&byte) || may_start && (byte == b' ' || !byte.is_ascii());
         at += passed_over(&text.as_bytes()[at..]).max(1);
@@ -101,11 +179,17 @@ fn statement_starts(text: &str) -> Vec<usize> {
     starts
 }
 
-fn creates_table(text: &str) -> bool {
-    let is_modifier = |word: &&str| ["or", "replace", "temporary"].iter().any(|known| word.eq_ignore_ascii_case(known));
-    let mut words = text[..text.floor_char_boundary(200)].split_ascii_whitespace().filter(|word| !is_modifier(word));
-    ["create", "table"].iter().all(|wanted| words.next().is_some_and(|word| word.eq_ignore_ascii_case(wanted)))
-        && !is_heading(text)
+fn verb_of(text: &str) -> Option<Verb> {
+    let head = text[..text.floor_char_boundary(200)].to_ascii_lowercase();
+    let words: Vec<&str> =
+        head.split_ascii_whitespace().filter(|word| !["or", "replace"].contains(word)).take(3).collect();
+    match words[..] {
+        ["create", "table", ..] if !is_heading(text) => Some(Verb::Create),
+        ["create", "temporary", "table"] => Some(Verb::CreateTemporary),
+        ["alter", "table", ..] => Some(Verb::Alter),
+        ["use", name, ..] if name.ends_with(';') => Some(Verb::Use),
+        _ => None,
+    }
 }
 
 /// Whether this is the client's column heading "Create Table", which no name follows on its line.
@@ -134,9 +218,24 @@ fn passed_over(text: &[u8]) -> usize {
     .unwrap_or(text.len())
 }
 
-fn name_of(statement: &str) -> String {
-    let head = lex(statement, 1024).into_iter().take_while(|lexeme| *lexeme != Lexeme::LParen);
-    head.filter_map(|lexeme| Some(simplify(lexeme)?.name()?.to_owned())).last().unwrap_or_default()
+/// The parts of the dotted name after a statement's keywords, and how many lexemes lead up to its end.
+fn name_of(lexemes: &[Lexeme]) -> (Vec<String>, usize) {
+    const KEYWORDS: [&str; 10] =
+        ["create", "or", "replace", "temporary", "alter", "table", "use", "if", "not", "exists"];
+    let (mut names, mut end, mut wants_name) = (Vec::new(), 0, true);
+    for (index, lexeme) in lexemes.iter().enumerate() {
+        match &simplify(lexeme.clone()) {
+            None | Some(Token::Comment(_)) => {}
+            Some(token) if names.is_empty() && KEYWORDS.iter().any(|word| token.is(word)) => {}
+            Some(token) if wants_name && let Some(name) = token.name() => {
+                names.push(name.to_owned());
+                (end, wants_name) = (index + 1, false);
+            }
+            _ if *lexeme == Lexeme::Period => wants_name = true,
+            _ => break,
+        }
+    }
+    (names, end)
 }
 
 /// The tokens up to the first that is malformed, which is mostly in whatever follows the statement.
@@ -181,6 +280,7 @@ fn simplify(lexeme: Lexeme) -> Option<Token> {
         Lexeme::HexStringLiteral(digits) => Token::Hex(digits),
         Lexeme::Whitespace(Whitespace::MultiLineComment(text)) => Token::Comment(text),
         Lexeme::Whitespace(_) => return None,
+        Lexeme::Comma => Token::Comma,
         _ => Token::Other,
     })
 }

@@ -7,7 +7,7 @@ pub fn page(page: &impl PageModel, bytes: &[u8]) {
 }
 
 fn file(file: &impl PagedFile) {
-    if let Ok(result) = file.roundtrip(0..u32::MAX) {
+    if let Ok(result) = file.roundtrip(..) {
         assert_eq!(result.difference, None);
     } else {
         assert!(file.verify_length().is_err(), "only a cut file may fail to round-trip");
@@ -43,7 +43,7 @@ pub fn davisbase_file(bytes: &[u8]) {
     let Ok(tree) = davisbase::Tree::new(bytes) else { return };
     file(&tree);
     if let Ok(table) = tree.table() {
-        table.rows().chain(table.seek(3)).flatten().for_each(|row| row.values().for_each(drop));
+        table.rows().chain(table.seek(3).into_iter().flatten()).flatten().for_each(|row| row.values().for_each(drop));
     }
     if let Ok(index) = tree.index() {
         index.rows().chain(index.seek(3).into_iter().flatten()).flatten().for_each(|entry| drop(entry.key()));

@@ -14,6 +14,8 @@ pub use read::{Index, KeyType, Pad, Part, Row, Rows, Tag, TagDefinition, recogni
 use crate::source::cut_short;
 use crate::{PageNumber, PagedFile, Report, Result, Source};
 
+impl<S> crate::file::Sealed for Index<S> {}
+
 impl<S: Source> PagedFile for Index<S> {
     type Page = layout::Page;
 
@@ -30,6 +32,7 @@ impl<S: Source> PagedFile for Index<S> {
     }
 
     fn page(&self, number: PageNumber) -> Result<layout::Page> {
+        crate::file::verify_exists(self, number)?;
         self.read_whole(number)
     }
 

@@ -2,7 +2,10 @@
 
 use super::layout::{IndexView, Page};
 use super::read::Tablespace;
+use crate::file::{Sealed, verify_exists};
 use crate::{Explanation, PageModel, PageNumber, PagedFile, Report, Result, Source};
+
+impl<S> Sealed for Tablespace<S> {}
 
 impl<S: Source> PagedFile for Tablespace<S> {
     type Page = Page;
@@ -20,6 +23,7 @@ impl<S: Source> PagedFile for Tablespace<S> {
     }
 
     fn page(&self, number: PageNumber) -> Result<Page> {
+        verify_exists(self, number)?;
         let mut bytes = Vec::new();
         self.read(number, &mut bytes)?;
         if self.unsupported.is_some() {
@@ -36,7 +40,7 @@ impl<S: Source> PagedFile for Tablespace<S> {
     }
 
     fn check(&self) -> Result<Report> {
-        self.check_pages(0..self.page_count())
+        self.check_pages(..)
     }
 
     fn verify_length(&self) -> Result<()> {

@@ -17,6 +17,8 @@ use crate::{Error, Result};
 ///
 /// Builders also take a value as its text: a date as `"2016-03-23"`, a decimal as `"0.30"`, bytes as `"0x00ff"`.
 ///
+/// NaN equals itself here. Decimals and times are equal only if they have as many digits: `1.0` is not `1.00`.
+///
 /// ```
 /// use pagespec::Value;
 ///
@@ -24,7 +26,7 @@ use crate::{Error, Result};
 /// assert_eq!(row[0].as_i64(), Some(933));
 /// assert_eq!(row.map(|value| value.to_string()), ["933", "Rover", "NULL"]);
 /// ```
-#[derive(Clone, Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub enum Value<'a> {
     /// SQL's NULL.
@@ -177,6 +179,26 @@ impl Value<'_> {
     }
 }
 
+impl PartialEq for Value<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Null, Self::Null) => true,
+            (Self::Bool(own), Self::Bool(other)) => own == other,
+            (Self::Integer(own), Self::Integer(other)) => own == other,
+            (Self::Float(own), Self::Float(other)) => own == other || own.is_nan() && other.is_nan(),
+            (Self::Decimal(own), Self::Decimal(other)) => own == other,
+            (Self::Date(own), Self::Date(other)) => own == other,
+            (Self::Time(own), Self::Time(other)) => own == other,
+            (Self::DateTime(own), Self::DateTime(other)) => own == other,
+            (Self::Text(own), Self::Text(other)) => own == other,
+            (Self::Binary(own), Self::Binary(other)) => own == other,
+            _ => false,
+        }
+    }
+}
+
+impl Eq for Value<'_> {}
+
 impl fmt::Display for Value<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
@@ -206,8 +228,14 @@ macro_rules! value_from {
 }
 
 value_from! {
-    Bool(bool), Integer(i8, i16, i32, i64, u8, u16, u32, u64), Float(f32, f64), Decimal(Decimal),
-    Date(Date), Time(Time), DateTime(DateTime), Text(&'a str, String, Cow<'a, str>), Binary(&'a [u8], Vec<u8>)
+    Bool(bool), Integer(i8, i16, i32, i64, i128, u8, u16, u32, u64), Float(f32, f64), Decimal(Decimal),
+    Date(Date), Time(Time), DateTime(DateTime), Text(&'a str, &'a String, String, Cow<'a, str>), Binary(&'a [u8], &'a Vec<u8>, Vec<u8>)
+}
+
+impl<'a, const N: usize> From<&'a [u8; N]> for Value<'a> {
+    fn from(bytes: &'a [u8; N]) -> Self {
+        bytes.as_slice().into()
+    }
 }
 
 impl<'a, T: Into<Value<'a>>> From<Option<T>> for Value<'a> {

@@ -29,7 +29,8 @@ pub fn print_json(json: &serde_json::Value) -> Result<()> {
 pub fn write_file(path: &Path, inputs: &[&Path], write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
     let named = |error: io::Error| Error::from(error).context(path.display());
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    if inputs.iter().any(|input| fs::canonicalize(input).is_ok_and(|input| input == target)) {
+    let real = |&input: &&Path| fs::canonicalize(if input == "-" { Path::new("/dev/stdin") } else { input });
+    if inputs.iter().flat_map(real).any(|input| input == target) {
         return Err(usage(format_args!("{}: the output would replace an input", path.display())));
     }
     if target.exists() && !target.is_file() {

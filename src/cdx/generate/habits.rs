@@ -15,7 +15,7 @@ pub(super) struct Habits {
 
 /// Every page of the file, each with its number.
 pub(super) fn pages(image: &Image) -> Result<Vec<(PageNumber, Page)>> {
-    Index::new(&image.bytes)?.pages(0..u32::MAX).collect()
+    Index::new(&image.bytes)?.pages(..).collect()
 }
 
 pub(super) fn replace(image: &mut Image, number: PageNumber, page: &Page) -> Result<()> {

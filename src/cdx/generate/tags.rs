@@ -5,6 +5,7 @@ use arbitrary::{Result, Unstructured};
 use super::{ExpectedEntry, ExpectedTag, unwritable};
 use crate::bytes::trim_end;
 use crate::cdx::layout::{Bitmap, Geometry, RecordNumber};
+use crate::cdx::read::NOT_NULL;
 use crate::cdx::{KeyType, Pad, TagDefinition};
 use crate::fuzz::{bytes_exactly, edgy, one_in};
 use crate::{Date, DateTime, Decimal, Value};
@@ -121,7 +122,7 @@ impl Drawer {
         Ok(match tag.key_type {
             _ if tag.collation.is_some() => {
                 let length = edgy(u, 0..=room, &[])?.min(32);
-                bytes_exactly(u, length)?.into()
+                [&[NOT_NULL][..tag.nullable.into()], &bytes_exactly(u, length)?].concat().into()
             }
             Some(KeyType::Logical) => u.arbitrary::<bool>()?.into(),
             Some(KeyType::Integer) => (whole_number(u)?.clamp(i32::MIN.into(), i32::MAX.into())).into(),

@@ -70,6 +70,9 @@ impl LeafEntry {
 }
 
 /// The body of a leaf.
+///
+/// It is written as it stands. An entry's counts and text must add up to the tag's key length, or the keys after it
+/// shift; [`Builder`](crate::cdx::Builder) makes leaves from keys.
 #[apply(model)]
 pub struct Leaf {
     /// How the entries are packed.

@@ -72,6 +72,7 @@ pub struct Node {
 
 /// What a node holds.
 #[apply(model)]
+#[non_exhaustive]
 pub enum Body {
     /// One entry for each child.
     Interior(Vec<InteriorEntry>),

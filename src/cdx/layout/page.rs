@@ -39,6 +39,7 @@ pub enum Role {
 /// # Ok::<(), pagespec::Error>(())
 /// ```
 #[apply(model)]
+#[non_exhaustive]
 pub struct Page {
     /// How many bytes it fills.
     pub size: usize,
@@ -52,6 +53,7 @@ pub struct Page {
 
 /// The structures of a page.
 #[apply(model)]
+#[non_exhaustive]
 pub enum Content {
     /// The header of the file or of a tag.
     Header {
@@ -71,6 +73,11 @@ pub enum Content {
 }
 
 impl Page {
+    /// A page of `size` bytes that holds `content`, and zeros elsewhere.
+    pub fn new(size: usize, content: Content) -> Self {
+        Self { size, content, gaps: Vec::new(), note: None }
+    }
+
     /// Reads the page that fills `bytes`. What cannot be read in that role is carried as it is, with a note.
     pub fn parse(bytes: &[u8], role: Role) -> Self {
         let mut scanner = Scanner::new(bytes);

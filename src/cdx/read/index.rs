@@ -12,7 +12,7 @@ use crate::bytes::trim_end;
 use crate::cdx::layout::{Expressions, Geometry, Header, Page, Pointer, PoolExtents, Role, Signature};
 use crate::describe::offset_of;
 use crate::page::decode;
-use crate::source::{cut_short, read_page};
+use crate::source::{cut_short, open, read_page};
 use crate::{Error, ErrorKind, PageNumber, Result, Source, file_beside};
 
 /// An open compact index: a compound `.cdx` or `.dcx`, or a single `.idx`.
@@ -60,7 +60,7 @@ pub(in crate::cdx) struct Listing {
 impl Index {
     /// Opens a file. If its table lies beside it, that gives the keys their types and code page.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Ok(Self::new(File::open(&path)?)?.with_table_beside(path))
+        Ok(Self::new(open(path.as_ref())?)?.with_dbf_beside(path))
     }
 }
 
@@ -95,14 +95,14 @@ impl<S: Source> Index<S> {
     }
 
     /// Takes the keys' types and code page from the header of the `.dbf` that the index belongs to.
-    pub fn with_table(self, table: &impl Source) -> Result<Self> {
+    pub fn with_dbf(self, table: &impl Source) -> Result<Self> {
         Ok(Self { table: Some(Table::read(table)?), ..self })
     }
 
-    /// Like [`with_table`](Self::with_table), if a readable table lies beside `path`: a `.dbc` for a `.dcx`, else a
+    /// Like [`with_dbf`](Self::with_dbf), if a readable table lies beside `path`: a `.dbc` for a `.dcx`, else a
     /// `.dbf`, in any letter case.
     #[must_use]
-    pub fn with_table_beside(self, path: impl AsRef<Path>) -> Self {
+    pub fn with_dbf_beside(self, path: impl AsRef<Path>) -> Self {
         let is_container = path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dcx"));
         let file = file_beside(path, if is_container { "dbc" } else { "dbf" }).and_then(|path| File::open(path).ok());
         Self { table: file.and_then(|file| Table::read(&file).ok()).or(self.table), ..self }
@@ -220,10 +220,6 @@ impl<S: Source> Index<S> {
         let page_size = self.geometry.page_size;
         let size = if role == Role::Header { self.geometry.header_size() } else { page_size };
         let rest = self.size.saturating_sub(start.offset(page_size));
-        if rest == 0 {
-            let last = (self.size - 1) / page_size as u64;
-            return Err(Error::usage(format_args!("there is no page {number}: the last is {last}")));
-        }
         let mut bytes = Vec::new();
         read_page(&self.source, start, page_size, rest.min(size as u64) as usize, &mut bytes)?;
         if bytes.len() < size {

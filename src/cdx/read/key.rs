@@ -113,7 +113,7 @@ impl Default for Codec {
     }
 }
 
-pub(super) const NOT_NULL: u8 = 0x80;
+pub(in crate::cdx) const NOT_NULL: u8 = 0x80;
 const SIGN: u64 = 1 << 63;
 const JULIAN_DAY_OF_1970: i64 = 2_440_588;
 const MILLIS_PER_DAY: i64 = 86_400_000;

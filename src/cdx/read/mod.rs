@@ -19,7 +19,7 @@ pub use definition::TagDefinition;
 pub use detect::recognizes;
 pub(super) use index::Heading;
 pub use index::Index;
-pub(super) use key::Codec;
+pub(super) use key::{Codec, NOT_NULL};
 pub use key::{KeyType, Pad};
 pub(super) use keys::Keys;
 pub use rows::{Part, Row, Rows};

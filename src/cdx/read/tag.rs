@@ -4,10 +4,9 @@ use std::ops::{Bound, RangeBounds};
 
 use super::cursor::{Cut, Limit};
 use super::index::{Heading, Listing};
-use super::key::NOT_NULL;
 use super::pad::Evidence;
 use super::table::Table;
-use super::{Codec, Index, KeyType, Pad, Part, Rows, TagDefinition, Tree};
+use super::{Codec, Index, KeyType, NOT_NULL, Pad, Part, Row, Rows, TagDefinition, Tree};
 use crate::bytes::trim_end;
 use crate::cdx::layout::Order;
 use crate::{Error, PageNumber, Result, Source, Value};
@@ -135,8 +134,13 @@ impl<'a, S: Source> Tag<'a, S> {
         self.between(Limit::Open, Limit::Open)
     }
 
+    /// The first entry with this key.
+    pub fn get<'v>(&self, key: impl Into<Value<'v>>) -> Result<Option<Row>> {
+        self.get_all(key)?.next().transpose()
+    }
+
     /// The entries with this key.
-    pub fn get<'v>(&self, key: impl Into<Value<'v>>) -> Result<Rows<'a, S>> {
+    pub fn get_all<'v>(&self, key: impl Into<Value<'v>>) -> Result<Rows<'a, S>> {
         let key = key.into();
         Ok(self.between(self.cut(&key, false)?, self.cut(&key, true)?))
     }
@@ -188,7 +192,7 @@ impl<'a, S: Source> Tag<'a, S> {
         }
         let mut bytes = Vec::with_capacity(codec.key_length.into());
         let typed = codec.suiting(key).map_err(|error| self.named(error))?;
-        typed.encode(key, &mut bytes).map_err(|error| self.named(error))?;
+        typed.encode(key, &mut bytes).map_err(|error| self.named(error.of_a_bound()))?;
         Ok((typed, bytes))
     }
 

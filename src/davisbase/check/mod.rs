@@ -9,9 +9,11 @@ pub use rules::RULES;
 
 use super::layout::Page;
 use super::read::{Fault, Flaw, Node, Pager, Step, Tree, Walk};
-use crate::file::whole_pages;
+use crate::file::{Sealed, verify_exists, whole_pages};
 use crate::source::read_page;
-use crate::{Error, PageNumber, PagedFile, Report, Result, Source};
+use crate::{PageNumber, PagedFile, Report, Result, Source};
+
+impl<S> Sealed for Tree<S> {}
 
 impl<S: Source> PagedFile for Tree<S> {
     type Page = Page;
@@ -29,10 +31,8 @@ impl<S: Source> PagedFile for Tree<S> {
     }
 
     fn page(&self, number: PageNumber) -> Result<Page> {
+        verify_exists(self, number)?;
         let rest = self.size().saturating_sub(number.offset(self.page_size()));
-        if rest == 0 {
-            return Err(Error::usage(format_args!("there is no page {number}: the file has {}", self.page_count())));
-        }
         let mut bytes = Vec::new();
         read_page(self.source(), number, self.page_size(), rest.min(self.page_size() as u64) as usize, &mut bytes)?;
         Page::parse(&bytes)

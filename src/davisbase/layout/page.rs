@@ -8,6 +8,7 @@ use crate::{Error, Gap, PageModel, PageOffset, Result};
 
 /// A page: its header, the offset array, the cells, and whatever lies between them.
 #[apply(model)]
+#[non_exhaustive]
 pub struct Page {
     /// How many bytes it fills: the file's page size, unless the file ends inside it.
     pub size: usize,

@@ -26,6 +26,14 @@ pub struct Index<'a, S = std::fs::File> {
     tree: &'a Tree<S>,
 }
 
+impl<S> Clone for Index<'_, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S> Copy for Index<'_, S> {}
+
 impl<'a, S: Source> Index<'a, S> {
     pub(super) fn new(tree: &'a Tree<S>) -> Self {
         Self { tree }

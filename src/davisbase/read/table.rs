@@ -27,6 +27,14 @@ pub struct Table<'a, S = std::fs::File> {
     tree: &'a Tree<S>,
 }
 
+impl<S> Clone for Table<'_, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S> Copy for Table<'_, S> {}
+
 impl<'a, S: Source> Table<'a, S> {
     pub(super) fn new(tree: &'a Tree<S>) -> Self {
         Self { tree }
@@ -42,22 +50,22 @@ impl<'a, S: Source> Table<'a, S> {
     /// The row with this rowid. Like `seek` and `range`, it finds only what the tree reaches.
     pub fn get(&self, rowid: impl Into<RowId>) -> Result<Option<Row>> {
         let rowid = rowid.into();
-        Ok(self.range(rowid..=rowid).0.first()?.map(Row))
+        Ok(self.range(rowid..=rowid)?.0.first()?.map(Row))
     }
 
     /// The rows from the first at or after `rowid`.
-    pub fn seek(&self, rowid: impl Into<RowId>) -> Rows<'a, S> {
+    pub fn seek(&self, rowid: impl Into<RowId>) -> Result<Rows<'a, S>> {
         self.range(rowid.into()..)
     }
 
     /// The rows whose rowids lie within `bounds`.
-    pub fn range<K: Into<RowId> + Copy>(&self, bounds: impl RangeBounds<K>) -> Rows<'a, S> {
-        Rows(Cursor::within(self.tree, keys(bounds)))
+    pub fn range<K: Into<RowId> + Copy>(&self, bounds: impl RangeBounds<K>) -> Result<Rows<'a, S>> {
+        Ok(Rows(Cursor::within(self.tree, keys(bounds))))
     }
 
     /// Like [`range`](Self::range), but it reads every page, to find rows that the tree misses or misplaces too.
-    pub fn scan<K: Into<RowId> + Copy>(&self, bounds: impl RangeBounds<K>) -> Rows<'a, S> {
-        Rows(Cursor::new(self.tree, self.tree.whole(), Some(keys(bounds))))
+    pub fn scan<K: Into<RowId> + Copy>(&self, bounds: impl RangeBounds<K>) -> Result<Rows<'a, S>> {
+        Ok(Rows(Cursor::new(self.tree, self.tree.whole(), Some(keys(bounds)))))
     }
 
     /// Splits the table for threads. It reads every page once.
@@ -110,6 +118,16 @@ impl Row {
     #[inline]
     pub fn values(&self) -> impl ExactSizeIterator<Item = Value<'_>> {
         self.0.fields().map(value)
+    }
+
+    /// The value of the column at that place, if the row has so many.
+    pub fn value(&self, column: usize) -> Option<Value<'_>> {
+        self.values().nth(column)
+    }
+
+    /// Copies of all the values, which outlive the row.
+    pub fn to_vec(&self) -> Vec<Value<'static>> {
+        self.values().map(Value::into_owned).collect()
     }
 
     /// The leaf that holds it.

@@ -81,7 +81,7 @@ pub(crate) struct Shape {
 impl Tree {
     /// Opens a file for reading. One of no bytes is an empty table if its extension is `.tbl`.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        let tree = Self::new(File::open(&path)?)?;
+        let tree = Self::new(crate::source::open(path.as_ref())?)?;
         if tree.shape.size == 0 && !Kind::Table.is_named(path.as_ref()) {
             return Err(Error::damaged("the file is empty, which only a .tbl file may be"));
         }

@@ -83,6 +83,7 @@ impl Encoder {
                 value => {
                     scratch.clear();
                     field.encode(self.style, value, &mut scratch)?;
+                    field.column.verify_range(value).map_err(|error| field.column.blame(error))?;
                     Some(scratch[..].into())
                 }
             };

@@ -68,7 +68,7 @@ impl<W: Write + Seek> Builder<W> {
         schema.validate()?;
         Geometry::validate(options.page_size)?;
         if schema.row_format == RowFormat::Compressed {
-            return Err(not_supported("a compressed table (ROW_FORMAT=COMPRESSED)"));
+            return Err(not_supported("a compressed table (ROW_FORMAT=COMPRESSED, KEY_BLOCK_SIZE or PAGE_COMPRESSED)"));
         }
         let dynamic = schema.row_format == RowFormat::Dynamic;
         let flags = SpaceFlags::plain(options.page_size, options.checksum == ChecksumKind::FullCrc32, dynamic);

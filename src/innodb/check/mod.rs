@@ -7,7 +7,7 @@ mod links;
 mod records;
 mod rules;
 
-use std::ops::Range;
+use std::ops::RangeBounds;
 
 pub use rules::RULES;
 pub(super) use rules::*;
@@ -16,6 +16,7 @@ use super::layout::{FileHeader, IndexView, Locations, PageType, TRAILER_SIZE, Tr
 use super::read::{Tablespace, not_supported};
 use crate::bytes::trim_end;
 use crate::describe::offset_of;
+use crate::file::within;
 use crate::page::decode_with;
 use crate::source::cut_short;
 use crate::{PageNumber, Report, Result, Rule, Source};
@@ -32,7 +33,8 @@ struct Checker<'a, S> {
 
 impl<S: Source> Tablespace<S> {
     /// Checks the pages in `range`. The reports on adjoining ranges add up, so callers can split a file among threads.
-    pub fn check_pages(&self, range: Range<u32>) -> Result<Report> {
+    pub fn check_pages(&self, range: impl RangeBounds<u32>) -> Result<Report> {
+        let range = within(range, self.whole_pages());
         self.verify_supported()?;
         let mut checker = Checker {
             space: self,
@@ -44,7 +46,7 @@ impl<S: Source> Tablespace<S> {
             checker.file()?;
         }
         let (mut page, mut found) = (Vec::new(), Locations::default());
-        for number in (range.start..range.end.min(self.whole_pages())).map(PageNumber) {
+        for number in range.map(PageNumber) {
             checker.number = number;
             let header = self.read(number, &mut page)?;
             if trim_end(&page, 0).is_empty() || !checker.frame(&header, &page)? {

@@ -31,6 +31,7 @@ use crate::{Error, Gap, PageModel, PageNumber, Result};
 /// # Ok::<(), pagespec::Error>(())
 /// ```
 #[apply(model)]
+#[non_exhaustive]
 pub struct Page {
     /// The page's size in bytes.
     pub size: usize,

@@ -3,12 +3,14 @@
 use super::plan::FieldPlan;
 use super::roots::Tree;
 use super::rows::contradiction;
+use super::schema::MAX_COLUMNS;
 use super::{Fallback, Plan, Role, Schema, Storage, Tablespace};
 use crate::innodb::layout::{
-    Boundaries, ColumnMap, ExternalRef, IndexView, Located, RecordFormat, Span, State, Style, Width, locate,
+    Boundaries, ColumnMap, ExternalRef, FileHeader, IndexHeader, IndexView, Located, PageType, RecordFormat,
+    RecordHeader, Span, State, Style, Width, locate,
 };
 use crate::page::{decode, decode_with};
-use crate::{Error, ErrorKind, Result, Source};
+use crate::{Error, ErrorKind, PageNumber, PageOffset, Result, Source};
 
 fn mismatch(expected: impl std::fmt::Display, found: impl std::fmt::Display) -> Error {
     contradiction(Error::expected(expected, found).with_kind(ErrorKind::Mismatch))
@@ -59,48 +61,77 @@ impl Plan {
     }
 }
 
+/// What records had before the first instant change.
+#[derive(Clone, Copy)]
+struct Core {
+    fields: usize,
+    null_bytes: Option<usize>,
+}
+
+impl Core {
+    fn of(self, format: RecordFormat) -> RecordFormat {
+        let mut format = format.with_core_fields(self.fields);
+        format.core_null_bytes = self.null_bytes.unwrap_or(format.core_null_bytes);
+        format
+    }
+}
+
+fn metadata_record(view: &IndexView<'_>) -> Result<(PageOffset, RecordHeader)> {
+    let first = view.chain().next().transpose()?.filter(|(_, header)| header.info().minimum());
+    first.ok_or_else(|| Error::expected("the metadata record", "an ordinary one"))
+}
+
 impl<S: Source> Tablespace<S> {
     /// MariaDB's scheme: the root counts the core fields, and the first leaf record holds the others' defaults.
-    pub(super) fn apply_metadata(&self, tree: Tree, mut plan: Plan, schema: &Schema) -> Result<Plan> {
-        let (mut root, mut page, mut spans) = (Vec::new(), Vec::new(), Vec::new());
-        self.read(tree.root, &mut root)?;
-        let core_fields = usize::from(IndexView::new(&root)?.header.inserts.core_fields());
-        let (boundaries, _): (Boundaries, _) = decode_with(&root, Boundaries::OFFSET, (tree.style,))?;
-        let with_core = |format: RecordFormat| {
-            let mut format = format.with_core_fields(core_fields);
-            format.core_null_bytes = boundaries.core_null_bytes().unwrap_or(format.core_null_bytes);
-            format
-        };
-        plan.format = with_core(plan.format);
-
-        let leaf = self.descend(tree, &plan.format, |_, _| 0);
-        let (leaf, view) = match leaf.and_then(|leaf| Ok((leaf, self.read_node(leaf, tree, Some(0), &mut page)?))) {
-            // Rows that have all their fields can do without the defaults.
-            Err(error) if error.kind() == ErrorKind::Damaged && !boundaries.has_column_map() => return Ok(plan),
-            other => other?,
-        };
-        let first = view.chain().next().transpose()?.filter(|(_, header)| header.info().minimum());
-        let (origin, header) =
-            first.ok_or_else(|| Error::expected("the metadata record", "an ordinary one").on_page(leaf))?;
-        let map_field = header.info().deleted().then_some(plan.format.key_fields + 2);
-        if let Some(field) = map_field {
-            let start = match tree.style {
-                // Whatever has a variable width in its key is empty.
-                Style::New => {
-                    usize::from(origin)
-                        + plan.format.fields[..field].iter().map(|field| fixed_size(field.width)).sum::<usize>()
-                }
-                Style::Old => {
-                    locate(view.page, origin, header, view.shape(None), &mut spans)?;
-                    spans.get(field).map_or(0, |span| span.range().start)
-                }
-            };
-            let mut bytes = Vec::new();
-            let reference: ExternalRef = decode(view.page, start)?;
-            self.follow(reference, |_, piece| bytes.extend_from_slice(piece)).map_err(|error| error.on_page(leaf))?;
-            plan.remap(&decode(&bytes, 0)?, schema)?;
-            plan.format = with_core(plan.format);
+    pub(super) fn with_metadata(&self, tree: Tree, mut plan: Plan, schema: &Schema) -> Result<Plan> {
+        let (mut root, mut page) = (Vec::new(), Vec::new());
+        if self.read_node(tree.root, tree, None, &mut root).is_err() {
+            return Ok(self.metadata_without_root(tree, &plan, schema).unwrap_or(plan));
         }
+        if tree.page_type != PageType::SDI_BLOB_OR_INSTANT_ROOT {
+            return Ok(plan);
+        }
+        let (boundaries, _): (Boundaries, _) = decode_with(&root, Boundaries::OFFSET, (tree.style,))?;
+        let fields = IndexView::new(&root)?.header.inserts.core_fields().into();
+        let core = Core { fields, null_bytes: boundaries.core_null_bytes() };
+        plan.format = core.of(plan.format);
+
+        let leaf = self.descend(tree, &plan.format, |_, _| 0).or_else(|error| self.first_leaf(tree).ok_or(error));
+        match leaf.and_then(|leaf| Ok((leaf, self.read_node(leaf, tree, Some(0), &mut page)?))) {
+            // Rows that have all their fields can do without the defaults.
+            Err(error) if error.kind() == ErrorKind::Damaged && !boundaries.has_column_map() => Ok(plan),
+            Err(error) => Err(error),
+            Ok((leaf, view)) => self.apply_metadata(&view, core, plan, schema).map_err(|error| error.on_page(leaf)),
+        }
+    }
+
+    /// The metadata record has every field, so the fewest core fields that make it whole are the lost root's count.
+    fn metadata_without_root(&self, tree: Tree, plan: &Plan, schema: &Schema) -> Option<Plan> {
+        let mut page = Vec::new();
+        let view = self.read_node(self.first_leaf(tree)?, tree, Some(0), &mut page).ok()?;
+        let (origin, header) = metadata_record(&view).ok()?;
+        let most = self
+            .column_map(&view, origin, header, plan)
+            .ok()?
+            .map_or(plan.fields.len(), |map| plan.format.key_fields + 2 + map.fields.len());
+        (plan.format.key_fields + 2..=most.min(MAX_COLUMNS))
+            .find_map(|fields| self.apply_metadata(&view, Core { fields, null_bytes: None }, plan.clone(), schema).ok())
+    }
+
+    /// The leaf that has no left neighbour, if the pages above it are damaged.
+    fn first_leaf(&self, tree: Tree) -> Option<PageNumber> {
+        let is_first = |file: &FileHeader, index: &IndexHeader| {
+            (index.index_id, index.level, file.previous) == (tree.index_id, 0, None)
+        };
+        self.scan().find(|(file, index)| is_first(file, index)).map(|(file, _)| file.page_number)
+    }
+
+    fn apply_metadata(&self, view: &IndexView<'_>, core: Core, mut plan: Plan, schema: &Schema) -> Result<Plan> {
+        let ((origin, header), mut spans) = (metadata_record(view)?, Vec::new());
+        let map = self.column_map(view, origin, header, &plan)?;
+        let map_field = map.is_some().then_some(plan.format.key_fields + 2);
+        map.map_or(Ok(()), |map| plan.remap(&map, schema))?;
+        plan.format = core.of(plan.format);
 
         let record: Located =
             locate(view.page, origin, header, view.shape(Some(&plan.format)), &mut spans).map_err(contradiction)?;
@@ -109,6 +140,34 @@ impl<S: Source> Tablespace<S> {
             field.column.history.fallback = self.fallback(view.page, span, field)?;
         }
         Ok(plan.showing_stored_columns(schema))
+    }
+
+    /// The map that the metadata record refers to, once columns were dropped or moved.
+    fn column_map(
+        &self,
+        view: &IndexView<'_>,
+        origin: PageOffset,
+        header: RecordHeader,
+        plan: &Plan,
+    ) -> Result<Option<ColumnMap>> {
+        if !header.info().deleted() {
+            return Ok(None);
+        }
+        let (field, mut spans, mut bytes) = (plan.format.key_fields + 2, Vec::new(), Vec::new());
+        let start = match view.style {
+            // Whatever has a variable width in its key is empty.
+            Style::New => {
+                usize::from(origin)
+                    + plan.format.fields[..field].iter().map(|field| fixed_size(field.width)).sum::<usize>()
+            }
+            Style::Old => {
+                locate(view.page, origin, header, view.shape(None), &mut spans)?;
+                spans.get(field).map_or(0, |span| span.range().start)
+            }
+        };
+        let reference: ExternalRef = decode(view.page, start)?;
+        self.follow(reference, |_, piece| bytes.extend_from_slice(piece))?;
+        decode(&bytes, 0).map(Some)
     }
 
     fn fallback(&self, page: &[u8], span: Span, field: &FieldPlan) -> Result<Fallback> {

@@ -3,6 +3,7 @@
 mod annotate;
 mod instant;
 mod leaves;
+mod matching;
 mod off_page;
 mod plan;
 mod roots;

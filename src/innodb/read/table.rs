@@ -37,38 +37,12 @@ pub struct Table<S = File> {
 #[cfg(feature = "schema")]
 impl Table {
     /// Opens `NAME.ibd` with the schema that it carries, or else with the one in `NAME.sql` beside it.
+    ///
+    /// It needs the `schema` feature.
     pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
         let space = Tablespace::open(&path)?;
         let schema = Schema::of_file(&space, path.as_ref(), None)?;
         Self::new(space, schema)
-    }
-}
-
-#[cfg(feature = "schema")]
-impl Schema {
-    /// The schema for `space`, which was opened from `path`: its own SDI, or else the `.sql` file beside it.
-    /// Where either has several tables, `table` picks one; by default the file's name does.
-    pub fn of_file<S: Source>(space: &Tablespace<S>, path: &std::path::Path, table: Option<&str>) -> Result<Self> {
-        let table = table.or_else(|| Self::table_name(path));
-        let own = match Self::from_sdi(space, table) {
-            Ok(Some(schema)) => return Ok(schema),
-            Err(error) if error.kind() != ErrorKind::Damaged => return Err(error),
-            other => other.err(),
-        };
-        let Some(beside) = crate::file_beside(path, "sql") else {
-            let name = path.with_extension("sql");
-            return Err(own.unwrap_or_else(|| {
-                Error::usage(format_args!("no schema: the file has none, and there is no {}", name.display()))
-            }));
-        };
-        let text = std::fs::read(&beside).map_err(Error::from);
-        text.and_then(|text| Self::from_sql(&crate::decode_text(&text), table))
-            .map_err(|error| error.context(beside.display()))
-    }
-
-    /// The table that a file is named after. A partition's file is called `table#p#partition.ibd`.
-    pub fn table_name(path: &std::path::Path) -> Option<&str> {
-        path.file_stem()?.to_str()?.split('#').next()
     }
 }
 
@@ -94,14 +68,14 @@ impl<S: Source> Table<S> {
         let (plan, engine) = space.clustered_plan(tree, &schema, core_columns, &unclaimed)?;
 
         let secondary = plan.secondary(&schema, engine);
-        let mut indexes = vec![(tree, plan)];
-        for plan in secondary {
-            // Without SDI nothing names a tree, so each index takes the oldest one whose records fit it.
-            let found = listed(&plan.name).or_else(|| unclaimed.iter().copied().find(|&tree| space.fits(tree, &plan)));
-            unclaimed.retain(|&other| Some(other) != found);
-            indexes.extend(found.map(|tree| (tree, plan)));
-        }
-        space.indexes = indexes;
+        let named: Vec<Option<Tree>> = secondary.iter().map(|plan| listed(&plan.name)).collect();
+        unclaimed.retain(|&other| !named.contains(&Some(other)));
+        let unnamed: Vec<&Plan> =
+            secondary.iter().zip(&named).filter_map(|(plan, tree)| tree.is_none().then_some(plan)).collect();
+        let mut matched = space.match_trees(tree, &plan, &unnamed, &unclaimed).into_iter();
+        let found =
+            named.into_iter().zip(secondary).filter_map(|(tree, plan)| Some((tree.or_else(|| matched.next()?)?, plan)));
+        space.indexes = [(tree, plan)].into_iter().chain(found).collect();
         Ok(Self { space, schema })
     }
 
@@ -154,6 +128,16 @@ impl<S: Source> Table<S> {
         self.clustered().rows()
     }
 
+    /// Cuts the rows into parts for threads. See [`Index::parts`].
+    pub fn parts(&self) -> Result<Vec<Part>> {
+        self.clustered().parts()
+    }
+
+    /// The rows of one of this table's parts.
+    pub fn rows_in(&self, part: &Part) -> Rows<'_, S> {
+        self.clustered().rows_in(part)
+    }
+
     /// The row with this primary key. See [`Index::get`].
     pub fn get(&self, key: &[Value<'_>]) -> Result<Option<Row<'_>>> {
         self.clustered().get(key)
@@ -183,8 +167,7 @@ impl<S: Source> Tablespace<S> {
             let plan = Plan::clustered(schema, engine);
             match core_columns {
                 Some(core_columns) => Ok(plan.with_core_columns(core_columns)),
-                None if tree.page_type == PageType::SDI_BLOB_OR_INSTANT_ROOT => self.apply_metadata(tree, plan, schema),
-                None => Ok(plan),
+                None => self.with_metadata(tree, plan, schema),
             }
             .map(|plan| (plan, engine))
         };
@@ -203,7 +186,7 @@ impl<S: Source> Tablespace<S> {
         if fits(&toggled) && toggled.as_ref().is_ok_and(is_borne_out) { toggled } else { stated }
     }
 
-    fn fits(&self, tree: Tree, plan: &Plan) -> bool {
+    pub(super) fn fits(&self, tree: Tree, plan: &Plan) -> bool {
         let leaf = self.descend(tree, &plan.format, |_, _| 0);
         !leaf.and_then(|leaf| self.try_leaf(leaf, tree, plan)).is_err_and(|error| error.kind() == ErrorKind::Mismatch)
     }
@@ -287,7 +270,7 @@ impl<'t, S: Source> Index<'t, S> {
             .collect())
     }
 
-    /// The entries of one part.
+    /// The entries of one of this index's parts.
     pub fn rows_in(self, part: &Part) -> Rows<'t, S> {
         self.along(Route::Listed(part.leaves.clone().into_iter()))
     }
@@ -350,8 +333,6 @@ impl<'t, S: Source> Index<'t, S> {
             let mut bytes = Vec::new();
             (!value.is_null()).then(|| field.encode(self.tree.style, value, &mut bytes).map(|()| bytes)).transpose()
         });
-        stored
-            .collect::<Result<_>>()
-            .map_err(|error| if error.kind() == ErrorKind::Value { error.with_kind(ErrorKind::Usage) } else { error })
+        stored.collect::<Result<_>>().map_err(Error::of_a_bound)
     }
 }

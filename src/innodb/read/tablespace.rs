@@ -10,7 +10,7 @@ use crate::innodb::layout::{
     SpaceHeader,
 };
 use crate::page::{decode, decode_with};
-use crate::source::{cut_short, read_page};
+use crate::source::{cut_short, open, read_page};
 use crate::{Describe, Error, ErrorKind, PageNumber, Result, Source};
 
 /// An `.ibd` file as a run of pages. Its [`PagedFile`](crate::PagedFile) methods need no schema; for rows, see
@@ -62,7 +62,7 @@ fn probe(source: &impl Source, page_size: Option<usize>) -> Option<SpaceFlags> {
 impl Tablespace {
     /// Opens a file, read-only.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
-        Self::new(File::open(path)?)
+        Self::new(open(path.as_ref())?)
     }
 }
 

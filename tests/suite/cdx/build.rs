@@ -12,7 +12,7 @@ fn a_rebuilt_file_has_the_same_tags_and_entries_and_no_finding() {
         let original = Index::open(&file.path).unwrap();
         let bytes = rebuilt(&original);
         assert_eq!(findings(&bytes), [], "{}", file.path.display());
-        let copy = Index::new(bytes).unwrap().with_table_beside(&file.path);
+        let copy = Index::new(bytes).unwrap().with_dbf_beside(&file.path);
         assert_eq!(tags(&copy).len(), tags(&original).len());
         for (copy, original) in tags(&copy).iter().zip(tags(&original)) {
             assert_eq!(copy.definition(), original.definition(), "{}", file.path.display());

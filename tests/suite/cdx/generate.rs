@@ -16,7 +16,7 @@ const ENTROPY: usize = 16384;
 fn assert_valid(valid: &Valid) {
     assert_eq!(findings(&valid.bytes), []);
     let index = Index::new(&valid.bytes).unwrap();
-    assert!(index.roundtrip(0..u32::MAX).is_ok_and(|trip| trip.is_identical() && trip.noted_pages == 0));
+    assert!(index.roundtrip(..).is_ok_and(|trip| trip.is_identical() && trip.noted_pages == 0));
     assert_eq!(tags(&index).len(), valid.tags.len());
     for (tag, expected) in tags(&index).into_iter().zip(&valid.tags) {
         let stored: Vec<_> = expected.entries.iter().map(|entry| (entry.record.0, entry.key.clone())).collect();
@@ -34,7 +34,7 @@ fn assert_valid(valid: &Valid) {
 #[test]
 fn a_valid_file_has_no_finding_and_reads_as_its_expected_content() {
     for config in [Config::default(), Config::all()] {
-        for_seeds(seeds(80), ENTROPY, |u| assert_valid(&Valid::generate(&config, u).unwrap()));
+        for_seeds(seeds(130), ENTROPY, |u| assert_valid(&Valid::generate(&config, u).unwrap()));
     }
 }
 
@@ -69,7 +69,7 @@ fn a_mutant_writes_back_identically_and_can_be_read_from_either_end() {
     for_seeds(seeds(80), ENTROPY, |u| {
         let (seed, valid) = (u.arbitrary().unwrap(), Valid::generate(&Config::all(), u).unwrap());
         let Ok(index) = Index::new(mutate(&Index::new(valid.bytes).unwrap(), seed).unwrap().bytes) else { return };
-        assert!(index.roundtrip(0..u32::MAX).unwrap().is_identical());
+        assert!(index.roundtrip(..).unwrap().is_identical());
         let is_sound = !index.check().unwrap().has_errors();
         for tag in index.tags().flatten() {
             let in_parts = tag.parts().unwrap().iter().flat_map(|part| tag.rows_in(part)).flatten().count();
@@ -102,7 +102,7 @@ fn forms(valid: &Valid) -> Vec<String> {
         note("partial", definition.partial);
         note("custom", definition.custom);
     }
-    for (number, page) in index.pages(0..u32::MAX).map(Result::unwrap) {
+    for (number, page) in index.pages(..).map(Result::unwrap) {
         note(page.kind(), true);
         note(&format!("{} of one", page.kind()), page.record_count() == 1);
         note("stale", !page.gaps.is_empty());

@@ -88,7 +88,7 @@ fn each_type_has_the_bytes_that_engines_write() {
         let definition = defined(length, |tag| (tag.key_type, tag.nullable) = (Some(key_type), nullable));
         let index = Index::new(built(definition, [value.clone()]).unwrap()).unwrap();
         let tag = index.tag("T").unwrap().with_key_type(key_type).unwrap();
-        let row = tag.get(value.clone()).unwrap().next().unwrap().unwrap();
+        let row = tag.get_all(value.clone()).unwrap().next().unwrap().unwrap();
         assert_eq!((row.key(), row.value().unwrap()), (key, Some(value)));
     }
 }
@@ -99,7 +99,7 @@ fn a_moment_is_found_however_the_engine_rounded_it() {
     let keys = [exact - 1, exact, exact + 50].map(|key| key.to_be_bytes().to_vec());
     let index = Index::new(built(defined(8, |tag| tag.pad = Some(Pad::Zero)), keys).unwrap()).unwrap();
     let tag = index.tag("T").unwrap().with_key_type(KeyType::DateTime).unwrap();
-    assert_eq!(records(tag.get("2000-01-01 00:00:03").unwrap()), [1, 2]);
+    assert_eq!(records(tag.get_all("2000-01-01 00:00:03").unwrap()), [1, 2]);
     assert_eq!(tag.rows().next().unwrap().unwrap().value().unwrap().unwrap().to_string(), "2000-01-01 00:00:03");
 }
 
@@ -108,8 +108,8 @@ fn text_follows_the_code_page_of_the_table() {
     for (language_driver, letter) in [(0x03, "ÿ"), (0xc9, "я"), (0x01, "\u{a0}")] {
         let mut table = bytes_of("lowbytes.dbf");
         table[29] = language_driver;
-        let index = Index::new(bytes_of("lowbytes.cdx")).unwrap().with_table(&table).unwrap();
-        let row = index.tag("BULK").unwrap().get(letter).unwrap().next().unwrap().unwrap();
+        let index = Index::new(bytes_of("lowbytes.cdx")).unwrap().with_dbf(&table).unwrap();
+        let row = index.tag("BULK").unwrap().get_all(letter).unwrap().next().unwrap().unwrap();
         assert_eq!((row.key(), row.value().unwrap()), (&[0xff][..], Some(letter.into())));
     }
 }
@@ -156,7 +156,7 @@ fn collated_keys_stay_bytes() {
     };
     assert_eq!(header.collation.trimmed(), b"GENERAL");
     let tag = index.tag("T").unwrap().with_key_type(KeyType::Text).unwrap();
-    assert_eq!(tag.get(&[0x60, 0x61][..]).unwrap().next().unwrap().unwrap().value().unwrap(), None);
+    assert_eq!(tag.get_all(&[0x60, 0x61][..]).unwrap().next().unwrap().unwrap().value().unwrap(), None);
     assert!(tag.seek("ab").unwrap_err().message().contains("collation"));
 }
 
@@ -168,5 +168,5 @@ fn a_bitmap_lists_every_record_with_a_logical_key() {
         entries(tag.rows()),
         [(1, b"F"), (2, b"T"), (3, b"T"), (4, b"F")].map(|(record, key)| (record, key.to_vec()))
     );
-    assert_eq!(records(tag.get(false).unwrap()), [1, 4]);
+    assert_eq!(records(tag.get_all(false).unwrap()), [1, 4]);
 }

@@ -73,7 +73,7 @@ fn the_fields_lie_where_foxpros_manual_says() {
 fn in_a_sound_file_only_free_space_and_unreachable_pages_are_opaque() {
     for file in small_files(&["sound"]) {
         let index = Index::open(&file.path).unwrap();
-        for (number, mut page) in index.pages(0..u32::MAX).map(Result::unwrap) {
+        for (number, mut page) in index.pages(..).map(Result::unwrap) {
             assert_eq!(page.note, None, "page {number} of {}", file.path.display());
             assert!(page.kind() != "unreachable" || file.notes.contains("unreachable-pages"));
             if page.kind() == "leaf" {
@@ -122,8 +122,7 @@ fn page_snapshot<S: Source>(name: &str, origin: &str, index: &Index<S>, number: 
 
 #[test]
 fn pages_that_harbour_wrote_read_as_their_snapshots() {
-    let first =
-        |index: &Index, kind: &str| index.pages(0..u32::MAX).flatten().find(|(_, page)| page.kind() == kind).unwrap().0;
+    let first = |index: &Index, kind: &str| index.pages(..).flatten().find(|(_, page)| page.kind() == kind).unwrap().0;
     let header_of = |tag: &str| open("options.cdx").tag(tag).unwrap().header_page().0;
     for (name, file, number) in [
         ("file_header", "lowbytes.cdx", 0),

@@ -53,7 +53,7 @@ fn real_files_hold_what_an_independent_reader_found() {
 #[test]
 fn seeking_a_key_finds_it_and_seeking_past_it_finds_the_next() {
     for file in small_files(&["sound"]) {
-        let index = Index::new(fs::read(&file.path).unwrap()).unwrap().with_table_beside(&file.path);
+        let index = Index::new(fs::read(&file.path).unwrap()).unwrap().with_dbf_beside(&file.path);
         for tag in tags(&index).iter().filter(|tag| !tag.definition().bitmap) {
             let (all, definition) = (entries(tag.rows()), tag.definition());
             let padded = |key: &[u8]| {
@@ -64,7 +64,7 @@ fn seeking_a_key_finds_it_and_seeking_past_it_finds_the_next() {
             let runs: Vec<_> = all.chunk_by(|first, second| padded(&first.1) == padded(&second.1)).collect();
             for (position, run) in runs.iter().enumerate().step_by(1 + runs.len() / seeds(25).end as usize) {
                 let place = format!("key {position} of {} in {}", tag.name(), file.path.display());
-                assert_eq!(entries(tag.get(&run[0].1[..]).unwrap()), *run, "{place}");
+                assert_eq!(entries(tag.get_all(&run[0].1[..]).unwrap()), *run, "{place}");
                 let just_after = [padded(&run[0].1), vec![1]].concat();
                 let next = runs.get(position + 1).map(|run| &run[0]);
                 assert_eq!(entries(tag.seek(just_after).unwrap().take(1)).first(), next, "{place}");
@@ -123,8 +123,8 @@ fn a_prefix_selects_the_keys_that_start_with_it() {
     let index = Index::new(built(defined(6, |_| ()), ["ab", "abc", "a", "ac", "ab z", "b"]).unwrap()).unwrap();
     let tag = index.tag("t").unwrap();
     assert_eq!(records(tag.starting_with("ab").unwrap()), [1, 5, 2]);
-    assert_eq!(records(tag.get("ab").unwrap()), [1]);
-    assert_eq!(tag.get("longer than a key").unwrap().count(), 0);
+    assert_eq!(records(tag.get_all("ab").unwrap()), [1]);
+    assert_eq!(tag.get_all("longer than a key").unwrap().count(), 0);
 }
 
 #[test]

@@ -61,7 +61,7 @@ fn mutants(file: &impl PagedFile) -> impl Iterator<Item = Vec<u8>> {
 
 fn exercise(file: &impl PagedFile) {
     if file.verify_length().is_ok() {
-        assert!(file.roundtrip(0..u32::MAX).unwrap().is_identical());
+        assert!(file.roundtrip(..).unwrap().is_identical());
     }
     let _ = file.check();
 }

@@ -12,7 +12,7 @@ use crate::support::snapshot::snapshot;
 
 fn assert_labelled_once(file: &impl PagedFile) {
     let (mut original, mut end) = (Vec::new(), 0);
-    for (number, page) in file.pages(0..u32::MAX).map(Result::unwrap) {
+    for (number, page) in file.pages(..).map(Result::unwrap) {
         let explanation = file.explain(number).unwrap();
         original.resize(page.size(), 0);
         file.source().read_exact_at(end, &mut original).unwrap();

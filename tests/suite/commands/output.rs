@@ -6,7 +6,7 @@ use std::process::{Command, Stdio};
 use tempfile::TempDir;
 
 use super::{FORMATS, small_files};
-use crate::support::command::pagespec;
+use crate::support::command::{Outcome, pagespec};
 use crate::support::files::{json_lines, read_json_lines, sample};
 
 #[test]
@@ -16,6 +16,17 @@ fn an_output_never_replaces_an_input() {
     fs::copy(&small_files()[2], &file).unwrap();
     pagespec!("mutate", file, "-o", folder.path().join(".").join("dogs.tbl")).fails(2, "would replace an input");
     assert_eq!(fs::read(file).unwrap(), fs::read(&small_files()[2]).unwrap());
+
+    let [file, schema, rows] = ["dogs.ibd", "dogs.sql", "dogs.rows.jsonl"].map(|name| {
+        fs::copy(sample("innodb", name), folder.path().join(name)).unwrap();
+        folder.path().join(name)
+    });
+    pagespec!("mutate", file, "-o", schema).fails(2, "would replace an input");
+    if cfg!(target_os = "linux") {
+        let mut build = Command::new(env!("CARGO_BIN_EXE_pagespec"));
+        build.args(["build", "innodb", "-", "--schema"]).arg(schema).arg("-o").arg(&rows);
+        Outcome::of(build.stdin(fs::File::open(rows).unwrap())).fails(2, "would replace an input");
+    }
 }
 
 #[test]
@@ -51,7 +62,9 @@ fn generated_files_stand_beside_their_rows_or_their_fault() {
         let folder = TempDir::new().unwrap();
         let (valid, damaged) = (folder.path().join("new/valid"), folder.path().join("damaged"));
         pagespec!("generate", format, "--seed", "3", "--count", "4", "-o", valid).success();
+        pagespec!("generate", format, "-o", damaged).success();
         pagespec!("generate", format, "--seed", "3", "--count", "4", "-o", damaged, "--damage").success();
+        assert!(!damaged.join(format!("0.{extension}.rows.jsonl")).exists());
         for name in (0..4).map(|number| format!("{number}.{extension}")) {
             let rows = json_lines(&pagespec!("rows", valid.join(&name)).success());
             assert!(rows == read_json_lines(valid.join(format!("{name}.rows.jsonl"))), "{name}");

@@ -70,7 +70,7 @@ fn features(bytes: &[u8], seen: &mut BTreeSet<String>) {
     note("smallest pages", tree.page_size() == 512);
     note("largest pages", tree.page_size() == 65536);
     note("root first", tree.page_count() > 1 && tree.root() == Some(PageNumber(0)));
-    for (_, page) in tree.pages(0..u32::MAX).map(Result::unwrap) {
+    for (_, page) in tree.pages(..).map(Result::unwrap) {
         let header = page.header.unwrap();
         note(page.kind(), true);
         note("empty leaf", page.slots.is_empty() && header.parent.is_some());

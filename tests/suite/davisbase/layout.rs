@@ -125,7 +125,7 @@ fn changing_a_value_changes_only_its_bytes() {
 #[test]
 fn in_a_sound_file_every_cell_is_declared() {
     for file in real_files("davisbase", &["sound"]) {
-        for item in pagespec::davisbase::Tree::open(&file.path).unwrap().pages(0..u32::MAX) {
+        for item in pagespec::davisbase::Tree::open(&file.path).unwrap().pages(..) {
             let (_, page) = item.unwrap();
             assert_eq!((page.note(), page.record_count()), (None, page.header.unwrap().cell_count.into()), "{file:?}");
         }

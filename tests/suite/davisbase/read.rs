@@ -57,7 +57,7 @@ fn a_seek_finds_each_row_or_lands_on_the_next() {
         let all = rowids(table.rows());
         for rowid in 0..=all.last().map_or(1, |last| last + 1) {
             let next = all.iter().copied().find(|&found| found >= rowid).map(RowId);
-            assert_eq!(table.seek(rowid).next().map(|row| row.unwrap().rowid()), next, "{file:?}");
+            assert_eq!(table.seek(rowid).unwrap().next().map(|row| row.unwrap().rowid()), next, "{file:?}");
             assert_eq!(table.get(rowid).unwrap().is_some(), next == Some(RowId(rowid)), "{file:?}");
         }
     }
@@ -94,10 +94,10 @@ fn a_separator_may_equal_either_neighbour() {
         let table = tree.table().unwrap();
         assert!(tree.depth().unwrap() > 3);
         for from in 1..=57 {
-            assert_eq!(rowids(table.range(from..from + 3)), [from, from + 1, from + 2]);
+            assert_eq!(rowids(table.range(from..from + 3).unwrap()), [from, from + 1, from + 2]);
         }
-        assert_eq!(rowids(table.range(..=2)), [1, 2]);
-        assert_eq!(rowids(table.range::<i32>((Bound::Included(9), Bound::Included(3)))), [0; 0]);
+        assert_eq!(rowids(table.range(..=2).unwrap()), [1, 2]);
+        assert_eq!(rowids(table.range::<i32>((Bound::Included(9), Bound::Included(3))).unwrap()), [0; 0]);
     }
 }
 
@@ -169,8 +169,8 @@ fn a_bad_pointer_is_named_and_hides_no_row() {
 #[test]
 fn a_scan_finds_what_the_tree_misses() {
     let tree = Tree::new(bytes_of("ramse/tree3/table/parts.tbl")).unwrap();
-    assert_eq!(rowids(tree.table().unwrap().range(361..=363)), [361]);
-    assert_eq!(rowids(tree.table().unwrap().scan(361..=363)), [361, 362, 363]);
+    assert_eq!(rowids(tree.table().unwrap().range(361..=363).unwrap()), [361]);
+    assert_eq!(rowids(tree.table().unwrap().scan(361..=363).unwrap()), [361, 362, 363]);
 
     let tree = Tree::new(bytes_of("edhong/index_delete/data/bins_tag.ndx")).unwrap();
     assert_eq!(tree.index().unwrap().range("dune"..="dune").unwrap().count(), 1);

@@ -1,9 +1,10 @@
 //! Built files, as our own reader and check see them. MariaDB judges them in `mariadb`.
 
 use std::fs;
+use std::io::Cursor;
 
-use pagespec::innodb::Table;
-use pagespec::{PagedFile, Value};
+use pagespec::innodb::{Builder, Table};
+use pagespec::{ErrorKind, PagedFile, Value};
 use tempfile::TempDir;
 
 use super::{build, ids, page_size, sql, table_of};
@@ -59,4 +60,23 @@ fn a_row_that_does_not_fit_is_named_by_line_and_column_and_leaves_no_file() {
         assert!(outcome.stderr.contains("only the clustered index is written"));
         assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 2);
     }
+}
+
+#[test]
+fn what_the_statement_rules_out_is_refused_though_it_could_be_stored() {
+    let builder =
+        |rest: &str| Builder::new(Cursor::new(Vec::new()), &sql(&format!("CREATE TABLE t {rest}")), &page_size(4096));
+    for (kind, fitting, unfitting) in [
+        ("DECIMAL(4,2) UNSIGNED", "1.00", "-1.00"),
+        ("DOUBLE ZEROFILL", "0", "-1"),
+        ("FLOAT(4,2)", "-99.99", "12345.678"),
+    ] {
+        let mut builder = builder(&format!("(v {kind})")).unwrap();
+        builder.push(&[fitting.into()]).unwrap();
+        assert!(builder.push(&[unfitting.into()]).unwrap_err().message().starts_with("column `v`: expected"), "{kind}");
+    }
+    for option in ["KEY_BLOCK_SIZE=8", "`PAGE_COMPRESSED`='ON'", "ROW_FORMAT=COMPRESSED"] {
+        assert_eq!(builder(&format!("(v INT) {option}")).unwrap_err().kind(), ErrorKind::Unsupported);
+    }
+    assert!(builder("(v INT) KEY_BLOCK_SIZE=0 PAGE_COMPRESSED=0").is_ok());
 }

@@ -97,7 +97,7 @@ fn a_fixed_run_of_seeds_reaches_every_variant_and_edge() {
         seen.extend(
             file.schema.columns.iter().map(|column| variant(&column.kind)).chain([variant(file.schema.row_format)]),
         );
-        for (_, page) in table_of(file.bytes, &file.schema).tablespace().pages(0..u32::MAX).flatten() {
+        for (_, page) in table_of(file.bytes, &file.schema).tablespace().pages(..).flatten() {
             seen.extend(
                 [variant(&page.body), page.size().to_string()].into_iter().chain(page.sealed_with.map(variant)),
             );

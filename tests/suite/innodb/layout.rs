@@ -297,3 +297,16 @@ fn the_marker_of_full_crc32_is_not_taken_for_a_compressed_page_size() {
     assert_eq!(SpaceFlags::from_bits(0x29).compressed_page_size(), Some(8192));
     assert!(SpaceFlags::from_bits(0x4021).has_sdi());
 }
+
+#[test]
+fn a_field_that_is_set_gives_the_record_that_would_be_made_anew() {
+    let format = RecordFormat::new([FieldFormat::fixed(2).or_null(), FieldFormat::variable(1000)]);
+    for style in [Style::Old, Style::New] {
+        let mut record = Record::new(style, &format, &[Some(b"AA"), Some(b"B")]).unwrap();
+        record.set_field(&format, 0, None).unwrap();
+        record.set_field(&format, 1, Some(&[7; 200])).unwrap();
+        assert_eq!(record, Record::new(style, &format, &[None, Some(&[7; 200])]).unwrap());
+        assert_eq!(record.set_field(&format, 1, None).unwrap_err().kind(), ErrorKind::Value);
+        assert_eq!(record.set_field(&format, 2, None).unwrap_err().kind(), ErrorKind::Usage);
+    }
+}

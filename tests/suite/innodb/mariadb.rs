@@ -2,10 +2,10 @@
 
 use std::fs;
 
-use pagespec::PagedFile;
 use pagespec::innodb::generate::{Config, Valid};
 use pagespec::innodb::layout::ChecksumKind;
 use pagespec::innodb::{BuildOptions, Schema, Table};
+use pagespec::{PageModel, PageNumber, PagedFile};
 use tempfile::TempDir;
 
 use super::server::Server;
@@ -14,7 +14,7 @@ use crate::support::files::{read_json_lines, sample};
 use crate::support::property::{for_seeds, seeds};
 
 /// Holds our reading of a file that the server wrote against its own `SELECT`.
-fn assert_read_as_selected(server: &Server, table: &str) {
+fn assert_read_as_selected(server: &Server, table: &str) -> Table<Vec<u8>> {
     let folder = TempDir::new().unwrap();
     let path = folder.path().join("t.ibd");
     server.export(table, &path);
@@ -23,7 +23,8 @@ fn assert_read_as_selected(server: &Server, table: &str) {
     let rows: Vec<_> = ours.rows().map(|row| row.unwrap().to_vec().unwrap()).collect();
     assert_eq!(as_json(ours.schema(), &rows), server.rows(table));
     assert_eq!(ours.tablespace().check().unwrap().findings(), []);
-    assert!(ours.tablespace().roundtrip(0..u32::MAX).unwrap().is_identical());
+    assert!(ours.tablespace().roundtrip(..).unwrap().is_identical());
+    super::table_of(fs::read(path).unwrap(), ours.schema())
 }
 
 fn assert_clean_log(server: &Server) {
@@ -151,4 +152,52 @@ fn a_table_built_from_a_schema_with_a_full_text_index_suits_the_table_without_it
     let server = Server::start("");
     server.adopt(&create("").to_string(), &bytes);
     assert_eq!(server.sql("ALTER TABLE t ADD FULLTEXT (a); SELECT id FROM t WHERE MATCH (a) AGAINST ('one')"), "1\n");
+}
+
+#[test]
+#[ignore = "needs mariadb-server"]
+fn an_index_is_told_from_others_of_its_shape_by_what_it_holds() {
+    let server = Server::start("--innodb-page-size=4k");
+    for (definitions, alteration) in [
+        ("id INT PRIMARY KEY, a VARCHAR(50), b VARCHAR(100), KEY (a)", "ADD UNIQUE (b)"),
+        ("id VARCHAR(9) PRIMARY KEY, a FLOAT, b INT, KEY (a)", "ADD UNIQUE (b)"),
+        ("id INT, a INT, b INT, KEY (a DESC)", "ADD UNIQUE (b), ADD UNIQUE up (a)"),
+        ("id INT PRIMARY KEY, a TEXT, b BIGINT NOT NULL, FULLTEXT (a)", "ADD KEY (b)"),
+        ("id INT PRIMARY KEY, a INT, b INT, KEY (a), KEY (b)", "DROP KEY a"),
+    ] {
+        server.sql(&format!(
+            "CREATE OR REPLACE TABLE t ({definitions}); \
+             INSERT INTO t SELECT seq, IF(seq < 900, NULL, 9000 - seq), seq + 5000 FROM seq_1_to_2000"
+        ));
+        server.sql(&format!("ALTER TABLE t {alteration}"));
+        let table = assert_read_as_selected(&server, "t");
+        let values = table.index("b").unwrap().rows().map(|row| row.unwrap().get("b").unwrap().to_string());
+        assert!(values.eq((5001..=7000).map(|b| b.to_string())), "{definitions}");
+    }
+}
+
+#[test]
+#[ignore = "needs mariadb-server"]
+fn an_instantly_altered_table_loses_no_row_with_its_root() {
+    let server = Server::start("--innodb-page-size=4k");
+    for format in ["DYNAMIC", "REDUNDANT"] {
+        for alteration in ["ADD c INT DEFAULT 7, ADD d TEXT", "DROP a, ADD c CHAR(3) DEFAULT 'new' FIRST"] {
+            server.sql(&format!(
+                "CREATE OR REPLACE TABLE t (id INT PRIMARY KEY, a VARCHAR(9), b INT) ROW_FORMAT={format}; \
+                 INSERT INTO t SELECT seq, seq, seq FROM seq_1_to_500; ALTER TABLE t {alteration}, ALGORITHM=INSTANT; \
+                 UPDATE t SET c = 8 WHERE id % 9 = 0"
+            ));
+            let whole = assert_read_as_selected(&server, "t");
+            let mut bytes =
+                whole.tablespace().pages(..).flat_map(|page| page.unwrap().1.to_bytes().unwrap()).collect::<Vec<_>>();
+            bytes[3 * 4096..4 * 4096].fill(0);
+            let table = super::table_of(bytes, whole.schema());
+            let mut rows = table.rows().map(|row| row?.to_vec());
+            assert_eq!(rows.next().unwrap().unwrap_err().page(), Some(PageNumber(3)));
+            assert!(
+                rows.map(Result::unwrap).eq(whole.rows().map(|row| row.unwrap().to_vec().unwrap())),
+                "{alteration}"
+            );
+        }
+    }
 }

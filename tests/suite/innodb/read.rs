@@ -48,7 +48,7 @@ fn a_sound_file_has_no_finding_and_every_record_is_declared_down_to_its_fields()
     for file in real_files("innodb", &["sound"]) {
         let space = Table::open(&file.path).unwrap().into_tablespace();
         assert_eq!(space.check().unwrap().findings(), [], "{:?}", file.path);
-        assert_eq!(space.roundtrip(0..u32::MAX).unwrap().notes, [], "{:?}", file.path);
+        assert_eq!(space.roundtrip(..).unwrap().notes, [], "{:?}", file.path);
         let named = [
             ("checksum=crc32;", ChecksumKind::Crc32),
             ("=innodb", ChecksumKind::Innodb),

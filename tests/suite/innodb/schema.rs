@@ -110,3 +110,45 @@ fn the_dictionary_and_the_statement_agree_and_a_schema_survives_being_printed() 
         }
     }
 }
+
+#[test]
+fn a_table_in_several_databases_is_named_with_its_own_and_a_routine_s_is_passed_over() {
+    let text = "USE `d`;\nCREATE TABLE t (x INT);\nCREATE PROCEDURE p() BEGIN\ncreate temporary table t (y INT);\nEND;\n\
+                USE `e`;\nCREATE TABLE t (z INT);";
+    assert!(Schema::from_sql(text, Some("t")).unwrap_err().message().ends_with("databases; name one of: d.t, e.t"));
+    let first_column = |table| Schema::from_sql(text, Some(table)).unwrap().columns.remove(0).name;
+    assert_eq!(["d.t", "e.t"].map(first_column), ["x", "z"]);
+}
+
+#[test]
+fn keys_that_a_dump_adds_afterwards_count_and_other_changes_are_refused() {
+    let create = "CREATE TABLE `t` (`id` int NOT NULL, `a` int); CREATE TABLE u (id INT);\nALTER TABLE u DROP id;\n";
+    let with = |later: &str| Schema::from_sql(&format!("{create}{later}"), Some("t"));
+    let later = "ALTER TABLE `t`\n  ADD PRIMARY KEY (`id`),\n  ADD KEY `k` (`a`, `id`);\n\
+                 ALTER TABLE `t` MODIFY `id` int NOT NULL AUTO_INCREMENT, AUTO_INCREMENT=5;\n\
+                 ALTER TABLE `t` ADD CONSTRAINT `f` FOREIGN KEY (`a`) REFERENCES u (id); ALTER TABLE t DISCARD TABLESPACE";
+    assert_eq!(
+        with(later).unwrap(),
+        sql("CREATE TABLE t (id INT AUTO_INCREMENT, a INT, PRIMARY KEY (id), KEY k (a, id))")
+    );
+    assert!(with("ALTER TABLE t DROP COLUMN a").unwrap_err().message().contains("DROP changes the table"));
+}
+
+#[test]
+fn auto_increment_implies_not_null_unless_a_server_printed_the_statement() {
+    assert!(!sql("CREATE TABLE t (id INT AUTO_INCREMENT, KEY (id))").columns[0].nullable);
+    assert!(sql("CREATE TABLE `t` (`id` int(11) AUTO_INCREMENT, KEY `id` (`id`)) ENGINE=InnoDB").columns[0].nullable);
+}
+
+#[test]
+fn a_partition_finds_its_table_s_schema_and_a_missing_character_set_is_noted() {
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join("my@002ddogs#P#p0.ibd");
+    fs::copy(sample("innodb", "dogs.ibd"), &file).unwrap();
+    let text = "CREATE TABLE `my-dogs` (id SMALLINT PRIMARY KEY, name VARCHAR(20), weight FLOAT, age TINYINT);";
+    fs::write(folder.path().join("my@002ddogs.sql"), format!("{text} CREATE TABLE cats (id INT)")).unwrap();
+    let outcome = pagespec!("rows", file);
+    assert!(outcome.stderr.contains("names no character set"), "{}", outcome.stderr);
+    assert!(outcome.success().contains("Rover"));
+    assert_eq!(pagespec!("rows", sample("innodb", "dogs.ibd")).stderr, "");
+}

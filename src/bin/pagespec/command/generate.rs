@@ -48,7 +48,11 @@ pub fn run(args: &Args) -> Result<()> {
         let bytes = entropy(args.seed.rotate_left(32) ^ u64::from(number), ENTROPY);
         let files = with_format!(args.format, generate(args, &mut Unstructured::new(&bytes)))?;
         files.iter().try_for_each(|(suffix, bytes)| {
-            write_file(&args.output.join(format!("{number}.{suffix}")), &[], |file| Ok(file.write_all(bytes)?))
+            let path = |suffix: &str| args.output.join(format!("{number}.{suffix}"));
+            // What an earlier run said about a file of this name no longer holds.
+            let _ =
+                fs::remove_file(path(&format!("{suffix}.{}", if args.damage { "rows.jsonl" } else { "damage.json" })));
+            write_file(&path(suffix), &[], |file| Ok(file.write_all(bytes)?))
         })
     })
 }

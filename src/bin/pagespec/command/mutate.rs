@@ -1,7 +1,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use pagespec::{Mutant, Result};
+use pagespec::{Mutant, Result, file_beside};
 
 use crate::format::{Format, with_format};
 use crate::input::{Input, ReadOptions};
@@ -26,7 +26,9 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     args.read.one(&args.file, |input| {
         let mutant = with_format!(input.format, mutate(input, args.seed))?;
-        let inputs: Vec<&Path> = [input.path].into_iter().chain(args.read.schema.as_deref()).collect();
+        let beside = ["sql", "dbf", "dbc"].map(|extension| file_beside(input.path, extension));
+        let companions = beside.iter().chain([&args.read.schema]).flatten().map(PathBuf::as_path);
+        let inputs: Vec<&Path> = companions.chain([input.path]).collect();
         write_file(&args.output, &inputs, |file| Ok(file.write_all(&mutant.bytes)?))?;
         mutant
             .changes

@@ -40,7 +40,7 @@ impl Format for Cdx {
             Some(page_size) => Index::with_page_size(input.file()?, page_size),
             None => Index::new(input.file()?),
         };
-        Ok(index?.with_table_beside(input.path))
+        Ok(index?.with_dbf_beside(input.path))
     }
 
     fn info(input: &Input<'_>) -> Result<serde_json::Value> {

@@ -147,7 +147,7 @@ fn print_rows(input: &Input<'_>, table: &Table<'_>, args: &rows::Args, printer: 
     let rowid =
         |text: &str| text.trim().parse::<i32>().map_err(|_| usage(format_args!("expected a rowid, found {text:?}")));
     let parts = match args.bounds(rowid)? {
-        Some(bounds) => vec![table.scan::<i32>(bounds)],
+        Some(bounds) => vec![table.scan::<i32>(bounds)?],
         None => table.parts()?.iter().map(|part| table.rows_in(part)).collect(),
     };
     if printer.is_csv() {
@@ -179,7 +179,7 @@ fn note_unreached(input: &Input<'_>, parts: &[Part]) {
 
 /// From `--schema`, else from the catalog, unless that disagrees with the first row; else they are numbered.
 fn column_names(input: &Input<'_>, table: &Table<'_>) -> Result<Vec<String>> {
-    let width = table.seek(i32::MIN).flatten().next().map(|row| row.values().len());
+    let width = table.seek(i32::MIN).into_iter().flatten().flatten().next().map(|row| row.values().len());
     let names = |schema: Schema| schema.columns.into_iter().map(|column| column.name).collect::<Vec<_>>();
     match (schema(input)?.map(names), width) {
         (Some(names), _) if width.is_none_or(|width| width == names.len()) => return Ok(names),

@@ -108,6 +108,7 @@ impl Format for Innodb {
 
     fn build(args: &build::Args, rows: JsonLines, output: &mut File) -> Result<()> {
         let schema = schema_from(&args.schema, args.table())?;
+        note_assumptions(&schema, None);
         let left_out: Vec<&str> = schema.secondary_indexes().map(|index| index.name.as_str()).collect();
         if !left_out.is_empty() {
             let advice = "import into a table without them, and add them afterwards";
@@ -180,9 +181,16 @@ fn tablespace(input: &Input<'_>) -> Result<Tablespace> {
 
 fn schema(input: &Input<'_>, space: &Tablespace) -> Result<Schema> {
     let table = input.options.table.as_deref();
-    match &input.options.schema {
-        Some(path) => schema_from(path, table.or(Schema::table_name(input.path))),
+    let schema = match &input.options.schema {
+        Some(path) => schema_from(path, table.or(Schema::table_name(input.path).as_deref())),
         None => Schema::of_file(space, input.path, table),
+    };
+    schema.inspect(|schema| note_assumptions(schema, Some(input.path)))
+}
+
+fn note_assumptions(schema: &Schema, file: Option<&Path>) {
+    if schema.assumes_charset() {
+        message::note(file, "the schema names no character set, so text is taken as latin1");
     }
 }
 

@@ -1,5 +1,6 @@
 //! Makes a record from its fields' values, in the form that a server would choose.
 
+use super::format::Selection;
 use super::header::too_wide;
 use super::{
     Field, FieldFormat, InfoBits, InstantMark, LengthSize, NewHeader, NodePointer, OldHeader, Record, RecordFormat,
@@ -52,6 +53,27 @@ impl Record {
         child: PageNumber,
     ) -> Result<Self> {
         Self::compose(style, format, None, Some(child), contents(key))
+    }
+
+    /// Gives the `index`th of its fields a value or `None`, and adjusts that field's flags and the sizes of lengths.
+    pub fn set_field(&mut self, format: &RecordFormat, index: usize, value: Option<&[u8]>) -> Result<()> {
+        let selection = match self.header {
+            RecordHeader::Old(_) if self.instant.is_none() => Selection::first(self.fields.len()),
+            _ => format.select(self.instant, self.node_pointer.is_some(), 0)?.0,
+        };
+        let (Some(field), Some(format)) = (self.fields.get_mut(index), selection.of(format).nth(index)) else {
+            return Err(Error::usage(format_args!("the record has no field {index}")));
+        };
+        *field = Field::compose(
+            self.header.style(),
+            index,
+            format,
+            Content { data: value.map(Bytes::from), external: None },
+        )?;
+        if let RecordHeader::Old(header) = self.header {
+            self.header = RecordHeader::Old(header.with_short_ends(self.old_header()?.short_ends()));
+        }
+        Ok(())
     }
 
     pub(crate) fn compose(

@@ -58,7 +58,9 @@ pub struct Record {
     pub node_pointer: Option<NodePointer>,
 }
 
-/// One field of a [`Record`]. Its length or end offset is computed when it is written.
+/// One field of a [`Record`]. Its length or end offset is computed when it is written, in the size that stands here.
+///
+/// To change its value to one of another size, or to NULL, use [`Record::set_field`].
 #[apply(model)]
 #[derive(Default)]
 pub struct Field {

@@ -127,6 +127,7 @@ pub struct RowVersion(pub u8);
 /// What says which fields a record has, after an instant `ALTER TABLE`. It lies just before the header.
 #[apply(model)]
 #[derive(Copy, Hash)]
+#[non_exhaustive]
 pub enum InstantMark {
     /// MySQL's count, under [`InfoBits::counted`](super::InfoBits::counted).
     FieldCount(ShortCount),

@@ -1,6 +1,8 @@
 //! A table's definition, as far as it decides what is stored.
 
 #[cfg(feature = "schema")]
+mod beside;
+#[cfg(feature = "schema")]
 mod sdi;
 #[cfg(feature = "schema")]
 mod sql;
@@ -9,10 +11,10 @@ use std::fmt;
 
 use super::{ColumnType, Fallback};
 use crate::innodb::layout::Style;
-use crate::{Error, Result};
+use crate::{Error, Result, Value};
 
 /// InnoDB's limit on the fields of a record.
-const MAX_COLUMNS: usize = 1023;
+pub(super) const MAX_COLUMNS: usize = 1023;
 
 /// The columns and indexes of a table. It displays as `CREATE TABLE`.
 ///
@@ -72,6 +74,17 @@ pub struct Column {
     /// Whether rows have it.
     pub storage: Storage,
     pub(crate) history: History,
+    pub(crate) remarks: Remarks,
+}
+
+/// What a statement says of a column, or leaves out, that does not change how it is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Remarks {
+    /// It is `UNSIGNED`, though not an integer.
+    pub(crate) unsigned: bool,
+    /// How many digits a `FLOAT(M,D)` may have before the point.
+    pub(crate) integer_digits: Option<u8>,
+    pub(crate) charset_assumed: bool,
 }
 
 /// What MySQL's instant changes did to a column.
@@ -169,8 +182,8 @@ impl From<usize> for KeyPart {
 impl Column {
     /// A stored NOT NULL column.
     pub fn new(name: impl Into<String>, kind: ColumnType) -> Self {
-        let (storage, history) = (Storage::Stored, History::default());
-        Self { name: name.into(), kind, nullable: false, auto_increment: false, storage, history }
+        let (storage, history, remarks) = (Storage::Stored, History::default(), Remarks::default());
+        Self { name: name.into(), kind, nullable: false, auto_increment: false, storage, history, remarks }
     }
 
     /// The same column, but nullable.
@@ -189,6 +202,20 @@ impl Column {
             _ => 0,
         };
         characters.try_into().ok().filter(|_| characters < length)
+    }
+
+    /// Fails for a number that the type can store but the statement rules out.
+    #[inline]
+    pub(crate) fn verify_range(&self, value: &Value<'_>) -> Result<()> {
+        match self.remarks {
+            Remarks { unsigned: true, .. } if value.to_float()? < 0.0 => {
+                Err(value.is_not("a number that is not negative"))
+            }
+            Remarks { integer_digits: Some(digits), .. } if value.to_float()?.abs() > 10f64.powi(digits.into()) => {
+                Err(value.is_not(format_args!("at most {digits} digits before the point")))
+            }
+            _ => Ok(()),
+        }
     }
 
     #[cold]
@@ -222,6 +249,11 @@ impl Schema {
     /// The columns that a row has: the user's stored ones.
     pub fn stored_columns(&self) -> impl Iterator<Item = &Column> {
         self.columns.iter().filter(|column| column.storage == Storage::Stored)
+    }
+
+    /// Whether some text is taken for `latin1` only because the statement named no character set.
+    pub fn assumes_charset(&self) -> bool {
+        self.stored_columns().any(|column| column.remarks.charset_assumed)
     }
 
     /// The index that holds the rows: the primary key, else the first unique key on whole NOT NULL columns.

@@ -1,6 +1,6 @@
 //! A schema from `CREATE TABLE`.
 
-use super::{Column, IndexDefinition, IndexKind, KeyPart, MAX_COLUMNS, RowFormat, Schema, Storage};
+use super::{Column, IndexDefinition, IndexKind, KeyPart, MAX_COLUMNS, Remarks, RowFormat, Schema, Storage};
 use crate::bytes::from_hex;
 use crate::innodb::read::{BlobSize, Charset, ColumnType};
 use crate::sql::{CreateTable, Token};
@@ -19,29 +19,27 @@ impl Schema {
     /// # Ok::<(), pagespec::Error>(())
     /// ```
     pub fn from_sql(text: &str, table: Option<&str>) -> Result<Self> {
-        let CreateTable { name, definitions, options } = CreateTable::find(text, table)?;
+        let CreateTable { name, mut definitions, options, alterations } = CreateTable::find(text, table)?;
         if has(&options, &["system", "versioning"]) {
             return Err(Error::unsupported("a table WITH SYSTEM VERSIONING is not supported"));
         }
-        if definitions.len() > 2 * MAX_COLUMNS {
+        let modified = apply(alterations, &mut definitions)?;
+        if definitions.len() + modified.len() > 2 * MAX_COLUMNS {
             return Err(Error::usage(format_args!("no table has {} columns and keys", definitions.len())));
         }
         let mut schema = Self::new(name, []);
-        let formats = [RowFormat::Redundant, RowFormat::Compact, RowFormat::Compressed];
-        let named = |format: &RowFormat| {
-            setting(&options, &["row_format"]).is_some_and(|name| name.eq_ignore_ascii_case(&format.to_string()))
-        };
-        schema.row_format = formats.into_iter().find(named).unwrap_or_default();
-
-        let default_charset = charset_name(&options).unwrap_or("latin1");
+        schema.row_format = row_format(&options);
         for definition in definitions.iter().filter(|definition| !is_key(definition)) {
-            schema.add_column(definition, default_charset)?;
+            let is_same_column = |other: &&Vec<Token>| {
+                column_name(other).map(str::to_lowercase) == column_name(definition).map(str::to_lowercase)
+            };
+            schema.add_column(modified.iter().rfind(is_same_column).unwrap_or(definition), &options)?;
         }
-        definitions.iter().try_for_each(|definition| schema.add_key(definition))?;
+        definitions.iter().chain(&modified).try_for_each(|definition| schema.add_key(definition))?;
         schema.validate().map(|()| schema)
     }
 
-    fn add_column(&mut self, definition: &[Token], default_charset: &str) -> Result<()> {
+    fn add_column(&mut self, definition: &[Token], options: &[Token]) -> Result<()> {
         let (name, rest) = match without_comments(definition) {
             [name, rest @ ..] if let Some(name) = name.name() => (name, rest),
             _ => return Err(Error::usage(format_args!("expected a name for column {}", self.columns.len() + 1))),
@@ -50,13 +48,18 @@ impl Schema {
         if has(rest, &["as"]) && !has(rest, &["stored"]) && !has(rest, &["persistent"]) {
             column.storage = Storage::Virtual;
         }
-        column.kind = match column_type(rest, charset_name(rest).unwrap_or(default_charset)) {
+        let charset = charset_name(rest).or_else(|| charset_name(options));
+        column.kind = match column_type(rest, charset.unwrap_or("latin1")) {
             // Nothing of it is stored, so its type can only matter to an index.
             Err(_) if column.storage == Storage::Virtual => return Ok(()),
             kind => kind.map_err(|error| column.blame(error))?,
         };
         column.auto_increment = has(rest, &["auto_increment"]) || has(rest, &["serial"]);
-        column.nullable = !has(rest, &["not", "null"]) && !column.auto_increment;
+        // AUTO_INCREMENT implies NOT NULL, but a server that prints a statement would have said so.
+        let is_printed = matches!(without_comments(definition), [Token::Name(_), ..]) && has(options, &["engine"]);
+        column.nullable =
+            !has(rest, &["not", "null"]) && (!column.auto_increment || is_printed && !has(rest, &["serial"]));
+        column.remarks = remarks(&column.kind, rest, charset);
         self.columns.push(column);
         Ok(())
     }
@@ -122,6 +125,61 @@ impl Schema {
         let prefix = numbers(tokens).ok()?.first().and_then(|&length| self.columns[column].prefix(length));
         Some(KeyPart { column, prefix, descending: has(&tokens[1..], &["desc"]) })
     }
+}
+
+/// Adds the keys and columns that later `ALTER TABLE` clauses add, as some dumps have it, and returns the columns that
+/// they modify. Any other change to what is stored is refused.
+fn apply(alterations: Vec<Vec<Token>>, definitions: &mut Vec<Vec<Token>>) -> Result<Vec<Vec<Token>>> {
+    let mut modified = Vec::new();
+    for clause in alterations {
+        let Some((verb, rest)) = without_comments(&clause).split_first() else { continue };
+        let rest = &rest[usize::from(rest.first().is_some_and(|word| word.is("column")))..];
+        let is_plain = column_name(rest).is_some() && !has(rest, &["first"]) && !has(rest, &["after"]);
+        match () {
+            () if rest.first().is_some_and(|word| word.is("partition") || word.is("foreign")) => {}
+            () if verb.is("add") && (is_plain || is_key(rest)) => definitions.push(rest.to_vec()),
+            () if verb.is("modify") && is_plain => modified.push(rest.to_vec()),
+            () if ["add", "modify", "drop", "change", "convert"].iter().any(|word| verb.is(word)) => {
+                let verb = verb.name().unwrap_or_default().to_uppercase();
+                return Err(Error::usage(format_args!(
+                    "a later ALTER TABLE … {verb} changes the table; give what SHOW CREATE TABLE prints now"
+                )));
+            }
+            () => {}
+        }
+    }
+    Ok(modified)
+}
+
+fn row_format(options: &[Token]) -> RowFormat {
+    let is_on = |option: &str| {
+        let mut names = options.iter().filter_map(Token::name).skip_while(|name| !name.eq_ignore_ascii_case(option));
+        names.nth(1).is_some_and(|value| !["0", "off", "no"].iter().any(|off| value.eq_ignore_ascii_case(off)))
+    };
+    let stated = setting(options, &["row_format"]).unwrap_or_default();
+    let formats = [RowFormat::Redundant, RowFormat::Compact, RowFormat::Dynamic, RowFormat::Compressed];
+    match formats.into_iter().find(|format| stated.eq_ignore_ascii_case(&format.to_string())) {
+        _ if is_on("page_compressed") => RowFormat::Compressed,
+        None if is_on("key_block_size") => RowFormat::Compressed,
+        named => named.unwrap_or_default(),
+    }
+}
+
+fn remarks(kind: &ColumnType, tokens: &[Token], charset: Option<&str>) -> Remarks {
+    let is_float = matches!(kind, ColumnType::Float | ColumnType::Double);
+    let has_fraction = is_float || matches!(kind, ColumnType::Decimal { .. });
+    Remarks {
+        unsigned: has_fraction && (has(tokens, &["unsigned"]) || has(tokens, &["zerofill"])),
+        integer_digits: match numbers(tokens).as_deref() {
+            Ok(&[digits, scale]) if is_float => digits.saturating_sub(scale).try_into().ok(),
+            _ => None,
+        },
+        charset_assumed: charset.is_none() && kind.charset() == Some(Charset::LATIN1),
+    }
+}
+
+fn column_name(definition: &[Token]) -> Option<&str> {
+    without_comments(definition).first()?.name()
 }
 
 /// MariaDB's limit is 32.
