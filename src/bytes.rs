@@ -20,7 +20,7 @@ use crate::page::MAX_PAGE_SIZE;
 /// assert_eq!(Bytes::from([0x80, 0x01]).to_string(), "0x8001");
 /// ```
 #[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Bytes(SmallVec<[u8; 16]>);
+pub struct Bytes(SmallVec<[u8; 24]>);
 
 impl Bytes {
     pub(crate) fn zeros(length: usize) -> Self {

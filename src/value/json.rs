@@ -63,10 +63,11 @@ fn in_quotes(out: &mut Vec<u8>, spell: impl FnOnce(&mut Vec<u8>)) {
 fn string(text: &str, out: &mut Vec<u8>) {
     // Sixteen bytes at a time, with no branch among them. 0xc2 leads the controls above ASCII.
     let suspect = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\') | (byte == 0x7f) | (byte == 0xc2);
-    let any = |bytes: &[u8]| bytes.iter().fold(false, |found, &byte| found | suspect(byte));
-    let found = match (text.as_bytes().as_chunks::<16>().0, text.as_bytes().last_chunk::<16>()) {
-        (chunks, Some(last)) => chunks.iter().any(|chunk| any(chunk)) || any(last),
-        _ => any(text.as_bytes()),
+    let mark =
+        |lanes: [u8; 16], chunk: &[u8; 16]| std::array::from_fn(|lane| lanes[lane] | u8::from(suspect(chunk[lane])));
+    let found = match (text.as_bytes().as_chunks().0, text.as_bytes().last_chunk()) {
+        (chunks, Some(last)) => chunks.iter().fold(mark([0; 16], last), mark) != [0; 16],
+        _ => text.bytes().fold(false, |found, byte| found | suspect(byte)),
     };
     if found {
         escaped(text, out);
