@@ -25,6 +25,17 @@ where
 /// bytes suffice, and drops its error handling.
 struct Exact<'a>(&'a [u8]);
 
+impl Exact<'_> {
+    // Not `inline(always)`, which would copy the call before the reader is inlined into it.
+    #[inline]
+    fn read<T>(bytes: &[u8]) -> Option<T>
+    where
+        T: Describe + ReadEndian + for<'a> BinRead<Args<'a> = ()>,
+    {
+        T::read_options(&mut Cursor::new(Exact(bytes.get(..T::BITS? / 8)?)), own_endian(T::ENDIAN), ()).ok()
+    }
+}
+
 impl AsRef<[u8]> for Exact<'_> {
     #[inline]
     fn as_ref(&self) -> &[u8] {
@@ -39,10 +50,9 @@ where
     T: Describe + ReadEndian + for<'a> BinRead<Args<'a> = ()>,
 {
     if let Some(bits) = T::BITS
-        && let Some(bytes) = page.get(offset..).and_then(|rest| rest.get(..bits / 8))
-        && let Ok(value) = T::read_options(&mut Cursor::new(Exact(bytes)), own_endian(T::ENDIAN), ())
+        && let Some(value) = page.get(offset..).and_then(Exact::read)
     {
-        return Ok((value, offset + bytes.len()));
+        return Ok((value, offset + bits / 8));
     }
     decode_with(page, offset, ())
 }

@@ -59,13 +59,14 @@ impl Cut {
 
     /// How many of `count` ascending keys lie before the cut.
     #[inline]
-    pub(super) fn position<'k>(&self, count: usize, key: impl Fn(usize) -> &'k [u8]) -> usize {
-        let (mut low, mut high) = (0, count);
-        while low < high {
-            let middle = low.midpoint(high);
-            (low, high) = select_unpredictable(self.follows(key(middle)), (middle + 1, high), (low, middle));
+    fn position<'k>(&self, count: usize, key: impl Fn(usize) -> &'k [u8]) -> usize {
+        let (mut low, mut size) = (0, count);
+        while size > 1 {
+            let half = size / 2;
+            low = select_unpredictable(self.follows(key(low + half - 1)), low + half, low);
+            size -= half;
         }
-        low
+        low + usize::from(size == 1 && self.follows(key(low)))
     }
 }
 
@@ -157,12 +158,15 @@ impl<'a, S: Source> Cursor<'a, S> {
         let cache = matches!(aim, Limit::Key(_)).then(|| self.tree.index.cache());
         loop {
             let page = self.next_page()?;
-            self.load(page, cache.and_then(|cache| cache.get(page)))?;
+            let cached = cache.and_then(|cache| cache.get(page));
+            self.load(page, cached)?;
             let node = Visit { page, header: decode(self.node(), 0)? };
             if node.header.attributes.leaf() || self.tree.is_bitmap || self.steps.len() == self.lowest_level {
                 return Ok(node);
             }
-            cache.inspect(|cache| cache.offer(page, self.node()));
+            if let (Some(cache), None) = (cache, cached) {
+                cache.offer(page, self.node());
+            }
             let child = self.choose(&node.header, aim).map_err(|error| error.on_page(page))?;
             self.steps.push(Step { node, child });
         }

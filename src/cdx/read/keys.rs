@@ -31,6 +31,16 @@ impl Keys {
 
     /// Takes the entries of a leaf. After an error, those before it remain.
     pub(in crate::cdx) fn expand(&mut self, stored: &mut LeafEntries<'_>) -> Result<()> {
+        self.expand_until(stored, |_| false).map(drop)
+    }
+
+    /// Takes the entries of a leaf up to the first whose key is `sought`, and tells its slot.
+    #[inline]
+    pub(super) fn expand_until(
+        &mut self,
+        stored: &mut LeafEntries<'_>,
+        sought: impl Fn(&[u8]) -> bool,
+    ) -> Result<Option<usize>> {
         let (key_length, pad) = (usize::from(self.codec.key_length), self.codec.pad_byte());
         let count = stored.remaining();
         self.entries.reserve(count);
@@ -51,9 +61,12 @@ impl Keys {
             }
             copy(&mut key[shared..length], text);
             self.entries.push(Entry { record: info.record, length: length as u16 });
+            if sought(key) {
+                return Ok(Some(self.entries.len() - 1));
+            }
             (previous, shareable) = (key, if self.codec.pad.is_some() { key_length } else { length });
         }
-        Ok(())
+        Ok(None)
     }
 
     /// Takes those records of a bitmap whose key is `wanted`.

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::cursor::{Cursor, Direction, Limit, Route, Visit};
-use super::{Codec, Keys, Pad, Tree};
+use super::{Codec, Keys, Tree};
 use crate::cdx::layout::{Bitmap, LeafEntries, NodeHeader, RecordNumber};
 use crate::describe::offset_of;
 use crate::page::recycle;
@@ -74,6 +74,8 @@ pub struct Rows<'a, S = std::fs::File> {
     exhausted: bool,
     /// What to report after the entries of the leaf that was loaded last.
     pending: Option<Error>,
+    /// The leaf in which a seek has stopped, and the slot after the one that it found.
+    unfinished: Option<(Visit, usize)>,
 }
 
 #[derive(Debug)]
@@ -84,8 +86,6 @@ struct End<'a, S> {
     leaf: Option<Visit>,
     keys: Option<Arc<Keys>>,
     slots: Range<usize>,
-    /// Whether an entry past `start` has been met.
-    under_way: bool,
 }
 
 impl<'a, S: Source> Rows<'a, S> {
@@ -96,10 +96,11 @@ impl<'a, S: Source> Rows<'a, S> {
     pub(super) fn between(tree: Tree<'a, S>, codec: Codec, first: Limit, last: Limit) -> Self {
         let end = |start, direction| {
             let cursor = Cursor::new(tree, direction);
-            End { start, cursor, leaf: None, keys: None, slots: 0..0, under_way: false }
+            End { start, cursor, leaf: None, keys: None, slots: 0..0 }
         };
         let ends = [end(first, Direction::Forward), end(last, Direction::Backward)];
-        Self { tree, codec, ends, direction: Direction::Forward, descending: false, exhausted: false, pending: None }
+        let (descending, exhausted, pending, unfinished) = Default::default();
+        Self { tree, codec, ends, direction: Direction::Forward, descending, exhausted, pending, unfinished }
     }
 
     /// The same entries in the order in which an engine gives them: backward if the tag is descending.
@@ -131,6 +132,9 @@ impl<'a, S: Source> Rows<'a, S> {
 
     /// Moves one end to its next leaf.
     fn load(&mut self, direction: Direction) -> Result<()> {
+        if let Some((leaf, slot)) = self.unfinished.take() {
+            return self.fill(Direction::Forward, leaf, slot);
+        }
         let [forward, backward] = &mut self.ends;
         let (near, far) = if direction == Direction::Forward { (forward, &*backward) } else { (backward, &*forward) };
         let (previous, next) = (near.leaf.take(), near.cursor.next(&near.start));
@@ -145,46 +149,63 @@ impl<'a, S: Source> Rows<'a, S> {
             self.exhausted = true;
             return link;
         };
-        let leaf = leaf?;
-        near.leaf = Some(leaf);
+        let leaf = *near.leaf.insert(leaf?);
+        if direction == Direction::Forward && previous.is_none() && self.peek(leaf).is_some() {
+            return Ok(());
+        }
+        self.fill(direction, leaf, 0).and(link)
+    }
 
+    /// Most seeks want one entry, so the first leaf is expanded only as far as that until more is asked for.
+    fn peek(&mut self, leaf: Visit) -> Option<()> {
+        let [near, far] = &mut self.ends;
+        let (Limit::Key(first), false) = (&near.start, self.tree.is_bitmap) else { return None };
         let keys = recycle(near.keys.get_or_insert_default());
         keys.reset(self.codec, leaf.page);
-        let (first, last) =
-            if direction == Direction::Forward { (&near.start, &far.start) } else { (&far.start, &near.start) };
+        let mut stored = LeafEntries::new(near.cursor.node(), self.tree.key_length).ok()?;
+        let slot = keys.expand_until(&mut stored, |key| !first.follows(key)).ok()??;
+        if matches!(&far.start, Limit::Key(last) if !last.follows(keys.padded(slot))) {
+            return None;
+        }
+        (near.slots, self.unfinished) = (slot..slot + 1, Some((leaf, slot + 1)));
+        Some(())
+    }
+
+    /// Expands the leaf that one end has come to, and finds the entries that are within the limits.
+    fn fill(&mut self, direction: Direction, leaf: Visit, first_slot: usize) -> Result<()> {
+        let (forward, [front, back]) = (direction == Direction::Forward, &mut self.ends);
+        let (near, far) = if forward { (front, &*back) } else { (back, &*front) };
+        let (first, last) = if forward { (&near.start, &far.start) } else { (&far.start, &near.start) };
         let is_within = |key: &[u8]| {
             !matches!(first, Limit::Key(cut) if cut.follows(key))
                 && !matches!(last, Limit::Key(cut) if !cut.follows(key))
         };
+        let on_leaf = |error: Error| error.on_page(leaf.page);
+        let keys = recycle(near.keys.get_or_insert_default());
+        keys.reset(self.codec, leaf.page);
         if self.tree.is_bitmap {
             self.exhausted = true;
-            let bitmap = Bitmap::read(near.cursor.node(), &leaf.header).map_err(|error| error.on_page(leaf.page))?;
-            keys.expand_bitmap(&bitmap, is_within);
+            keys.expand_bitmap(&Bitmap::read(near.cursor.node(), &leaf.header).map_err(on_leaf)?, is_within);
             near.slots = 0..keys.len();
             return Ok(());
         }
-        let on_leaf = |error: Error| error.on_page(leaf.page);
         let expanded = LeafEntries::new(near.cursor.node(), self.tree.key_length).and_then(|mut stored| {
             keys.expand(&mut stored)?;
             self.pending = stored.verify_free_space().err().map(on_leaf);
             Ok(())
         });
 
-        let count = keys.len();
-        let position = |limit: &Limit, applies: bool| match limit {
-            Limit::Key(cut) if applies => Some(cut.position(count, |slot| keys.padded(slot))),
-            _ => None,
+        self.exhausted = match (keys.len().checked_sub(1), &far.start) {
+            (Some(slot), Limit::Key(cut)) if forward => !cut.follows(keys.padded(slot)),
+            (Some(_), Limit::Key(cut)) => cut.follows(keys.padded(0)),
+            _ => false,
         };
-        let forward = direction == Direction::Forward;
-        let start = position(first, !forward || !near.under_way).unwrap_or(0);
-        let end = position(last, forward || !near.under_way).unwrap_or(count);
-        // Text may be in a locale's order, in which a key can stand between two bounds that it is not between.
-        let may_stray =
-            self.codec.pad != Some(Pad::Zero) && matches!((first, last), (Limit::Key(_), _) | (_, Limit::Key(_)));
-        near.slots = if may_stray { keys.retain(start..end, is_within) } else { start..end };
-        near.under_way |= start < end;
-        self.exhausted = if forward { end < count } else { start > 0 };
-        expanded.map_err(on_leaf).and(link)
+        near.slots = first_slot..keys.len();
+        // Each key is tried, since text may be in a locale's order and not in that of its bytes.
+        if matches!((first, last), (Limit::Key(_), _) | (_, Limit::Key(_))) {
+            near.slots = keys.retain(near.slots.clone(), is_within);
+        }
+        expanded.map_err(on_leaf)
     }
 }
 

@@ -114,6 +114,10 @@ fn a_range_honours_each_kind_of_bound_in_both_directions() {
             let expected: Vec<u32> = (1..=600).filter(is_within).collect();
             assert_eq!(records(tag.range(bounds).unwrap()), expected, "{bounds:?}");
             assert!(records(tag.range(bounds).unwrap().rev()).iter().eq(expected.iter().rev()), "{bounds:?}");
+
+            let mut rows = tag.range(bounds).unwrap();
+            let front = records(rows.by_ref().take(1));
+            assert!(front.iter().chain(records(rows.rev()).iter().rev()).eq(&expected), "{bounds:?}");
         }
     }
 }
@@ -230,13 +234,16 @@ fn a_key_count_that_is_too_low_is_reported_after_the_entries() {
 }
 
 #[test]
-fn a_range_in_a_locales_order_gives_no_key_outside_its_bounds() {
-    let bytes = edited(built(defined(3, |_| ()), ["A", "B", "C", "D", "E"]).unwrap(), PageNumber(5), |page| {
-        leaf(page).entries[1].text = KeyText([0xc5].into());
-    });
-    let index = Index::new(bytes).unwrap();
-    let found = entries(index.tag("T").unwrap().range("A"..="D").unwrap());
-    assert_eq!(found, [(1, b"A".to_vec()), (3, b"C".to_vec()), (4, b"D".to_vec())]);
+fn a_range_in_a_locales_order_gives_just_the_keys_of_a_leaf_within_its_bounds() {
+    for stray in 1..=5 {
+        let bytes = edited(built(defined(3, |_| ()), ["A", "B", "C", "D", "E"]).unwrap(), PageNumber(5), |page| {
+            leaf(page).entries[stray as usize - 1].text = KeyText([0xc5].into());
+        });
+        let index = Index::new(bytes).unwrap();
+        let (tag, within) = (index.tag("T").unwrap(), (2..=4).filter(|&record| record != stray));
+        assert!(records(tag.range("B"..="D").unwrap()).into_iter().eq(within.clone()), "{stray}");
+        assert!(records(tag.range("B"..="D").unwrap().rev()).into_iter().eq(within.rev()), "{stray}");
+    }
 }
 
 #[test]
