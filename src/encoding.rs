@@ -23,7 +23,7 @@ impl Encoding {
     #[inline(always)]
     pub(crate) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         if (self == Self::UTF8 || self.extends_ascii() && bytes.is_ascii())
-            && let Ok(text) = str::from_utf8(bytes)
+            && let Ok(text) = simdutf8::basic::from_utf8(bytes)
         {
             return Ok(Cow::Borrowed(text));
         }

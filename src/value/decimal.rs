@@ -26,23 +26,20 @@ impl Decimal {
     #[inline(always)]
     pub(crate) fn from_digits(negative: bool, integer: &[u8], fraction: &[u8]) -> Self {
         let integer = &integer[integer.iter().take_while(|&&digit| digit == b'0').count()..];
-        let mut decimal = Self { text: [0; Self::MAX_TEXT], length: 0 };
-        let mut push = |byte: &u8| {
-            decimal.text[usize::from(decimal.length)] = *byte;
-            decimal.length += 1;
+        let (mut text, mut length) = ([0; Self::MAX_TEXT], 0);
+        let mut push = |bytes: &[u8]| {
+            text[length..][..bytes.len()].copy_from_slice(bytes);
+            length += bytes.len();
         };
         if negative && (!integer.is_empty() || fraction.iter().any(|&digit| digit != b'0')) {
-            push(&b'-');
+            push(b"-");
         }
-        if integer.is_empty() {
-            push(&b'0');
-        }
-        integer.iter().for_each(&mut push);
+        push(if integer.is_empty() { b"0" } else { integer });
         if !fraction.is_empty() {
-            push(&b'.');
-            fraction.iter().for_each(push);
+            push(b".");
+            push(fraction);
         }
-        decimal
+        Self { text, length: length as u8 }
     }
 
     #[inline]

@@ -122,22 +122,29 @@ impl Cells<'_> {
 
     #[inline]
     fn spell(&mut self, value: &Value<'_>) {
-        match (self.style, value) {
-            (Style::Json, _) => value.write_json(self.out),
-            (_, Value::Null) => {}
-            (Style::Csv { guard_formulas, for_terminal }, Value::Text(text)) => {
-                let guard = guard_formulas
-                    && (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']));
-                csv_text(&if for_terminal { harmless(text) } else { text.as_ref().into() }, guard, self.out);
-            }
-            _ => {
-                // No other spelling holds a comma or a quote, so it is the JSON one without its quotes.
-                let start = self.out.len();
-                value.write_json(self.out);
-                if self.out[start] == b'"' {
-                    self.out.pop();
-                    self.out.remove(start);
-                }
+        match self.style {
+            Style::Json => value.write_json(self.out),
+            Style::Csv { guard_formulas, for_terminal } => csv_value(value, guard_formulas, for_terminal, self.out),
+        }
+    }
+}
+
+#[inline(never)]
+fn csv_value(value: &Value<'_>, guard_formulas: bool, for_terminal: bool, out: &mut Vec<u8>) {
+    match value {
+        Value::Null => {}
+        Value::Text(text) => {
+            let guard = guard_formulas
+                && (text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']));
+            csv_text(&if for_terminal { harmless(text) } else { text.as_ref().into() }, guard, out);
+        }
+        _ => {
+            // No other spelling holds a comma or a quote, so it is the JSON one without its quotes.
+            let start = out.len();
+            value.write_json(out);
+            if out[start] == b'"' {
+                out.pop();
+                out.remove(start);
             }
         }
     }
