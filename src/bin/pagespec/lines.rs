@@ -129,6 +129,7 @@ impl Cells<'_> {
     }
 }
 
+// Out of line, so that `spell` stays small enough to be inlined into the loops that write JSON.
 #[inline(never)]
 fn csv_value(value: &Value<'_>, guard_formulas: bool, for_terminal: bool, out: &mut Vec<u8>) {
     match value {
