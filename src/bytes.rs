@@ -1,7 +1,7 @@
 //! Runs of bytes inside declarations, and how a dump spells them.
 
 use std::fmt;
-use std::io::{Read, Seek, Write};
+use std::io::{self, Read, Seek, Write};
 use std::ops::{Deref, DerefMut};
 
 use binrw::{BinRead, BinResult, BinWrite, Endian, VecArgs, binrw};
@@ -43,13 +43,19 @@ impl Clone for Bytes {
 }
 
 impl Bytes {
+    #[inline(always)]
+    fn from_word(word: u64, length: usize) -> Self {
+        let mut inline = [0; INLINE];
+        inline[..8].copy_from_slice(&word.to_le_bytes());
+        Self(SmallVec::from_buf_and_len(inline, length))
+    }
+
     #[inline]
     pub(crate) fn zeros(length: usize) -> Self {
         if length <= INLINE {
             return Self(SmallVec::from_buf_and_len([0; INLINE], length));
         }
-        // glibc's `calloc`, which `vec![0; length]` calls, bypasses its cache of small blocks.
-        Vec::from_iter(std::iter::repeat_n(0, length)).into()
+        zeros(length).into()
     }
 }
 
@@ -77,7 +83,10 @@ impl AsRef<[u8]> for Bytes {
 impl From<&[u8]> for Bytes {
     #[inline]
     fn from(bytes: &[u8]) -> Self {
-        Self(SmallVec::from_slice(bytes))
+        match (bytes.len() <= 8).then(|| read_word(&mut &*bytes, bytes.len())) {
+            Some(Ok(word)) => Self::from_word(word, bytes.len()),
+            _ => Self(SmallVec::from_slice(bytes)),
+        }
     }
 }
 
@@ -129,13 +138,28 @@ impl BinRead for Bytes {
 
     #[inline]
     fn read_options<R: Read + Seek>(reader: &mut R, _: Endian, args: VecArgs<()>) -> BinResult<Self> {
-        if args.count > MAX_PAGE_SIZE {
-            return Err(std::io::Error::from(std::io::ErrorKind::UnexpectedEof).into());
-        }
-        let mut bytes = Self::zeros(args.count);
+        let mut bytes = match args.count {
+            count @ ..=8 => return Ok(Self::from_word(read_word(reader, count)?, count)),
+            count @ ..=MAX_PAGE_SIZE => Self::zeros(count),
+            _ => return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into()),
+        };
         reader.read_exact(&mut bytes)?;
         Ok(bytes)
     }
+}
+
+/// Reads up to eight bytes into a register, the first lowest. A buffer that `memcpy` has just filled is slow to move.
+#[inline(always)]
+fn read_word(reader: &mut impl Read, count: usize) -> io::Result<u64> {
+    #[inline(always)]
+    fn part<const N: usize>(reader: &mut impl Read, count: usize) -> io::Result<[u8; N]> {
+        let mut bytes = [0; N];
+        if count & N == 0 { Ok(bytes) } else { reader.read_exact(&mut bytes).map(|()| bytes) }
+    }
+    Ok(u64::from_le_bytes(part(reader, count)?)
+        | u64::from(u32::from_le_bytes(part(reader, count)?))
+        | u64::from(u16::from_le_bytes(part(reader, count)?)) << (8 * (count & 4))
+        | u64::from(u8::from_le_bytes(part(reader, count)?)) << (8 * (count & 6)))
 }
 
 impl BinWrite for Bytes {
@@ -190,25 +214,31 @@ fn printable(bytes: &[u8]) -> Option<&str> {
     str::from_utf8(bytes).ok().filter(|text| !text.starts_with("0x") && !text.contains(char::is_control))
 }
 
-#[inline]
-pub(crate) fn trim_end(mut bytes: &[u8], pad: u8) -> &[u8] {
-    while let Some((rest, _)) = bytes.split_last_chunk().filter(|(_, last)| **last == [pad; 8]) {
-        bytes = rest;
+/// For a buffer that is about to be overwritten. To grow it, `resize` alone would copy the old bytes, and in a debug build
+/// add the new ones one at a time.
+pub(crate) fn set_length(buffer: &mut Vec<u8>, length: usize) {
+    if length > buffer.capacity() {
+        *buffer = vec![0; length];
     }
-    &bytes[..bytes.iter().rposition(|&byte| byte != pad).map_or(0, |last| last + 1)]
+    buffer.resize(length, 0);
 }
 
-/// Appends the first `length` of `bytes`. A short run is copied as 16 bytes and then cut, which needs no call.
-#[inline(always)]
-pub(crate) fn push_start(bytes: &[u8], length: usize, out: &mut Vec<u8>) {
-    match bytes.first_chunk::<16>() {
-        Some(chunk) if length <= chunk.len() => {
-            let end = out.len() + length;
-            out.extend_from_slice(chunk);
-            out.truncate(end);
+/// Like `vec![0; length]`, but without `calloc`, which in glibc bypasses the cache of small blocks. The compiler would
+/// bring that back if it saw the zero.
+#[inline]
+pub(crate) fn zeros(length: usize) -> Vec<u8> {
+    std::iter::repeat_n(std::hint::black_box(0), length).collect()
+}
+
+#[inline]
+pub(crate) fn trim_end(mut bytes: &[u8], pad: u8) -> &[u8] {
+    while let Some((rest, &last)) = bytes.split_last_chunk() {
+        match u64::from_be_bytes(last) ^ u64::from_be_bytes([pad; 8]) {
+            0 => bytes = rest,
+            others => return &bytes[..bytes.len() - others.trailing_zeros() as usize / 8],
         }
-        _ => out.extend_from_slice(&bytes[..length]),
     }
+    &bytes[..bytes.iter().rposition(|&byte| byte != pad).map_or(0, |last| last + 1)]
 }
 
 #[inline]

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::bytes::push_start;
+use super::digits::{Digits, Word};
 use crate::{Error, Result, Value};
 
 /// An exact decimal number of up to 65 digits, which keeps its scale: `0.30` is not `0.3`.
@@ -15,39 +15,43 @@ use crate::{Error, Result, Value};
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Decimal {
-    text: [u8; Self::MAX_TEXT],
+    text: [u8; Self::ROOM],
     length: u8,
 }
 
 impl Decimal {
     pub(crate) const MAX_DIGITS: usize = 65;
-    const MAX_TEXT: usize = Self::MAX_DIGITS + "-0.".len();
+    /// The longest text, and what a word that holds its last character writes beyond it.
+    const ROOM: usize = Self::MAX_DIGITS + "-0.".len() + 7;
+    /// No number until its digits have been pushed.
+    pub(crate) const BLANK: Self = Self { text: [0; Self::ROOM], length: 0 };
 
     /// From ASCII digits, of which there are at most `MAX_DIGITS` besides leading zeros.
-    #[inline(always)]
     pub(crate) fn from_digits(negative: bool, integer: &[u8], fraction: &[u8]) -> Self {
-        let (mut text, mut length) = ([0; Self::MAX_TEXT], 0);
-        // Most numbers are too short to be worth a call of `memcpy`.
-        let mut push = |byte: u8| {
-            text[length] = byte;
-            length += 1;
-        };
+        let mut decimal = Self::BLANK;
+        let mut push = |&ascii: &u8| decimal.push_word(Word::character(ascii));
         let is_significant = |digit: &u8| *digit != b'0';
         if negative && integer.iter().chain(fraction).any(is_significant) {
-            push(b'-');
+            push(&b'-');
         }
         let integer = integer.iter().position(is_significant).map_or(&b"0"[..], |first| &integer[first..]);
-        integer.iter().for_each(|&digit| push(digit));
+        integer.iter().for_each(&mut push);
         if !fraction.is_empty() {
-            push(b'.');
-            fraction.iter().for_each(|&digit| push(digit));
+            push(&b'.');
+            fraction.iter().for_each(push);
         }
-        Self { text, length: length as u8 }
+        decimal
     }
 
-    #[inline(always)]
+    /// The ASCII digits before the point, and those after it.
+    pub(crate) fn digits(&self) -> (&[u8], &[u8]) {
+        let unsigned = &self.as_bytes()[self.is_negative().into()..];
+        let point = unsigned.iter().position(|&byte| byte == b'.');
+        point.map_or((unsigned, &[]), |point| (&unsigned[..point], &unsigned[point + 1..]))
+    }
+
     pub(super) fn spell(&self, out: &mut Vec<u8>) {
-        push_start(&self.text, self.length.into(), out);
+        out.extend_from_slice(self.as_bytes());
     }
 
     fn as_bytes(&self) -> &[u8] {
@@ -66,12 +70,20 @@ impl Decimal {
 
     /// The digits before the point.
     pub fn integer(&self) -> &str {
-        self.as_str().trim_start_matches('-').split('.').next().unwrap_or_default()
+        str::from_utf8(self.digits().0).unwrap_or_default()
     }
 
     /// The digits after the point.
     pub fn fraction(&self) -> &str {
-        self.as_str().split_once('.').map_or("", |(_, fraction)| fraction)
+        str::from_utf8(self.digits().1).unwrap_or_default()
+    }
+}
+
+impl Digits for Decimal {
+    #[inline(always)]
+    fn push_word(&mut self, word: Word) {
+        self.text[self.length.into()..][..8].copy_from_slice(&word.bytes.to_le_bytes());
+        self.length += word.length as u8;
     }
 }
 
@@ -82,14 +94,14 @@ impl FromStr for Decimal {
         let signed = text.trim();
         let unsigned = signed.strip_prefix(['-', '+']).unwrap_or(signed);
         let expanded = without_exponent(unsigned);
-        let unsigned = expanded.as_deref().unwrap_or(unsigned);
-        let (integer, fraction) = unsigned.split_once('.').unwrap_or((unsigned, ""));
-        let significant = integer.trim_start_matches('0').len() + fraction.len();
-        let digits_only = integer.bytes().chain(fraction.bytes()).all(|byte| byte.is_ascii_digit());
+        let mut parts = expanded.as_deref().unwrap_or(unsigned).as_bytes().splitn(2, |&byte| byte == b'.');
+        let (integer, fraction) = (parts.next().unwrap_or_default(), parts.next().unwrap_or_default());
+        let significant = integer.iter().skip_while(|&&digit| digit == b'0').count() + fraction.len();
+        let digits_only = integer.iter().chain(fraction).all(u8::is_ascii_digit);
         if !digits_only || integer.is_empty() && fraction.is_empty() || significant > Self::MAX_DIGITS {
             return Err(Value::from(text).is_not(format_args!("a decimal number of up to {} digits", Self::MAX_DIGITS)));
         }
-        Ok(Self::from_digits(signed.starts_with('-'), integer.as_bytes(), fraction.as_bytes()))
+        Ok(Self::from_digits(signed.starts_with('-'), integer, fraction))
     }
 }
 

@@ -1,6 +1,8 @@
 //! How values are spelled in JSON.
 
 use super::Value;
+use super::digits::Digits;
+use super::spelling::{has_any, in_quotes};
 use crate::bytes::push_hex;
 
 impl Value<'_> {
@@ -16,18 +18,28 @@ impl Value<'_> {
         match self {
             Self::Null => out.extend_from_slice(b"null"),
             Self::Bool(value) => out.extend_from_slice(if *value { b"true" } else { b"false" }),
-            Self::Integer(value) => match i64::try_from(*value) {
-                Ok(narrow) => out.extend_from_slice(itoa::Buffer::new().format(narrow).as_bytes()),
+            Self::Integer(value) => match u64::try_from(value.unsigned_abs()) {
+                Ok(magnitude) => {
+                    if *value < 0 {
+                        out.push(b'-');
+                    }
+                    out.push_number(magnitude);
+                }
                 Err(_) => out.extend_from_slice(itoa::Buffer::new().format(*value).as_bytes()),
             },
             Self::Float(value) => match non_finite(*value) {
                 Some(name) => quoted(name.as_bytes(), out),
                 None => out.extend_from_slice(zmij::Buffer::new().format_finite(*value).as_bytes()),
             },
-            Self::Decimal(value) => in_quotes(out, |out| value.spell(out)),
-            Self::Date(value) => in_quotes(out, |out| value.spell(out)),
-            Self::Time(value) => in_quotes(out, |out| value.spell(out)),
-            Self::DateTime(value) => in_quotes(out, |out| value.spell(out)),
+            Self::Decimal(value) => in_quotes(b'"', out, |out| value.spell(out)),
+            Self::Date(value) => in_quotes(b'"', out, |out| value.spell(out)),
+            Self::Time(value) => in_quotes(b'"', out, |out| value.spell(out)),
+            Self::DateTime(value) => in_quotes(
+                b'"',
+                out,
+                #[inline(always)]
+                |out| value.spell(out),
+            ),
             Self::Text(text) => string(text, out),
             Self::Binary(bytes) => {
                 out.extend_from_slice(b"\"0x");
@@ -48,14 +60,7 @@ pub(super) fn non_finite(value: f64) -> Option<&'static str> {
 
 #[inline]
 fn quoted(plain: &[u8], out: &mut Vec<u8>) {
-    in_quotes(out, |out| out.extend_from_slice(plain));
-}
-
-#[inline(always)]
-pub(super) fn in_quotes(out: &mut Vec<u8>, spell: impl FnOnce(&mut Vec<u8>)) {
-    out.push(b'"');
-    spell(out);
-    out.push(b'"');
+    in_quotes(b'"', out, |out| out.extend_from_slice(plain));
 }
 
 /// Escapes every control character, even those that JSON allows, so that a terminal shows the text and obeys none.
@@ -66,16 +71,6 @@ fn string(text: &str, out: &mut Vec<u8>) {
         escaped(text, out);
     } else {
         quoted(text.as_bytes(), out);
-    }
-}
-
-/// Tests sixteen bytes at a time, with no branch among them.
-#[inline(always)]
-pub(super) fn has_any(text: &[u8], suspect: impl Fn(u8) -> bool + Copy) -> bool {
-    let in_chunk = |chunk: &[u8; 16]| chunk.iter().fold(0, |found, &byte| found | u8::from(suspect(byte))) != 0;
-    match text.last_chunk() {
-        Some(last) => text.as_chunks().0.iter().any(in_chunk) || in_chunk(last),
-        None => text.iter().any(|&byte| suspect(byte)),
     }
 }
 
@@ -122,7 +117,12 @@ mod serde_impls {
     /// A string becomes [`Value::Text`], which a builder takes as the type of its column.
     impl<'de: 'a, 'a> Deserialize<'de> for Value<'a> {
         fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-            deserializer.deserialize_any(Scalar)
+            let mut value = Self::Null;
+            Self::deserialize_in_place(deserializer, &mut value).map(|()| value)
+        }
+
+        fn deserialize_in_place<D: Deserializer<'de>>(deserializer: D, place: &mut Self) -> Result<(), D::Error> {
+            deserializer.deserialize_any(Scalar(place))
         }
     }
 
@@ -145,32 +145,34 @@ mod serde_impls {
 
     as_text!(crate::Date, crate::Time, crate::DateTime, crate::Decimal);
 
-    struct Scalar;
+    struct Scalar<'p, 'a>(&'p mut Value<'a>);
 
     macro_rules! visit {
         ($($method:ident($type:ty)),*) => {$(
-            fn $method<E: Error>(self, value: $type) -> Result<Value<'de>, E> {
-                Ok(value.into())
+            fn $method<E: Error>(self, value: $type) -> Result<(), E> {
+                *self.0 = value.into();
+                Ok(())
             }
         )*};
     }
 
-    impl<'de> Visitor<'de> for Scalar {
-        type Value = Value<'de>;
+    impl<'de: 'a, 'a> Visitor<'de> for Scalar<'_, 'a> {
+        type Value = ();
 
         fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
             f.write_str("null, a number or a string")
         }
 
         visit!(visit_bool(bool), visit_i64(i64), visit_u64(u64), visit_f64(f64), visit_borrowed_str(&'de str));
-        visit!(visit_borrowed_bytes(&'de [u8]), visit_byte_buf(Vec<u8>));
+        visit!(visit_string(String), visit_borrowed_bytes(&'de [u8]), visit_byte_buf(Vec<u8>));
 
-        fn visit_str<E: Error>(self, text: &str) -> Result<Value<'de>, E> {
-            Ok(text.to_owned().into())
+        fn visit_str<E: Error>(self, text: &str) -> Result<(), E> {
+            self.visit_string(text.to_owned())
         }
 
-        fn visit_unit<E: Error>(self) -> Result<Value<'de>, E> {
-            Ok(Value::Null)
+        fn visit_unit<E: Error>(self) -> Result<(), E> {
+            *self.0 = Value::Null;
+            Ok(())
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The typed values that every format reads and builds from.
 
 mod decimal;
+mod digits;
 mod json;
 mod spelling;
 mod sql;
@@ -10,6 +11,8 @@ use std::borrow::Cow;
 use std::fmt;
 
 pub use decimal::Decimal;
+#[cfg(feature = "innodb")]
+pub(crate) use digits::{Digits, Word};
 pub use spelling::{Csv, Json, Spelling, Sql};
 pub use time::{Date, DateTime, Time};
 

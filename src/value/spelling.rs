@@ -1,7 +1,6 @@
 //! The text formats in which rows are written.
 
 use super::Value;
-use super::json::{has_any, in_quotes};
 use crate::Result;
 use crate::bytes::push_hex;
 
@@ -26,6 +25,12 @@ pub trait Spelling {
     fn write_plain(&self, _text: &[u8], _out: &mut Vec<u8>) -> bool {
         false
     }
+
+    /// What stands before and after a decimal, if it is otherwise written as it displays. Its digits can then go
+    /// straight to the output. With `None`, it is given to [`write`](Self::write).
+    fn decimal_quote(&self) -> Option<&[u8]> {
+        None
+    }
 }
 
 /// The spelling of [`Value::write_json`].
@@ -40,6 +45,23 @@ pub struct Sql;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Csv {
     guards_formulas: bool,
+}
+
+#[inline(always)]
+pub(super) fn in_quotes(quote: u8, out: &mut Vec<u8>, spell: impl FnOnce(&mut Vec<u8>)) {
+    out.push(quote);
+    spell(out);
+    out.push(quote);
+}
+
+/// Tests sixteen bytes at a time, with no branch among them.
+#[inline(always)]
+pub(super) fn has_any(text: &[u8], suspect: impl Fn(u8) -> bool + Copy) -> bool {
+    let in_chunk = |chunk: &[u8; 16]| chunk.iter().fold(0, |found, &byte| found | u8::from(suspect(byte))) != 0;
+    match text.last_chunk() {
+        Some(last) => text.as_chunks().0.iter().any(in_chunk) || in_chunk(last),
+        None => text.iter().any(|&byte| suspect(byte)),
+    }
 }
 
 #[inline(always)]
@@ -69,6 +91,10 @@ impl Spelling for Json {
     fn write_plain(&self, text: &[u8], out: &mut Vec<u8>) -> bool {
         write_unless(text, |byte| is_unprintable(byte) | (byte == b'"') | (byte == b'\\'), b"\"", out)
     }
+
+    fn decimal_quote(&self) -> Option<&[u8]> {
+        Some(b"\"")
+    }
 }
 
 impl Spelling for Sql {
@@ -80,6 +106,10 @@ impl Spelling for Sql {
     #[inline(always)]
     fn write_plain(&self, text: &[u8], out: &mut Vec<u8>) -> bool {
         write_unless(text, super::sql::is_special, b"'", out)
+    }
+
+    fn decimal_quote(&self) -> Option<&[u8]> {
+        Some(b"")
     }
 }
 
@@ -101,7 +131,7 @@ impl Csv {
             out.extend(guard);
             return out.extend_from_slice(text.as_bytes());
         }
-        in_quotes(out, |out| {
+        in_quotes(b'"', out, |out| {
             out.extend(guard);
             for piece in text.split_inclusive('"') {
                 out.extend_from_slice(piece.as_bytes());
@@ -144,5 +174,9 @@ impl Spelling for Csv {
     fn write_plain(&self, text: &[u8], out: &mut Vec<u8>) -> bool {
         text.first().is_some_and(u8::is_ascii_alphanumeric)
             && write_unless(text, |byte| is_unprintable(byte) | (byte == b'"') | (byte == b','), b"", out)
+    }
+
+    fn decimal_quote(&self) -> Option<&[u8]> {
+        Some(b"")
     }
 }

@@ -1,7 +1,7 @@
 //! How values are spelled in the SQL of MySQL and MariaDB.
 
 use super::Value;
-use super::json::has_any;
+use super::spelling::{has_any, in_quotes};
 use crate::Result;
 use crate::bytes::push_hex;
 
@@ -31,11 +31,11 @@ impl Value<'_> {
                 out.extend_from_slice(if digits.contains(&b'e') { b"" } else { b"e0" });
             }
             Self::Decimal(value) => value.spell(out),
-            Self::Date(value) => in_quotes(out, |out| value.spell(out)),
-            Self::Time(value) => in_quotes(out, |out| value.spell(out)),
-            Self::DateTime(value) => in_quotes(out, |out| value.spell(out)),
+            Self::Date(value) => in_quotes(b'\'', out, |out| value.spell(out)),
+            Self::Time(value) => in_quotes(b'\'', out, |out| value.spell(out)),
+            Self::DateTime(value) => in_quotes(b'\'', out, |out| value.spell(out)),
             Self::Text(text) if has_any(text.as_bytes(), is_special) => special_text(text, out),
-            Self::Text(text) => in_quotes(out, |out| out.extend_from_slice(text.as_bytes())),
+            Self::Text(text) => in_quotes(b'\'', out, |out| out.extend_from_slice(text.as_bytes())),
             Self::Binary(bytes) => hex(bytes, out),
         }
         Ok(())
@@ -56,7 +56,7 @@ fn special_text(text: &str, out: &mut Vec<u8>) {
     if needs_hex {
         return hex(text.as_bytes(), out);
     }
-    in_quotes(out, |out| {
+    in_quotes(b'\'', out, |out| {
         for piece in text.split_inclusive('\'') {
             out.extend_from_slice(piece.as_bytes());
             out.extend(piece.ends_with('\'').then_some(b'\''));
@@ -66,12 +66,5 @@ fn special_text(text: &str, out: &mut Vec<u8>) {
 
 fn hex(bytes: &[u8], out: &mut Vec<u8>) {
     out.push(b'X');
-    in_quotes(out, |out| push_hex(bytes, out));
-}
-
-#[inline(always)]
-fn in_quotes(out: &mut Vec<u8>, spell: impl FnOnce(&mut Vec<u8>)) {
-    out.push(b'\'');
-    spell(out);
-    out.push(b'\'');
+    in_quotes(b'\'', out, |out| push_hex(bytes, out));
 }

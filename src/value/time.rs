@@ -8,6 +8,7 @@ use std::str::FromStr;
 use jiff::SignedDuration;
 use jiff::civil;
 
+use super::digits::{Digits, Word};
 use crate::{Error, Result};
 
 const EPOCH: civil::Date = civil::date(1970, 1, 1);
@@ -46,8 +47,11 @@ impl Date {
             out.push(b'-');
         }
         let year = self.year.unsigned_abs();
-        push_pair(year / 100, out);
-        push_three(year % 100, b'-', self.month, self.day, out);
+        let (..10_000, ..100, ..100) = (year, self.month, self.day) else {
+            return push_wide(format_args!("{year:04}-{:02}-{:02}", self.month, self.day), out);
+        };
+        out.push_word(Word::pairs(b"0000-00-", [((year / 100) as u8, 0), ((year % 100) as u8, 2), (self.month, 5)]));
+        out.push_word(Word::pairs(b"00", [(self.day, 0)]));
     }
 
     fn parse(text: &[u8]) -> Option<Self> {
@@ -100,11 +104,18 @@ impl Time {
         if self.negative {
             out.push(b'-');
         }
-        push_three(self.hour, b':', self.minute, self.second, out);
+        match (self.hour, self.minute, self.second) {
+            (hour @ ..100, minute @ ..100, second @ ..100) => {
+                out.push_word(Word::pairs(b"00:00:00", [(hour as u8, 0), (minute, 3), (second, 6)]));
+            }
+            (hour, minute, second) => push_wide(format_args!("{hour:02}:{minute:02}:{second:02}"), out),
+        }
         if let precision @ 1.. = self.precision.min(6) {
             out.push(b'.');
-            push_pair((self.microsecond / 10_000).try_into().unwrap_or(u16::MAX), out);
-            out.extend([self.microsecond / 100, self.microsecond].map(|part| pair((part % 100) as u8)).as_flattened());
+            match self.microsecond {
+                ..1_000_000 => out.push_padded(self.microsecond, 6),
+                wide => out.push_number(wide.into()),
+            }
             out.truncate(out.len() - usize::from(6 - precision));
         }
     }
@@ -171,32 +182,11 @@ impl DateTime {
     }
 }
 
-#[inline(always)]
-fn pair(number: u8) -> [u8; 2] {
-    [b'0' + number / 10, b'0' + number % 10]
-}
-
-/// Appends a number of at least two digits.
-#[inline(always)]
-fn push_pair(number: u16, out: &mut Vec<u8>) {
-    match number {
-        ..100 => out.extend_from_slice(&pair(number as u8)),
-        _ => out.extend_from_slice(itoa::Buffer::new().format(number).as_bytes()),
-    }
-}
-
-/// Appends three such numbers, with `mark` between them.
-#[inline(always)]
-fn push_three(first: u16, mark: u8, second: u8, third: u8, out: &mut Vec<u8>) {
-    if let (..100, ..100, ..100) = (first, second, third) {
-        let [[a, b], [c, d], [e, f]] = [pair(first as u8), pair(second), pair(third)];
-        return out.extend_from_slice(&[a, b, mark, c, d, mark, e, f]);
-    }
-    push_pair(first, out);
-    for number in [second, third] {
-        out.push(mark);
-        push_pair(number.into(), out);
-    }
+/// For parts with more digits than usual, such as the hours of a long duration.
+#[cold]
+fn push_wide(text: fmt::Arguments<'_>, out: &mut Vec<u8>) {
+    // Writing to a vector cannot fail.
+    let _ = std::io::Write::write_fmt(out, text);
 }
 
 /// One to six decimal digits.

@@ -33,6 +33,30 @@ fn a_decimal_keeps_every_scale_from_0_to_30() {
 }
 
 #[test]
+fn a_decimal_of_any_shape_keeps_the_zeros_within_it_and_loses_those_before_it() {
+    for (precision, scale) in
+        (1..=65).flat_map(|precision| (0..=precision.min(38)).map(move |scale| (precision, scale)))
+    {
+        let kind = ColumnType::Decimal { precision, scale };
+        for pattern in ["9", "0", "1000000000", "0000000000000000007"] {
+            let digits: String = pattern.chars().cycle().take(precision.into()).collect();
+            let (integer, fraction) = digits.split_at((precision - scale).into());
+            let sign = if scale % 2 == 0 && digits.contains(['1', '7', '9']) { "-" } else { "" };
+            let text = format!("{sign}{:0>1}.{fraction}", integer.trim_start_matches('0'));
+            let text = text.trim_end_matches('.').to_owned();
+            assert_eq!(kind.decode(&encode(&kind, text.clone()).unwrap()).unwrap().to_string(), text);
+        }
+    }
+}
+
+#[test]
+fn a_decimal_zero_has_no_sign() {
+    let kind = ColumnType::Decimal { precision: 10, scale: 2 };
+    assert_eq!(kind.decode(b"\x7f\xff\xff\xff\xff").unwrap().to_string(), "0.00");
+    assert_eq!(kind.decode(b"\x7f\xff\xff\xff\xfe").unwrap().to_string(), "-0.01");
+}
+
+#[test]
 fn a_fraction_keeps_its_leading_zeros_and_a_negative_time_its_fraction() {
     assert_stored_as(ColumnType::Time(2), "-00:00:00.01", b"\x7f\xff\xff\xff");
     assert_stored_as(ColumnType::Time(2), "-00:00:01.10", b"\x7f\xff\xfe\xf6");

@@ -1,6 +1,33 @@
 //! How values are parsed and spelled.
 
-use pagespec::{Date, DateTime, Decimal, Time, Value};
+use pagespec::{Date, DateTime, Decimal, Time, Value, entropy};
+
+#[test]
+fn an_integer_is_spelled_as_the_standard_library_spells_it() {
+    let edges =
+        (0..38).flat_map(|digits| [10i128.pow(digits) - 1, 10i128.pow(digits)]).chain([u64::MAX.into(), 1 << 64]);
+    let random = entropy(1, 80_000);
+    let random = random.as_chunks().0.iter().map(|&bytes| i128::from(u64::from_le_bytes(bytes) >> (bytes[0] % 64)));
+    for number in
+        (0..10_000).map(|quarter| quarter * 10_001).chain(edges).chain(random).flat_map(|number| [number, -number])
+    {
+        let mut json = Vec::new();
+        Value::Integer(number).write_json(&mut json);
+        assert_eq!(json, number.to_string().as_bytes());
+    }
+}
+
+#[test]
+fn each_part_of_a_moment_is_padded_and_none_is_cut() {
+    for part in 0..=u8::MAX {
+        let (year, hour, microsecond) = (i16::from(part) * 101, u16::from(part) * 4, u32::from(part) * 3907);
+        let date = Date { year: year * (1 - i16::from(part % 2) * 2), month: part, day: part / 2 };
+        let time = Time { negative: false, hour, minute: part, second: part / 2, microsecond, precision: 6 };
+        let (sign, half) = (&"-"[..(part % 2).into()], part / 2);
+        let expected = format!("{sign}{year:04}-{part:02}-{half:02} {hour:02}:{part:02}:{half:02}.{microsecond:06}");
+        assert_eq!(DateTime { date, time }.to_string(), expected);
+    }
+}
 
 #[test]
 fn a_moment_is_parsed_from_every_spelling_that_has_one_meaning() {

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use miniz_oxide::inflate::{decompress_to_vec_with_limit, decompress_to_vec_zlib_with_limit};
+
 use super::integer::unsigned;
 use crate::innodb::layout::ColumnCompression;
 use crate::{Error, Result};
@@ -27,20 +29,12 @@ pub(super) fn expand(stored: &[u8], limit: u32) -> Result<Cow<'_, [u8]>> {
     }
 }
 
-#[cfg(feature = "schema")]
 fn inflate(stream: &[u8], bare: bool, length: usize) -> Result<Vec<u8>> {
-    use miniz_oxide::inflate::{decompress_to_vec_with_limit, decompress_to_vec_zlib_with_limit};
-
     let inflate = if bare { decompress_to_vec_with_limit } else { decompress_to_vec_zlib_with_limit };
     match inflate(stream, length).map_err(Error::damaged)? {
         plain if plain.len() == length => Ok(plain),
         plain => Err(Error::expected(format_args!("a stream of {length} bytes"), plain.len())),
     }
-}
-
-#[cfg(not(feature = "schema"))]
-fn inflate(_: &[u8], _: bool, _: usize) -> Result<Vec<u8>> {
-    Err(Error::unsupported("a COMPRESSED column needs the `schema` feature"))
 }
 
 /// Marks the value from `start` on as not compressed, which is how the server stores a short one.

@@ -22,6 +22,11 @@ pub(crate) trait Sink<'a>: Sized {
     ) -> Result<Self::Output> {
         self.take(decode)
     }
+
+    #[inline(always)]
+    fn decimal(self, packed: decimal::Packed<'_>) -> Result<Self::Output> {
+        self.take(move || packed.decode())
+    }
 }
 
 /// Gives the value itself, or the error with what the function adds to it.
@@ -59,6 +64,16 @@ impl<'a, S: Spelling> Sink<'a> for Spelled<'_, S> {
     ) -> Result<()> {
         if charset.extends_ascii() && self.0.write_plain(stored(), self.1) { Ok(()) } else { self.take(decode) }
     }
+
+    #[inline(never)]
+    fn decimal(self, packed: decimal::Packed<'_>) -> Result<()> {
+        let Some(quote) = self.0.decimal_quote() else { return self.take(move || packed.decode()) };
+        let (start, out) = (self.1.len(), self.1);
+        out.extend_from_slice(quote);
+        packed.spell(out).inspect_err(|_| out.truncate(start))?;
+        out.extend_from_slice(quote);
+        Ok(())
+    }
 }
 
 impl ColumnType {
@@ -77,7 +92,7 @@ impl ColumnType {
             Self::VarChar(_, charset) | Self::Text(_, charset) => {
                 sink.text(charset, move || bytes, move || charset.decode(bytes))
             }
-            Self::Decimal { precision, scale } => sink.take(move || decimal::decode(precision, scale, bytes)),
+            Self::Decimal { precision, scale } => sink.decimal(decimal::Packed { precision, scale, bytes }),
             Self::Float | Self::Double => sink.take(move || Ok(float(bytes))),
             Self::Year => sink.take(move || Ok(temporal::decode_year(bytes))),
             Self::Date => sink.take(move || temporal::decode_date(bytes)),

@@ -4,9 +4,12 @@ use crate::{Result, Value};
 
 #[inline]
 pub(super) fn unsigned(bytes: &[u8]) -> u64 {
-    match bytes.try_into() {
-        Ok(word) => u32::from_be_bytes(word).into(),
-        Err(_) => bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)),
+    match *bytes {
+        [] => 0,
+        [byte] => byte.into(),
+        [a, b, c, d] => u32::from_be_bytes([a, b, c, d]).into(),
+        [a, b, c, d, e, f, g, h] => u64::from_be_bytes([a, b, c, d, e, f, g, h]),
+        _ => bytes.iter().fold(0, |number, &byte| number << 8 | u64::from(byte)),
     }
 }
 
@@ -22,7 +25,10 @@ pub(super) fn signed(bytes: &[u8]) -> i64 {
 
 #[inline]
 pub(super) fn push(number: u64, size: usize, out: &mut Vec<u8>) {
-    out.extend_from_slice(&number.to_be_bytes()[8 - size..]);
+    // A copy of constant size needs no call.
+    let end = out.len() + size;
+    out.extend_from_slice(&number.unbounded_shl(8 * (8 - size as u32)).to_be_bytes());
+    out.truncate(end);
 }
 
 #[inline]

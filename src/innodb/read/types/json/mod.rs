@@ -104,32 +104,43 @@ impl Printer {
         if self.out.len() > self.limit {
             return Err(Error::damaged("values overlap"));
         }
-        let (start, out) = (self.out.len(), &mut self.out);
+        let start = self.out.len();
         match kind {
             SMALL_OBJECT..=LARGE_ARRAY if depth == MAX_DEPTH => {
                 return Err(Error::damaged(format_args!("values nest deeper than {MAX_DEPTH}")));
             }
             SMALL_OBJECT..=LARGE_ARRAY => self.container(kind, bytes, depth + 1)?,
             OPAQUE => self.opaque(number(bytes, 0, 1)? as u8, counted(&bytes[1..])?)?,
-            LITERAL if let Some(literal) = LITERALS.get(number(bytes, 0, 1)? as usize) => literal.write_json(out),
-            INT16 => Value::from(number(bytes, 0, 2)? as i16).write_json(out),
-            INT32 => Value::from(number(bytes, 0, 4)? as i32).write_json(out),
-            INT64 => Value::from(number(bytes, 0, 8)? as i64).write_json(out),
-            UINT16 => Value::from(number(bytes, 0, 2)?).write_json(out),
-            UINT32 => Value::from(number(bytes, 0, 4)?).write_json(out),
-            UINT64 => Value::from(number(bytes, 0, 8)?).write_json(out),
-            DOUBLE => match f64::from_bits(number(bytes, 0, 8)?) {
-                double if double.is_finite() => out.extend(scalar::double(double).bytes()),
-                double => return Err(Error::expected("a finite number", double)),
-            },
-            STRING => scalar::string(counted(bytes)?, out),
-            _ => return Err(Error::expected("a value", format_args!("one of type {kind}"))),
+            _ => self.scalar(kind, bytes)?,
         }
         let typed = sql::type_of(kind, bytes);
         self.has_typed |= typed.is_some();
         if self.as_sql && !matches!(kind, SMALL_OBJECT..=LARGE_ARRAY) {
             sql::cast(typed, start, &mut self.out)?;
         }
+        Ok(())
+    }
+
+    /// Apart from `value`, which recurses: in a debug build, spelling takes kilobytes of stack.
+    fn scalar(&mut self, kind: u8, bytes: &[u8]) -> Result<()> {
+        let value = match kind {
+            LITERAL if let Some(literal) = LITERALS.get(number(bytes, 0, 1)? as usize) => literal.clone(),
+            INT16 => (number(bytes, 0, 2)? as i16).into(),
+            INT32 => (number(bytes, 0, 4)? as i32).into(),
+            INT64 => (number(bytes, 0, 8)? as i64).into(),
+            UINT16 => number(bytes, 0, 2)?.into(),
+            UINT32 => number(bytes, 0, 4)?.into(),
+            UINT64 => number(bytes, 0, 8)?.into(),
+            DOUBLE => {
+                let double = f64::from_bits(number(bytes, 0, 8)?);
+                let finite =
+                    double.is_finite().then_some(double).ok_or_else(|| Error::expected("a finite number", double));
+                return finite.map(|double| self.out.extend(scalar::double(double).bytes()));
+            }
+            STRING => return counted(bytes).map(|text| scalar::string(text, &mut self.out)),
+            _ => return Err(Error::expected("a value", format_args!("one of type {kind}"))),
+        };
+        value.write_json(&mut self.out);
         Ok(())
     }
 
@@ -173,7 +184,7 @@ impl Printer {
     fn opaque(&mut self, code: u8, bytes: &[u8]) -> Result<()> {
         let value = match (code, bytes) {
             (DECIMAL, &[precision, scale, ref digits @ ..]) => {
-                self.out.extend(decimal::spell_wide(precision, scale, digits)?);
+                decimal::Packed { precision, scale, bytes: digits }.verified()?.spell(&mut self.out)?;
                 return Ok(());
             }
             (VAR_STRING, _) => {
