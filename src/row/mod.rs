@@ -48,6 +48,20 @@ pub trait AnyRow {
         spelling.write(&self.value_at(place)?, out)
     }
 
+    /// Appends every value as text, each after what `before` appends for its place. It stops at the first error.
+    #[inline]
+    fn write_values(
+        &self,
+        spelling: &impl Spelling,
+        out: &mut Vec<u8>,
+        mut before: impl FnMut(usize, &mut Vec<u8>),
+    ) -> Result<()> {
+        (0..self.column_count()).try_for_each(|place| {
+            before(place, out);
+            self.write_value(place, spelling, out)
+        })
+    }
+
     /// Appends the value at that place as a literal of SQL, which [`Inserts`] does for each.
     #[inline]
     fn write_sql(&self, place: usize, out: &mut Vec<u8>) -> Result<()> {

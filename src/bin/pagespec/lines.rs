@@ -15,33 +15,28 @@ pub enum Style {
     },
 }
 
-/// A column's name, spelled once for all rows.
+/// A column's name, spelled once for all rows: a comma, the name and a colon.
 pub struct Key {
-    /// A comma, the name and a colon, and then padding, so that a short one is copied without a call.
-    padded: Vec<u8>,
-    length: usize,
+    text: Vec<u8>,
+    /// The same with padding, if it is short. A copy of constant size needs no call.
+    short: Option<[u8; 16]>,
 }
 
 impl Key {
-    const SHORT: usize = 32;
-
     pub fn new(name: &str) -> Self {
-        let mut padded = vec![b','];
-        Value::from(name).write_json(&mut padded);
-        padded.push(b':');
-        let length = padded.len();
-        padded.resize(length + Self::SHORT, 0);
-        Self { padded, length }
+        let mut text = vec![b','];
+        Value::from(name).write_json(&mut text);
+        text.push(b':');
+        let mut padded = [0; 16];
+        let short = padded.get_mut(..text.len()).map(|start| start.copy_from_slice(&text));
+        Self { text, short: short.map(|()| padded) }
     }
 
     #[inline(always)]
-    fn write(&self, is_first: bool, out: &mut Vec<u8>) {
-        let (bytes, length) = (&self.padded[usize::from(is_first)..], self.length - usize::from(is_first));
-        let end = out.len() + length;
-        match bytes.first_chunk::<{ Self::SHORT }>() {
-            Some(chunk) if length <= Self::SHORT => out.extend_from_slice(chunk),
-            _ => out.extend_from_slice(bytes),
-        }
+    fn write(&self, out: &mut Vec<u8>) {
+        let Some(short) = &self.short else { return out.extend_from_slice(&self.text) };
+        let end = out.len() + self.text.len();
+        out.extend_from_slice(short);
         out.truncate(end);
     }
 }
@@ -57,15 +52,19 @@ impl Lines {
     /// Adds the row that `cells` writes, or nothing if that fails.
     #[inline]
     pub fn row(&mut self, cells: impl FnOnce(&mut Cells<'_>) -> Result<()>) -> Result<()> {
-        let (start, json) = (self.bytes.len(), matches!(self.style, Style::Json));
-        if json {
-            self.bytes.push(b'{');
-        }
+        let start = self.bytes.len();
         let result = cells(&mut Cells { style: self.style, out: &mut self.bytes, first: true });
-        match result {
-            Ok(()) if json => self.bytes.extend_from_slice(b"}\n"),
-            Ok(()) => self.bytes.push(b'\n'),
-            Err(_) => self.bytes.truncate(start),
+        match (&result, self.style) {
+            (Err(_), _) => self.bytes.truncate(start),
+            (Ok(()), Style::Csv { .. }) => self.bytes.push(b'\n'),
+            (Ok(()), Style::Json) => {
+                // The brace takes the place of the first key's comma.
+                match self.bytes.get_mut(start) {
+                    Some(comma) => *comma = b'{',
+                    None => self.bytes.push(b'{'),
+                }
+                self.bytes.extend_from_slice(b"}\n");
+            }
         }
         result
     }
@@ -96,20 +95,20 @@ impl Cells<'_> {
         self.spell(value);
     }
 
-    /// Each of a row's values, under these keys.
+    /// Makes the whole line of a row's values, under these keys.
     #[inline(always)]
     pub fn columns(&mut self, keys: &[Key], row: &impl AnyRow) -> Result<()> {
-        for (place, key) in keys.iter().enumerate() {
-            self.key(key);
-            match self.style {
-                Style::Json => row.write_value(place, &Json, self.out)?,
-                Style::Csv { spelling, for_terminal: false } => row.write_value(place, &spelling, self.out)?,
-                Style::Csv { spelling, for_terminal } => {
-                    csv_value(&row.value_at(place)?, spelling, for_terminal, self.out)
+        match self.style {
+            Style::Json => row.write_values(&Json, self.out, |place, out| keys[place].write(out)),
+            Style::Csv { spelling, for_terminal: false } => row.write_values(&spelling, self.out, |place, out| {
+                if place > 0 {
+                    out.push(b',');
                 }
+            }),
+            Style::Csv { .. } => {
+                (0..keys.len()).try_for_each(|place| row.value_at(place).map(|value| self.item(&value)))
             }
         }
-        Ok(())
     }
 
     /// Values that are an array in JSON, and a cell each in CSV.
@@ -136,7 +135,7 @@ impl Cells<'_> {
     #[inline(always)]
     fn key(&mut self, key: &Key) {
         match self.style {
-            Style::Json => key.write(std::mem::take(&mut self.first), self.out),
+            Style::Json => key.write(self.out),
             Style::Csv { .. } => self.separate(),
         }
     }

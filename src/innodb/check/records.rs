@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::innodb::layout::{
-    BODY, Boundaries, DirectorySlot, FieldFormat, IndexHeader, IndexPage, Located, RecordHeader, State, Status, Width,
+    BODY, Boundaries, DirectorySlot, FieldFormat, IndexHeader, IndexPage, Located, RecordHeader, Status, Width,
 };
 use crate::innodb::read::{ColumnType, FieldPlan, Plan};
 use crate::{ErrorKind, PageOffset};
@@ -277,13 +277,11 @@ impl<S: Source> Checker<'_, S> {
     }
 
     pub(super) fn external_references(&mut self, view: &IndexView<'_>, found: &Locations) -> Result<()> {
-        if found.spans.iter().all(|span| span.state != State::External) {
-            return Ok(());
-        }
-        // Purge frees a deleted row's values before it removes the row.
-        for record in
-            found.records.iter().filter(|record| !record.header.info().deleted() || record.header.info().minimum())
-        {
+        // Purge frees a deleted row's values before it removes the row. MariaDB's metadata record has both marks.
+        let has_references = |record: &&Located| {
+            record.header.info().minimum() || record.has_external && !record.header.info().deleted()
+        };
+        for record in found.records.iter().filter(has_references) {
             for (span, reference) in
                 found.spans_of(record).iter().filter_map(|span| Some((span, span.split(view.page).1?)))
             {

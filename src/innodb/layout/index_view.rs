@@ -1,6 +1,8 @@
 //! An index page read in place: its lists of records, and their fields.
 
-use super::record::{Steps, locate_in_place};
+use std::ops::Range;
+
+use super::record::{Steps, locate_with};
 use super::{BODY, DirectorySlot, IndexHeader, Located, RecordFormat, RecordHeader, RecordShape, Span, Style};
 use crate::page::decode;
 use crate::{Error, ErrorKind, PageOffset, Result};
@@ -107,14 +109,22 @@ impl<'a> IndexView<'a> {
         format: Option<&RecordFormat>,
         into: &mut Locations,
     ) -> Result<usize> {
-        let (shape, mut total) = (self.shape(format), 0);
         into.clear();
+        // Each style gets a loop of its own, in which the other's branches are gone.
+        match self.style {
+            Style::Old => self.locate_each(List { style: Style::Old, ..list }, format, into),
+            Style::New => self.locate_each(List { style: Style::New, ..list }, format, into),
+        }
+    }
+
+    #[inline(always)]
+    fn locate_each(&self, list: List<'_>, format: Option<&RecordFormat>, into: &mut Locations) -> Result<usize> {
+        let (page, shape, mut total) = (self.page, self.shape(format), 0);
         for item in list {
             let (origin, header) = item?;
-            let record = into.records.push_mut(Located::at(origin, header));
-            locate_in_place(record, self.page, shape, &mut into.steps, &mut into.spans)?;
-            total += record.bytes.len();
-            if total > self.page.len() {
+            let record = locate_with(&mut into.steps, page, origin, header, shape, &mut into.spans)?;
+            total += into.records.push_mut(record).bytes.len();
+            if total > page.len() {
                 break;
             }
         }
@@ -125,9 +135,10 @@ impl<'a> IndexView<'a> {
     pub(crate) fn locate_at(&self, origins: &[PageOffset], format: &RecordFormat, into: &mut Locations) -> Result<()> {
         into.clear();
         origins.iter().try_for_each(|&origin| {
-            let record =
-                into.records.push_mut(Located::at(origin, RecordHeader::parse(self.page, origin, self.style)?));
-            locate_in_place(record, self.page, self.shape(Some(format)), &mut into.steps, &mut into.spans)
+            let (header, shape) = (RecordHeader::parse(self.page, origin, self.style)?, self.shape(Some(format)));
+            let record = locate_with(&mut into.steps, self.page, origin, header, shape, &mut into.spans)?;
+            into.records.push(record);
+            Ok(())
         })
     }
 
@@ -142,7 +153,7 @@ impl<'a> IndexView<'a> {
 pub(crate) struct List<'a> {
     page: &'a [u8],
     style: Style,
-    origins: std::ops::Range<usize>,
+    origins: Range<usize>,
     /// How many more records the heap can hold. A list that has more runs in a circle.
     room: usize,
     from: usize,
@@ -150,19 +161,17 @@ pub(crate) struct List<'a> {
     end: Option<PageOffset>,
 }
 
-impl List<'_> {
-    #[cold]
-    fn broken(&mut self) -> Error {
-        let heap = format_args!("a record between {} and {}", self.origins.start, self.origins.end - 1);
-        let error = match std::mem::replace(&mut self.next, self.end) {
-            None => Error::expected("a chain that ends at the supremum", "a next pointer of 0"),
-            Some(next) if self.origins.contains(&next.into()) => {
-                Error::expected("a list that ends", format_args!("a circle through {next}"))
-            }
-            Some(next) => Error::expected(heap, format_args!("a pointer to {next}")),
-        };
-        error.at_byte(self.from)
-    }
+#[cold]
+fn broken_link(from: usize, next: Option<PageOffset>, origins: Range<usize>) -> Error {
+    let heap = format_args!("a record between {} and {}", origins.start, origins.end - 1);
+    let error = match next {
+        None => Error::expected("a chain that ends at the supremum", "a next pointer of 0"),
+        Some(next) if origins.contains(&next.into()) => {
+            Error::expected("a list that ends", format_args!("a circle through {next}"))
+        }
+        Some(next) => Error::expected(heap, format_args!("a pointer to {next}")),
+    };
+    error.at_byte(from)
 }
 
 impl Iterator for List<'_> {
@@ -177,7 +186,11 @@ impl Iterator for List<'_> {
         let Some((origin, Ok(header))) =
             origin.map(|origin| (origin, RecordHeader::parse(self.page, origin, self.style)))
         else {
-            return Some(Err(self.broken()));
+            return Some(Err(broken_link(
+                self.from,
+                std::mem::replace(&mut self.next, self.end),
+                self.origins.clone(),
+            )));
         };
         (self.from, self.next, self.room) = (origin.into(), header.next(origin, self.page.len()), self.room - 1);
         Some(Ok((origin, header)))

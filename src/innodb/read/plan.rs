@@ -172,8 +172,8 @@ impl Plan {
 
     /// Whether a record is an earlier version of a system-versioned table's row, and so is not to be shown.
     #[inline]
-    pub(crate) fn is_history(&self, page: &[u8], spans: &[Span]) -> bool {
-        let end = self.row_end.map(|field| spans[field]).filter(|end| end.state == State::Stored);
+    pub(crate) fn is_history<'s>(&self, page: &[u8], spans: impl FnOnce() -> &'s [Span]) -> bool {
+        let end = self.row_end.map(|field| spans()[field]).filter(|end| end.state == State::Stored);
         end.is_some_and(|end| !is_open_end(&page[end.range()]))
     }
 

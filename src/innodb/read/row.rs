@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::types::{AsValue, Spelled};
 use super::{Column, Fallback, Plan, Tablespace};
-use crate::innodb::layout::{Locations, Span, State};
+use crate::innodb::layout::{Located, Locations, Span, State};
 use crate::{AnyRow, Error, ErrorKind, PageNumber, PageOffset, Result, Source, Spelling, Value};
 
 /// A leaf and where its records lie, shared by their rows.
@@ -22,12 +22,14 @@ pub(super) struct Leaf {
 pub struct Row<'t> {
     pub(super) plan: &'t Plan,
     pub(super) leaf: Arc<Leaf>,
-    pub(super) origin: PageOffset,
+    /// The place of its record among the leaf's.
+    record: usize,
     pub(super) first_span: usize,
-    /// The whole values of the fields that go on off the page.
-    pub(super) off_page: Vec<(usize, Result<Vec<u8>>)>,
-    is_delete_marked: bool,
+    pub(super) off_page: OffPage,
 }
+
+/// The whole values of the fields that go on off the page.
+type OffPage = Vec<(usize, Result<Vec<u8>>)>;
 
 impl<'t> Row<'t> {
     /// The row of the leaf's record at that place, with its off-page values.
@@ -36,28 +38,32 @@ impl<'t> Row<'t> {
         space: &Tablespace<S>,
         plan: &'t Plan,
         leaf: &Arc<Leaf>,
-        place: usize,
+        record: usize,
     ) -> Result<Self> {
-        let record = &leaf.found.records[place];
-        let (origin, first_span, spans) = (record.origin, record.spans.start, leaf.found.spans_of(record));
-        let is_delete_marked = record.header.info().deleted();
-        let mut row = Self { plan, leaf: Arc::clone(leaf), origin, first_span, off_page: Vec::new(), is_delete_marked };
-        if record.has_external {
-            row.fetch_off_page(space, spans)?;
-        }
-        Ok(row)
+        let located = &leaf.found.records[record];
+        let off_page = if located.has_external { leaf.fetch_off_page(space, plan, located)? } else { Vec::new() };
+        Ok(Self { plan, leaf: Arc::clone(leaf), record, first_span: located.spans.start, off_page })
+    }
+}
+
+impl Leaf {
+    pub(super) fn spans_at(&self, place: usize) -> &[Span] {
+        self.found.spans_of(&self.found.records[place])
     }
 
     /// A lost value costs the row, unless the tablespace is read for whatever it still has.
     #[inline(never)]
-    fn fetch_off_page<S: Source>(&mut self, space: &Tablespace<S>, spans: &[Span]) -> Result<()> {
-        for &field in self.plan.shown.iter().filter(|&&field| spans[field].state == State::External) {
-            match space.whole_value(&self.leaf.page, spans[field]).map(Cow::into_owned) {
-                Err(error) if space.ignored.is_none() => return Err(self.blame(&self.plan.fields[field].column, error)),
-                value => self.off_page.push((field, value)),
-            }
-        }
-        Ok(())
+    fn fetch_off_page<S: Source>(&self, space: &Tablespace<S>, plan: &Plan, record: &Located) -> Result<OffPage> {
+        let spans = self.found.spans_of(record);
+        let fetch = |&field: &usize| match space.whole_value(&self.page, spans[field]).map(Cow::into_owned) {
+            Err(error) if space.ignored.is_none() => Err(self.blame(record, &plan.fields[field].column, error)),
+            value => Ok((field, value)),
+        };
+        plan.shown.iter().filter(|&&field| spans[field].state == State::External).map(fetch).collect()
+    }
+
+    fn blame(&self, record: &Located, column: &Column, error: Error) -> Error {
+        column.blame(error).on_page(self.number).at_byte(record.origin.into())
     }
 }
 
@@ -97,6 +103,24 @@ impl Row<'_> {
         }
     }
 
+    #[inline(always)]
+    fn write_field(
+        &self,
+        place: usize,
+        (page, span, column): (&[u8], Span, &Column),
+        spelling: &impl Spelling,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        match span.state {
+            State::Stored => {
+                let written = column.kind.decode_into(&page[span.range()], Spelled(spelling, out));
+                written.map_err(|error| self.blame(column, error))
+            }
+            State::Null => spelling.write(&Value::Null, out),
+            State::External | State::Absent => self.write_whole_value(place, spelling, out),
+        }
+    }
+
     #[inline(never)]
     fn write_whole_value(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
         spelling.write(&self.value(place)?, out)
@@ -127,13 +151,17 @@ impl Row<'_> {
 
     /// The record's origin in that page.
     pub fn origin(&self) -> PageOffset {
-        self.origin
+        self.located().origin
     }
 
     /// Whether its record carries the delete mark. A [deleted](super::Index::deleted) row without it is a copy that a
     /// page split or an update left behind, so its values may be older than those that the row had last.
     pub fn is_delete_marked(&self) -> bool {
-        self.is_delete_marked
+        self.located().header.info().deleted()
+    }
+
+    fn located(&self) -> &Located {
+        &self.leaf.found.records[self.record]
     }
 
     /// Whether its first off-page value keeps a prefix in the record, if it has one.
@@ -151,7 +179,7 @@ impl Row<'_> {
 
     #[cold]
     pub(super) fn blame(&self, column: &Column, error: Error) -> Error {
-        column.blame(error).on_page(self.page()).at_byte(self.origin().into())
+        self.leaf.blame(self.located(), column, error)
     }
 }
 
@@ -174,14 +202,23 @@ impl AnyRow for Row<'_> {
     fn write_value(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
         let Some(&field) = self.plan.shown.get(place) else { return self.write_whole_value(place, spelling, out) };
         let (span, column) = (self.leaf.found.spans[self.first_span + field], &self.plan.fields[field].column);
-        match span.state {
-            State::Stored => {
-                let written = column.kind.decode_into(&self.leaf.page[span.range()], Spelled(spelling, out));
-                written.map_err(|error| self.blame(column, error))
-            }
-            State::Null => spelling.write(&Value::Null, out),
-            State::External | State::Absent => self.write_whole_value(place, spelling, out),
+        self.write_field(place, (&self.leaf.page, span, column), spelling, out)
+    }
+
+    #[inline(always)]
+    fn write_values(
+        &self,
+        spelling: &impl Spelling,
+        out: &mut Vec<u8>,
+        mut before: impl FnMut(usize, &mut Vec<u8>),
+    ) -> Result<()> {
+        let (page, fields) = (&self.leaf.page[..], &self.plan.fields[..]);
+        let spans = &self.leaf.found.spans[self.first_span..];
+        for (place, &field) in self.plan.shown.iter().enumerate() {
+            before(place, out);
+            self.write_field(place, (page, spans[field], &fields[field].column), spelling, out)?;
         }
+        Ok(())
     }
 
     #[inline]

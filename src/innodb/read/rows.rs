@@ -63,6 +63,7 @@ impl<'t, S: Source> Rows<'t, S> {
         Self { bounds: Some(bounds), ..self }
     }
 
+    #[inline(never)]
     fn next_leaf(&mut self) -> Option<Result<()>> {
         let stop = match &mut self.route {
             Route::Listed(leaves) => leaves.next()?,
@@ -87,29 +88,29 @@ impl<'t, S: Source> Rows<'t, S> {
         loaded
     }
 
-    /// Whether the record is one to show. Past the end of a range, this also ends the walk.
-    #[inline]
-    fn wants(&mut self, record: usize) -> bool {
-        let record = &self.leaf.found.records[record];
-        let info = record.header.info();
-        if info.minimum() {
+    /// Whether the record is one to show.
+    #[inline(always)]
+    fn wants(&mut self, place: usize) -> bool {
+        let info = self.leaf.found.records[place].header.info();
+        if info.minimum() || self.bounds.is_some() && !self.is_within_bounds(place) {
             return false;
         }
-        if let Some((from, to)) = &self.bounds {
-            let order = |key| self.plan.compare_with(&self.leaf.page, self.leaf.found.spans_of(record), key);
-            let (early, late) = (from.as_ref().map(order), to.as_ref().map(order));
-            if matches!(late, Bound::Included(Ordering::Greater) | Bound::Excluded(Ordering::Greater | Ordering::Equal))
-            {
-                if let Route::Linked { next, .. } = &mut self.route {
-                    (*next, self.records) = (None, 0..0);
-                }
-                return false;
+        self.picked || !info.deleted() && !self.plan.is_history(&self.leaf.page, || self.leaf.spans_at(place))
+    }
+
+    /// Past the end of the range, this also ends the walk.
+    #[inline(never)]
+    fn is_within_bounds(&mut self, place: usize) -> bool {
+        let Some((from, to)) = &self.bounds else { return true };
+        let order = |key| self.plan.compare_with(&self.leaf.page, self.leaf.spans_at(place), key);
+        let (early, late) = (from.as_ref().map(order), to.as_ref().map(order));
+        if matches!(late, Bound::Included(Ordering::Greater) | Bound::Excluded(Ordering::Greater | Ordering::Equal)) {
+            if let Route::Linked { next, .. } = &mut self.route {
+                (*next, self.records) = (None, 0..0);
             }
-            if matches!(early, Bound::Included(Ordering::Less) | Bound::Excluded(Ordering::Less | Ordering::Equal)) {
-                return false;
-            }
+            return false;
         }
-        self.picked || !info.deleted() && !self.plan.is_history(&self.leaf.page, self.leaf.found.spans_of(record))
+        !matches!(early, Bound::Included(Ordering::Less) | Bound::Excluded(Ordering::Less | Ordering::Equal))
     }
 }
 
@@ -129,7 +130,7 @@ impl Route {
 impl<'t, S: Source> Iterator for Rows<'t, S> {
     type Item = Result<Row<'t>>;
 
-    #[inline]
+    #[inline(always)]
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.records.next() {

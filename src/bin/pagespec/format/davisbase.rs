@@ -192,7 +192,8 @@ fn print_rows(input: &Input<'_>, table: &Table<'_>, args: &rows::Args, printer: 
     };
     if args.output == Output::Sql {
         let missing = || usage("--output sql needs the columns' names: give --schema, as no catalog lists the table");
-        return printer.insert(&schema(input)?.ok_or_else(missing)?.inserts(), parts.into_iter());
+        let inserts = schema(input)?.ok_or_else(missing)?.inserts();
+        return printer.insert(parts.into_iter(), |row, batch| inserts.push(row, batch));
     }
     if printer.is_csv() {
         printer.header(["rowid".to_owned()].into_iter().chain(column_names(input, table)?))?;

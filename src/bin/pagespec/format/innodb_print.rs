@@ -57,13 +57,13 @@ fn print<S: Source + Send + Sync>(
     };
     let remarks =
         Remarks { input, args, inexact: index.columns().map(|_| Once::new()).collect(), unmarked: AtomicUsize::new(0) };
-    let parts = parts.into_iter().map(|rows| rows.map(|row| row.map(|row| remarks.on(row))));
     if args.output == Output::Sql {
-        printer.insert(&table.inserts(), parts)?;
+        let inserts = table.inserts();
+        printer.insert(parts.into_iter(), |row, batch| inserts.push(&remarks.on(row), batch))?;
     } else {
         let keys: Vec<Key> = index.columns().map(|column| Key::new(&column.name)).collect();
         printer.header(index.columns().map(|column| &column.name))?;
-        printer.print(parts, |row, cells| cells.columns(&keys, row))?;
+        printer.print(parts.into_iter(), |row, cells| cells.columns(&keys, &remarks.on(row)))?;
     }
 
     for page in table.tablespace().ignored_pages() {
@@ -90,7 +90,7 @@ struct Remarks<'a> {
 
 impl Remarks<'_> {
     #[inline]
-    fn on<'r>(&'r self, row: Row<'r>) -> Printed<'r> {
+    fn on<'r>(&'r self, row: &'r Row<'r>) -> Printed<'r> {
         if self.args.deleted && !row.is_delete_marked() {
             self.unmarked.fetch_add(1, Ordering::Relaxed);
         }
@@ -110,15 +110,8 @@ impl Remarks<'_> {
 
 /// A row that gives what it can in place of a value that is not to be had exactly.
 struct Printed<'r> {
-    row: Row<'r>,
+    row: &'r Row<'r>,
     remarks: &'r Remarks<'r>,
-}
-
-impl Printed<'_> {
-    #[cold]
-    fn write_inexactly(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
-        spelling.write(&self.value_at(place)?, out)
-    }
 }
 
 impl AnyRow for Printed<'_> {
@@ -140,8 +133,20 @@ impl AnyRow for Printed<'_> {
     }
 
     #[inline(always)]
-    fn write_value(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
-        self.row.write_value(place, spelling, out).or_else(|_| self.write_inexactly(place, spelling, out))
+    fn write_values(
+        &self,
+        spelling: &impl Spelling,
+        out: &mut Vec<u8>,
+        mut before: impl FnMut(usize, &mut Vec<u8>),
+    ) -> Result<()> {
+        let start = out.len();
+        self.row.write_values(spelling, out, &mut before).or_else(|_| {
+            out.truncate(start);
+            (0..self.column_count()).try_for_each(|place| {
+                before(place, out);
+                self.write_value(place, spelling, out)
+            })
+        })
     }
 
     #[inline]

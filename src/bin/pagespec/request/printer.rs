@@ -2,7 +2,7 @@
 
 use std::io::{self, IsTerminal};
 
-use pagespec::{AnyRow, Batch, Inserts, Result};
+use pagespec::{Batch, Error, Inserts, Result};
 
 use crate::input::Input;
 use crate::lines::{Cells, Lines, Style};
@@ -41,7 +41,9 @@ impl Printer<'_> {
             let mut flush =
                 |lines: &mut Lines| turn.wait().and_then(|()| print(&lines.bytes)).map(|()| lines.bytes.clear());
             for row in rows {
-                if let Err(error) = row.and_then(|row| lines.row(|cells| spell(&row, cells))) {
+                if let Err(error) =
+                    row.as_ref().map_err(Error::clone).and_then(|row| lines.row(|cells| spell(row, cells)))
+                {
                     flush(lines)?;
                     self.input.lost(&error);
                 } else if lines.bytes.len() > BUFFER_SIZE {
@@ -53,10 +55,10 @@ impl Printer<'_> {
     }
 
     /// Like `print`, as a script of `INSERT` statements.
-    pub fn insert<Row: AnyRow, Rows: Iterator<Item = Result<Row>>>(
+    pub fn insert<Row, Rows: Iterator<Item = Result<Row>>>(
         &self,
-        inserts: &Inserts,
         parts: impl Iterator<Item = Rows> + Send,
+        push: impl Fn(&Row, &mut Batch) -> Result<()> + Sync,
     ) -> Result<()> {
         // Values never hold a control character, but a name can.
         let for_terminal = io::stdout().is_terminal();
@@ -69,7 +71,7 @@ impl Printer<'_> {
             let mut flush =
                 |batch: &mut Batch| turn.wait().and_then(|()| print_sql(batch.as_bytes())).map(|()| batch.clear());
             for row in rows {
-                if let Err(error) = row.and_then(|row| inserts.push(&row, batch)) {
+                if let Err(error) = row.as_ref().map_err(Error::clone).and_then(|row| push(row, batch)) {
                     flush(batch)?;
                     self.input.lost(&error);
                 } else if batch.as_bytes().len() > BUFFER_SIZE {

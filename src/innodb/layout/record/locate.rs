@@ -7,7 +7,7 @@ use super::parts::has_second_byte;
 use super::steps::{Steps, Taken};
 use super::{
     InstantMark, LongEnd, NewHeader, NodePointer, OldHeader, Record, RecordFormat, RecordHeader, RecordShape, ShortEnd,
-    Status,
+    Status, Style,
 };
 use crate::describe::size;
 use crate::innodb::layout::ExternalRef;
@@ -28,16 +28,16 @@ pub(crate) enum State {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Span {
     pub(super) start: u32,
-    pub(super) end: u32,
+    pub(super) size: u16,
     pub(crate) state: State,
 }
 
 impl Span {
-    const ABSENT: Self = Self { start: 0, end: 0, state: State::Absent };
+    const ABSENT: Self = Self { start: 0, size: 0, state: State::Absent };
 
     #[inline]
     pub(crate) fn range(self) -> Range<usize> {
-        self.start as usize..self.end as usize
+        self.start as usize..self.start as usize + usize::from(self.size)
     }
 
     /// The field's bytes in the record, without its external reference, and that reference.
@@ -69,7 +69,13 @@ pub(crate) struct Located {
 /// Reads what lies before a position, nearest first.
 struct Backward<'a>(&'a [u8]);
 
-impl Backward<'_> {
+impl<'a> Backward<'a> {
+    /// Starts before the header of the record at `origin`.
+    #[inline(always)]
+    fn from(page: &'a [u8], origin: PageOffset, style: Style) -> Self {
+        Self(page.get(..usize::from(origin).wrapping_sub(style.header_size())).unwrap_or_default())
+    }
+
     #[inline(always)]
     fn take<T: Declared>(&mut self) -> Result<T> {
         let start =
@@ -85,14 +91,6 @@ impl Backward<'_> {
     }
 }
 
-impl Located {
-    /// A record whose fields are still to be found.
-    #[inline]
-    pub(crate) fn at(origin: PageOffset, header: RecordHeader) -> Self {
-        Self { header, origin, bytes: 0..0, spans: 0..0, child: None, has_external: false }
-    }
-}
-
 /// Appends the spans of the record at `origin`, whose header has been read. A new-style one needs a format.
 pub(crate) fn locate(
     page: &[u8],
@@ -101,41 +99,36 @@ pub(crate) fn locate(
     shape: RecordShape<'_>,
     spans: &mut Vec<Span>,
 ) -> Result<Located> {
-    let mut record = Located::at(origin, header);
-    locate_in_place(&mut record, page, shape, &mut Steps::default(), spans).map(|()| record)
+    locate_with(&mut Steps::default(), page, origin, header, shape, spans)
 }
 
 /// `steps` must have been made for this shape, or for none.
 #[inline(always)]
-pub(crate) fn locate_in_place(
-    record: &mut Located,
-    page: &[u8],
-    shape: RecordShape<'_>,
+pub(crate) fn locate_with(
     steps: &mut Steps,
+    page: &[u8],
+    origin: PageOffset,
+    header: RecordHeader,
+    shape: RecordShape<'_>,
     spans: &mut Vec<Span>,
-) -> Result<()> {
-    let (header, at, first) = (record.header, usize::from(record.origin), spans.len());
-    (record.bytes.end, record.spans.start) = (at, first);
-    let mut before = Backward(page.get(..at.saturating_sub(header.style().header_size())).unwrap_or_default());
-    let found = match (header, shape.format) {
-        (RecordHeader::Old(header), _) => old_style(record, header, &mut before, shape, spans),
-        (RecordHeader::New(header), Some(format)) => {
-            new_style(record, header, page, &mut before, (shape, format), steps, spans)
+) -> Result<Located> {
+    let first = spans.len();
+    let taken = match header {
+        RecordHeader::Old(header) => old_style(page, origin, header, shape, spans),
+        RecordHeader::New(header) => new_style(steps, page, origin, header, shape, spans),
+    };
+    let located = taken.and_then(|Taken { start, end, has_external }| {
+        if end > page.len() {
+            return Err(past_the_page(end));
         }
-        (RecordHeader::New(_), None) => Err(Error::usage("a new-style record cannot be read without its format")),
-    };
-    let ended = match found {
-        Ok(()) if record.bytes.end > page.len() => Err(past_the_page(record.bytes.end)),
-        Ok(()) if shape.node_pointer => decode(page, record.bytes.end - size::<NodePointer>())
-            .map(|NodePointer { child }| record.child = Some(child)),
-        other => other,
-    };
-    if let Err(error) = ended {
+        let pointer = shape.node_pointer.then(|| decode(page, end - size::<NodePointer>())).transpose()?;
+        let child = pointer.map(|NodePointer { child }| child);
+        Ok(Located { header, origin, bytes: start..end, spans: first..spans.len(), child, has_external })
+    });
+    located.map_err(|error| {
         spans.truncate(first);
-        return Err(error.in_structure("Record").at_byte(at));
-    }
-    (record.bytes.start, record.spans.end) = (before.0.len(), spans.len());
-    Ok(())
+        error.in_structure("Record").at_byte(origin.into())
+    })
 }
 
 #[cold]
@@ -145,24 +138,33 @@ fn past_the_page(end: usize) -> Error {
 
 #[inline(always)]
 fn new_style(
-    record: &mut Located,
-    header: NewHeader,
-    page: &[u8],
-    before: &mut Backward<'_>,
-    (shape, format): (RecordShape<'_>, &RecordFormat),
     steps: &mut Steps,
+    page: &[u8],
+    origin: PageOffset,
+    header: NewHeader,
+    shape: RecordShape<'_>,
     spans: &mut Vec<Span>,
-) -> Result<()> {
-    steps.prepare(format, header, instant_mark(header, before, shape)?, shape.node_pointer)?;
-    let Some(Taken { start, end, has_external }) = steps.take(before.0, record.origin.into(), spans) else {
-        return Err(misfit(page, record.origin, shape));
-    };
-    let child = if shape.node_pointer { size::<NodePointer>() } else { 0 };
-    (before.0, record.bytes.end, record.has_external) = (&before.0[..start], end + child, has_external);
-    Ok(())
+) -> Result<Taken> {
+    let mut extra = Backward::from(page, origin, Style::New).0;
+    if !steps.suit(header) {
+        extra = prepare(steps, Backward(extra), header, shape)?;
+    }
+    let taken = steps.take(extra, origin.into(), spans).ok_or_else(|| misfit(page, origin, shape))?;
+    Ok(Taken { end: taken.end + usize::from(shape.node_pointer) * size::<NodePointer>(), ..taken })
 }
 
-#[inline(always)]
+/// Makes the steps suit the record, and gives what lies before its instant mark.
+#[inline(never)]
+fn prepare<'a>(
+    steps: &mut Steps,
+    mut before: Backward<'a>,
+    header: NewHeader,
+    shape: RecordShape<'_>,
+) -> Result<&'a [u8]> {
+    let format = shape.format.ok_or_else(|| Error::usage("a new-style record cannot be read without its format"))?;
+    steps.prepare(format, header, instant_mark(header, &mut before, shape)?, shape.node_pointer).map(|()| before.0)
+}
+
 fn instant_mark(header: NewHeader, before: &mut Backward<'_>, shape: RecordShape<'_>) -> Result<Option<InstantMark>> {
     if !header.has_instant_mark() || shape.node_pointer {
         return Ok(None);
@@ -191,14 +193,15 @@ fn reference_fits(length: usize) -> Result<()> {
 
 #[inline(never)]
 fn old_style(
-    record: &mut Located,
+    page: &[u8],
+    origin: PageOffset,
     header: OldHeader,
-    before: &mut Backward<'_>,
     shape: RecordShape<'_>,
     spans: &mut Vec<Span>,
-) -> Result<()> {
+) -> Result<Taken> {
+    let (mut before, first) = (Backward::from(page, origin, Style::Old), spans.len());
     let mark = (header.info().versioned() && !shape.node_pointer).then(|| before.take()).transpose()?;
-    let (origin, mut start) = (record.bytes.end as u32, 0);
+    let (mut start, mut has_external) = (0, false);
     for index in 0..header.field_count() {
         let end = if header.short_ends() { before.take().map(ShortEnd::widened) } else { before.take::<LongEnd>() }?;
         let size = end.size_after(start, index.into())?;
@@ -207,29 +210,32 @@ fn old_style(
             (_, true) => reference_fits(size).map(|()| State::External)?,
             _ => State::Stored,
         };
-        spans.push(Span { start: origin + u32::from(start), end: origin + u32::from(end.end()), state });
-        (start, record.has_external) = (end.end(), record.has_external || end.external());
+        spans.push(Span { start: u32::from(origin.0) + u32::from(start), size: size as u16, state });
+        (start, has_external) = (end.end(), has_external || end.external());
     }
-    record.bytes.end += usize::from(start);
     if shape.node_pointer {
         let last = (header.field_count() > 0).then(|| spans.pop()).flatten();
         if !last.is_some_and(|span| span.state == State::Stored && span.range().len() == size::<NodePointer>()) {
             return Err(Error::damaged("expected a child page as the last field of a node pointer"));
         }
     }
-    shape.format.map_or(Ok(()), |format| align(record, mark.map(InstantMark::RowVersion), shape, format, spans))
+    if let Some(format) = shape.format {
+        align(header, mark.map(InstantMark::RowVersion), shape, format, first, spans)?;
+    }
+    Ok(Taken { start: before.0.len(), end: usize::from(origin) + usize::from(start), has_external })
 }
 
-/// Holds an old-style record's own account of its fields against the format, and adds those that it lacks.
+/// Holds an old-style record's spans, from the `first` on, against the format, and adds those that it lacks.
 fn align(
-    record: &Located,
+    header: OldHeader,
     mark: Option<InstantMark>,
     shape: RecordShape<'_>,
     format: &RecordFormat,
+    first: usize,
     spans: &mut Vec<Span>,
 ) -> Result<()> {
-    let column_map = format.column_map(record.header.info(), shape.node_pointer);
-    let count = (spans.len() - record.spans.start).saturating_sub(column_map.iter().len());
+    let column_map = format.column_map(header.info(), shape.node_pointer);
+    let count = (spans.len() - first).saturating_sub(column_map.iter().len());
     let selection = match mark {
         Some(mark) => format.marked(mark, 0)?,
         None if shape.node_pointer => Selection::first(format.key_fields),
@@ -240,7 +246,7 @@ fn align(
     }
     let wanted = if shape.node_pointer { format.key_fields } else { usize::MAX };
     for (index, field) in format.fields.iter().enumerate().take(wanted) {
-        let at = record.spans.start + index + usize::from(column_map.is_some_and(|map| index >= map));
+        let at = first + index + usize::from(column_map.is_some_and(|map| index >= map));
         match spans.get(at).filter(|_| selection.has(index, field)) {
             None => spans.insert(at.min(spans.len()), Span::ABSENT),
             Some(span) if span.state == State::Stored && !field.width.allows(span.range().len()) => {

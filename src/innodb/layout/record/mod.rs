@@ -31,5 +31,5 @@ pub use parts::{LongEnd, LongLength, NodePointer, NullFlags, RollPointer, ShortE
 pub use view::{FieldView, RecordView};
 
 pub(crate) use compose::Content;
-pub(crate) use locate::{Located, Span, State, locate, locate_in_place};
+pub(crate) use locate::{Located, Span, State, locate, locate_with};
 pub(crate) use steps::Steps;

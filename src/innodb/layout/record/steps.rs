@@ -11,17 +11,26 @@ use crate::Result;
 /// How to step over each field of a record.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Steps {
-    /// The mark of the records that they are for, and whether those refer to a column map.
-    made_for: Option<(Option<InstantMark>, bool)>,
+    made_for: MadeFor,
     null_bytes: usize,
     steps: Vec<Step>,
 }
 
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+enum MadeFor {
+    #[default]
+    Nothing,
+    /// Records with no mark and no column map, as nearly all are.
+    Usual,
+    Marked(Option<InstantMark>, bool),
+}
+
 #[derive(Clone, Copy, Debug)]
 struct Step {
-    /// Where its null flag is, counted from the start of the bitmap, or past the bitmap's end if it has none.
-    null_byte: usize,
-    flag: u8,
+    /// Where its null flag is, counted from the start of the bitmap.
+    null_byte: u32,
+    /// That flag alone, or none if it cannot be NULL.
+    flag: NullFlags,
     size: Size,
 }
 
@@ -30,24 +39,29 @@ enum Size {
     /// It has a field's usual state, or is absent, or is the column map's reference.
     Known(u16, State),
     Stored {
-        most: u32,
+        most: u16,
         may_be_long: bool,
     },
 }
 
 impl Step {
     fn known(size: u16, state: State) -> Self {
-        Self { null_byte: usize::MAX, flag: 0, size: Size::Known(size, state) }
+        Self { null_byte: 0, flag: NullFlags::default(), size: Size::Known(size, state) }
     }
 }
 
 impl Steps {
     /// Call it before the format or the level changes.
     pub(crate) fn forget(&mut self) {
-        self.made_for = None;
+        self.made_for = MadeFor::Nothing;
     }
 
+    /// Whether they suit a record that needs no more than its header to tell.
     #[inline(always)]
+    pub(super) fn suit(&self, header: NewHeader) -> bool {
+        matches!(self.made_for, MadeFor::Usual) && !header.has_instant_mark() && !header.info().minimum()
+    }
+
     pub(super) fn prepare(
         &mut self,
         format: &RecordFormat,
@@ -55,16 +69,18 @@ impl Steps {
         mark: Option<InstantMark>,
         node_pointer: bool,
     ) -> Result<()> {
-        let wanted = Some((mark, format.column_map(header.info(), node_pointer).is_some()));
+        let wanted = match (mark, format.column_map(header.info(), node_pointer).is_some()) {
+            (None, false) => MadeFor::Usual,
+            (mark, has_column_map) => MadeFor::Marked(mark, has_column_map),
+        };
         if self.made_for != wanted {
-            self.made_for = None;
+            self.forget();
             self.make(format, header, mark, node_pointer)?;
             self.made_for = wanted;
         }
         Ok(())
     }
 
-    #[inline(never)]
     fn make(
         &mut self,
         format: &RecordFormat,
@@ -84,14 +100,17 @@ impl Steps {
             }
             step.size = match field.width {
                 Width::Fixed(size) => Size::Known(size, State::Stored),
-                Width::Variable(most) => Size::Stored { most, may_be_long: field.width.is_long() },
-                Width::Blob => Size::Stored { most: u32::MAX, may_be_long: true },
+                Width::Variable(most) => {
+                    Size::Stored { most: most.try_into().unwrap_or(u16::MAX), may_be_long: field.width.is_long() }
+                }
+                Width::Blob => Size::Stored { most: u16::MAX, may_be_long: true },
             };
             if field.nullable {
                 let byte = stored.null_bytes.checked_sub(1 + flags / NullFlags::PER_BYTE);
                 step.null_byte =
-                    byte.ok_or_else(|| mismatch("the null bitmap is too short for the nullable fields"))?;
-                (step.flag, flags) = ((flags % NullFlags::PER_BYTE) as u8, flags + 1);
+                    byte.ok_or_else(|| mismatch("the null bitmap is too short for the nullable fields"))? as u32;
+                step.flag.set(flags, true);
+                flags += 1;
             }
         }
         if let Some(place) = stored.column_map {
@@ -105,24 +124,21 @@ impl Steps {
     pub(super) fn take(&self, extra: &[u8], origin: usize, spans: &mut Vec<Span>) -> Option<Taken> {
         let (lengths, bitmap) = extra.split_at(extra.len().checked_sub(self.null_bytes)?);
         let (mut lengths, mut end) = (lengths.iter().rev(), origin as u32);
-        let (mut fits, mut has_external) = (true, false);
-        spans.extend(self.steps.iter().map(|step| {
-            let is_null = bitmap.get(step.null_byte).is_some_and(|&byte| NullFlags(byte).get(step.flag.into()));
+        let mut has_external = false;
+        for step in &self.steps {
             let (size, state) = match step.size {
-                _ if is_null => (0, State::Null),
+                _ if step.flag.0 != 0 && bitmap.get(step.null_byte as usize)? & step.flag.0 != 0 => (0, State::Null),
                 Size::Known(size, state) => (size, state),
                 Size::Stored { most, may_be_long } => {
-                    let length = length(&mut lengths, most, may_be_long);
-                    fits &= length.is_some();
-                    has_external |= matches!(length, Some((_, State::External)));
-                    length.unwrap_or((0, State::Null))
+                    let (size, state) = length(&mut lengths, most, may_be_long)?;
+                    has_external |= state == State::External;
+                    (size, state)
                 }
             };
-            let start = end;
+            spans.push(Span { start: end, size, state });
             end += u32::from(size);
-            Span { start, end, state }
-        }));
-        fits.then_some(Taken { start: lengths.len(), end: end as usize, has_external })
+        }
+        Some(Taken { start: lengths.len(), end: end as usize, has_external })
     }
 }
 
@@ -134,7 +150,7 @@ pub(super) struct Taken {
 }
 
 #[inline(always)]
-fn length<'a>(bytes: &mut impl Iterator<Item = &'a u8>, most: u32, may_be_long: bool) -> Option<(u16, State)> {
+fn length<'a>(bytes: &mut impl Iterator<Item = &'a u8>, most: u16, may_be_long: bool) -> Option<(u16, State)> {
     let nearest = *bytes.next()?;
     let mut size = nearest.into();
     if may_be_long && has_second_byte(nearest) {
@@ -144,5 +160,5 @@ fn length<'a>(bytes: &mut impl Iterator<Item = &'a u8>, most: u32, may_be_long: 
             return (usize::from(size) >= REFERENCE).then_some((size, State::External));
         }
     }
-    (u32::from(size) <= most).then_some((size, State::Stored))
+    (size <= most).then_some((size, State::Stored))
 }
