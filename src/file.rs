@@ -26,11 +26,12 @@ pub trait PagedFile: Sealed {
     /// Reads a page. Damage does not make this fail: what cannot be parsed is carried as bytes, with a note.
     fn page(&self, number: PageNumber) -> Result<Self::Page>;
 
-    /// The same, which leaves the page's stored bytes in `bytes`.
+    /// Reads a page into `stored`, parses it, and writes it onto `canvas`.
     #[doc(hidden)]
-    fn page_and_bytes(&self, number: PageNumber, bytes: &mut Vec<u8>) -> Result<Self::Page> {
+    fn rewrite(&self, number: PageNumber, stored: &mut Vec<u8>, canvas: &mut Canvas) -> Result<Rewritten> {
         let page = self.page(number)?;
-        read_page(self.source(), number, self.page_size(), page.size(), bytes).map(|()| page)
+        read_page(self.source(), number, self.page_size(), page.size(), stored)?;
+        Rewritten::whole(&page, canvas)
     }
 
     /// Checks every invariant of the format. Only a failure to read the file is an error.
@@ -68,24 +69,39 @@ pub trait PagedFile: Sealed {
     fn roundtrip(&self, range: impl RangeBounds<u32>) -> Result<RoundTrip> {
         let (mut total, mut canvas, mut original) = (RoundTrip::default(), Canvas::default(), Vec::new());
         for number in within(range, self.page_count()).map(PageNumber).filter(|&own| self.page_start(own) == own) {
-            let page = self.page_and_bytes(number, &mut original)?;
-            let written = canvas.render(page.size(), |canvas| page.paint(canvas)).map_err(|e| e.on_page(number))?;
-            if total.difference.is_none() && *written != *original {
-                let byte = written.iter().zip(&original).take_while(|(a, b)| a == b).count();
-                let field = page.explain()?.label_at(byte).map(|label| label.path.clone()).unwrap_or_default();
+            let Rewritten { records, note } =
+                self.rewrite(number, &mut original, &mut canvas).map_err(|error| error.on_page(number))?;
+            if total.difference.is_none() && canvas.bytes() != original {
+                let byte = canvas.bytes().iter().zip(&original).take_while(|(a, b)| a == b).count();
+                let labels = self.page(number)?.explain()?;
+                let field = labels.label_at(byte).map(|label| label.path.clone()).unwrap_or_default();
                 total.difference = Some(Difference { page: number, byte, field });
             }
             total += RoundTrip {
-                pages: page.size().div_ceil(self.page_size()) as u64,
-                records: page.record_count() as u64,
+                pages: original.len().div_ceil(self.page_size()) as u64,
+                records: records as u64,
                 declared_bytes: canvas.declared_bytes() as u64,
-                opaque_bytes: (page.size() - canvas.declared_bytes()) as u64,
-                noted_pages: page.note().is_some().into(),
-                notes: page.note().map(|note| (number, note.to_owned())).into_iter().collect(),
+                opaque_bytes: (original.len() - canvas.declared_bytes()) as u64,
+                noted_pages: note.is_some().into(),
+                notes: note.map(|note| (number, note)).into_iter().collect(),
                 difference: None,
             };
         }
         Ok(total)
+    }
+}
+
+/// What a round trip keeps of a page that it has written.
+#[derive(Debug)]
+pub struct Rewritten {
+    pub(crate) records: usize,
+    pub(crate) note: Option<String>,
+}
+
+impl Rewritten {
+    pub(crate) fn whole(page: &impl PageModel, canvas: &mut Canvas) -> Result<Self> {
+        canvas.render(page.size(), |canvas| page.paint(canvas))?;
+        Ok(Self { records: page.record_count(), note: page.note().map(str::to_owned) })
     }
 }
 

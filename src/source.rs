@@ -5,6 +5,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use crate::bytes::set_length;
 use crate::{Error, PageNumber, Result};
 
 /// Bytes that can be read at any offset through a shared reference, so that threads can share one reader.
@@ -93,7 +94,7 @@ pub(crate) fn read_page<S: Source + ?Sized>(
     length: usize,
     buffer: &mut Vec<u8>,
 ) -> Result<()> {
-    buffer.resize(length, 0);
+    set_length(buffer, length);
     source.read_exact_at(page.offset(page_size), buffer).map_err(|error| {
         let error = match (error.kind(), source.size()) {
             (io::ErrorKind::UnexpectedEof, Ok(size)) => cut_short(page.offset(page_size) + length as u64, size),

@@ -14,6 +14,11 @@ fn file(file: &impl PagedFile) {
     } else {
         assert!(file.verify_length().is_err(), "only a cut file may fail to round-trip");
     }
+    for (number, whole) in file.pages(..).flatten() {
+        let mut stored = vec![0; whole.size()];
+        file.source().read_exact_at(number.offset(file.page_size()), &mut stored).unwrap();
+        page(&whole, &stored);
+    }
     let _ = file.check();
     let _ = file.explain(file.page_start(PageNumber(file.page_count() / 2)));
 }

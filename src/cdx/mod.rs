@@ -29,6 +29,8 @@ pub use indexer::{Indexer, TABLE_RULES};
 pub use read::{Index, KeyType, Pad, Part, Row, Rows, Tag, TagDefinition, recognizes};
 pub use table::Dbf;
 
+use crate::file::Rewritten;
+use crate::page::Canvas;
 use crate::source::cut_short;
 use crate::{PageNumber, PagedFile, Report, Result, Source};
 
@@ -56,7 +58,11 @@ impl<S: Source> PagedFile for Index<S> {
 
     fn page(&self, number: PageNumber) -> Result<layout::Page> {
         crate::file::verify_exists(self, number)?;
-        self.read_whole(number)
+        self.read_whole(number, &mut Vec::new())
+    }
+
+    fn rewrite(&self, number: PageNumber, stored: &mut Vec<u8>, canvas: &mut Canvas) -> Result<Rewritten> {
+        Rewritten::whole(&self.read_whole(number, stored)?, canvas)
     }
 
     fn check(&self) -> Result<Report> {

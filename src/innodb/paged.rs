@@ -1,11 +1,31 @@
 //! A tablespace as a run of pages.
 
-use super::layout::{IndexView, Page};
+use super::layout::{IndexView, Page, RecordFormat};
 use super::read::Tablespace;
-use crate::file::{Sealed, verify_exists};
+use crate::file::{Rewritten, Sealed, verify_exists};
+use crate::page::Canvas;
 use crate::{Explanation, PageModel, PageNumber, PagedFile, Report, Result, Source};
 
 impl<S> Sealed for Tablespace<S> {}
+
+impl<S: Source> Tablespace<S> {
+    fn read_stored_within(&self, number: PageNumber, bytes: &mut Vec<u8>) -> Result<()> {
+        verify_exists(self, number)?;
+        self.read_stored(number, bytes).map(drop)
+    }
+
+    fn format_of(&self, page: &[u8]) -> Result<Option<&RecordFormat>> {
+        Ok(self.plan_of(IndexView::new(page)?.header.index_id).map(|plan| &plan.format))
+    }
+
+    fn parse(&self, number: PageNumber, bytes: &[u8]) -> Result<Page> {
+        match self.unsupported {
+            Some(feature) => Ok(Page::opaque(bytes, Some(feature))),
+            None if self.is_copy(number) => Ok(Page::parse_copy(bytes)),
+            None => Page::parse(bytes, self.flags, self.format_of(bytes)?),
+        }
+    }
+}
 
 impl<S: Source> PagedFile for Tablespace<S> {
     type Page = Page;
@@ -23,20 +43,20 @@ impl<S: Source> PagedFile for Tablespace<S> {
     }
 
     fn page(&self, number: PageNumber) -> Result<Page> {
-        self.page_and_bytes(number, &mut Vec::new())
+        let mut bytes = Vec::new();
+        self.read_stored_within(number, &mut bytes)?;
+        self.parse(number, &bytes)
     }
 
-    fn page_and_bytes(&self, number: PageNumber, bytes: &mut Vec<u8>) -> Result<Page> {
-        verify_exists(self, number)?;
-        self.read_stored(number, bytes)?;
-        if self.unsupported.is_some() {
-            return Ok(Page::opaque(bytes, self.unsupported));
+    fn rewrite(&self, number: PageNumber, stored: &mut Vec<u8>, canvas: &mut Canvas) -> Result<Rewritten> {
+        self.read_stored_within(number, stored)?;
+        if self.unsupported.is_none()
+            && !self.is_copy(number)
+            && let Some(records) = Page::rewrite_sound(stored, self.flags, self.format_of(stored)?, canvas)
+        {
+            return Ok(Rewritten { records, note: None });
         }
-        if self.is_copy(number) {
-            return Ok(Page::parse_copy(bytes));
-        }
-        let plan = self.plan_of(IndexView::new(bytes)?.header.index_id);
-        Page::parse(bytes, self.flags, plan.map(|plan| &plan.format))
+        Rewritten::whole(&self.parse(number, stored)?, canvas)
     }
 
     fn explain(&self, number: PageNumber) -> Result<Explanation> {

@@ -8,6 +8,7 @@ use binrw::BinWrite;
 use binrw::meta::WriteEndian;
 
 use super::{Gap, MAX_PAGE_SIZE, Spans, own_endian};
+use crate::bytes::set_length;
 use crate::describe::Labeler;
 use crate::{Describe, Error, ErrorKind, Explanation, Label, Result};
 
@@ -26,15 +27,15 @@ impl Canvas {
     pub(crate) const MAX_SIZE: usize = 2 << 20;
 
     /// Clears the canvas to `size` zeros and paints it.
-    pub(crate) fn render(&mut self, size: usize, paint: impl Fn(&mut Self) -> Result<()>) -> Result<&mut [u8]> {
+    pub(crate) fn render(&mut self, size: usize, mut paint: impl FnMut(&mut Self) -> Result<()>) -> Result<&mut [u8]> {
         if size > Self::MAX_SIZE {
             return Err(Error::value(format_args!(
                 "expected a page of {} bytes at most, found {size}",
                 Self::MAX_SIZE
             )));
         }
-        self.bytes.clear();
-        self.bytes.resize(size, 0);
+        set_length(&mut self.bytes, size);
+        self.bytes.fill(0);
         self.spans.0.clear();
         paint(self)?;
         if self.spans.merge() {
@@ -59,6 +60,10 @@ impl Canvas {
         let (mut canvas, labels) = Self::labelled(MAX_PAGE_SIZE, paint)?;
         canvas.bytes.truncate(canvas.spans.0.last().map_or(0, |span| span.end));
         Ok(Explanation::new(canvas.bytes, labels))
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.bytes
     }
 
     pub(crate) fn into_bytes(self) -> Vec<u8> {

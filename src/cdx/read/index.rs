@@ -261,17 +261,16 @@ impl<S: Source> Index<S> {
         self.roles.get_or_init(|| Roles::survey(self))
     }
 
-    pub(in crate::cdx) fn read_whole(&self, number: PageNumber) -> Result<Page> {
+    pub(in crate::cdx) fn read_whole(&self, number: PageNumber, bytes: &mut Vec<u8>) -> Result<Page> {
         let (start, role) = self.roles().covering(number);
         let page_size = self.geometry.page_size;
         let size = if role == Role::Header { self.geometry.header_size() } else { page_size };
         let rest = self.size.saturating_sub(start.offset(page_size));
-        let mut bytes = Vec::new();
-        read_page(&self.source, start, page_size, rest.min(size as u64) as usize, &mut bytes)?;
+        read_page(&self.source, start, page_size, rest.min(size as u64) as usize, bytes)?;
         if bytes.len() < size {
-            return Ok(Page::opaque(&bytes, cut_short(start.offset(page_size) + size as u64, self.size).to_string()));
+            return Ok(Page::opaque(bytes, cut_short(start.offset(page_size) + size as u64, self.size).to_string()));
         }
-        Ok(Page::parse(&bytes, role))
+        Ok(Page::parse(bytes, role))
     }
 }
 

@@ -9,11 +9,21 @@ pub use rules::RULES;
 
 use super::layout::Page;
 use super::read::{Fault, Flaw, Node, Pager, Step, Tree, Walk};
-use crate::file::{Sealed, verify_exists, whole_pages};
+use crate::file::{Rewritten, Sealed, verify_exists, whole_pages};
+use crate::page::Canvas;
 use crate::source::read_page;
 use crate::{PageNumber, PagedFile, Report, Result, Source};
 
 impl<S> Sealed for Tree<S> {}
+
+impl<S: Source> Tree<S> {
+    fn read_whole(&self, number: PageNumber, bytes: &mut Vec<u8>) -> Result<Page> {
+        verify_exists(self, number)?;
+        let rest = self.size().saturating_sub(number.offset(self.page_size()));
+        read_page(self.source(), number, self.page_size(), rest.min(self.page_size() as u64) as usize, bytes)?;
+        Page::parse(bytes)
+    }
+}
 
 impl<S: Source> PagedFile for Tree<S> {
     type Page = Page;
@@ -31,11 +41,11 @@ impl<S: Source> PagedFile for Tree<S> {
     }
 
     fn page(&self, number: PageNumber) -> Result<Page> {
-        verify_exists(self, number)?;
-        let rest = self.size().saturating_sub(number.offset(self.page_size()));
-        let mut bytes = Vec::new();
-        read_page(self.source(), number, self.page_size(), rest.min(self.page_size() as u64) as usize, &mut bytes)?;
-        Page::parse(&bytes)
+        self.read_whole(number, &mut Vec::new())
+    }
+
+    fn rewrite(&self, number: PageNumber, stored: &mut Vec<u8>, canvas: &mut Canvas) -> Result<Rewritten> {
+        Rewritten::whole(&self.read_whole(number, stored)?, canvas)
     }
 
     fn verify_length(&self) -> Result<()> {

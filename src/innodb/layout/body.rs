@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use binrw::args;
 use macro_rules_attribute::apply;
 
+use super::index_page::Relay;
 use super::{
     BODY, BlobPage, ChangeBufferHeader, DescriptorPage, DictionaryHeader, FileHeader, FullCrc32CompressedPage,
     Geometry, IndexPage, IndexView, InodePage, LobDataPage, LobFirstPage, LobIndexPage, MariaDbCompressedPage,
@@ -77,6 +78,7 @@ impl Body {
         flags: SpaceFlags,
         geometry: Geometry,
         format: Option<&RecordFormat>,
+        relay: Option<&mut Relay<'_>>,
     ) -> Result<(Self, Option<Error>)> {
         let body = match Packing::of(header, flags) {
             Packing::Plain if header.page_type.is_index(flags) => {
@@ -85,7 +87,7 @@ impl Body {
                     PageType::RTREE => None,
                     _ => format,
                 };
-                return IndexPage::scan(scanner, format).map(|(index, trouble)| (Self::Index(index), trouble));
+                return IndexPage::scan(scanner, format, relay).map(|(index, trouble)| (Self::Index(index), trouble));
             }
             Packing::Plain => Self::scan_plain(scanner, header, geometry)?,
             Packing::Zip => Self::scan_zip(scanner, header, geometry)?,

@@ -44,12 +44,22 @@ impl PlacedRecord {
     }
 }
 
+/// Takes a page's live records in place of its model, and writes each at once.
+pub(super) struct Relay<'c> {
+    pub(super) canvas: &'c mut Canvas,
+    pub(super) records: usize,
+}
+
 impl IndexPage {
     /// Infimum and supremum have the first two heap numbers.
     pub(crate) const FIRST_HEAP_NUMBER: u16 = 2;
 
     /// Reads what can be read, and gives the reason if that is not everything.
-    pub(super) fn scan(scanner: &mut Scanner<'_>, format: Option<&RecordFormat>) -> Result<(Self, Option<Error>)> {
+    pub(super) fn scan(
+        scanner: &mut Scanner<'_>,
+        format: Option<&RecordFormat>,
+        relay: Option<&mut Relay<'_>>,
+    ) -> Result<(Self, Option<Error>)> {
         let view = IndexView::new(scanner.page())?;
         let (header, boundaries) = (scanner.read(BODY)?, scanner.read_with(Boundaries::OFFSET, (view.style,))?);
         let directory: Vec<_> = view.directory().into_iter().flatten().collect();
@@ -59,7 +69,7 @@ impl IndexPage {
         // An old-style record is whole without a format, so a wrong one must not hide its fields.
         let format = format.filter(|_| view.style == Style::New);
         let has_fields = view.style == Style::Old || format.is_some();
-        let (records, mut trouble) = match has_fields.then(|| read_live(&view, format)) {
+        let (records, mut trouble) = match has_fields.then(|| read_live(&view, format, relay)) {
             Some(Ok((records, ranges))) => {
                 ranges.into_iter().for_each(|range| scanner.claim(range));
                 (records, None)
@@ -160,15 +170,24 @@ fn link(list: &mut [PlacedRecord], end: Option<PageOffset>) -> Option<PageOffset
     })
 }
 
-/// Reads the chain, and tells where each record lies. If its records' sizes do not add up to the heap, the format is not this page's.
-fn read_live(view: &IndexView<'_>, format: Option<&RecordFormat>) -> Result<(Vec<PlacedRecord>, Vec<Range<usize>>)> {
-    let most = view.live_bytes() / view.style.header_size();
-    let (mut records, mut total) = (Vec::with_capacity(most.min(view.header.record_count.into())), 0);
-    let mut ranges = Vec::with_capacity(records.capacity());
+/// Reads the chain, and tells where each record lies. If their sizes do not add up to the heap, the format is not this
+/// page's.
+fn read_live(
+    view: &IndexView<'_>,
+    format: Option<&RecordFormat>,
+    mut relay: Option<&mut Relay<'_>>,
+) -> Result<(Vec<PlacedRecord>, Vec<Range<usize>>)> {
+    let count = (view.live_bytes() / view.style.header_size()).min(view.header.record_count.into());
+    let mut records = Vec::with_capacity(if relay.is_some() { 0 } else { count });
+    let (mut ranges, mut total) = (Vec::with_capacity(count), 0);
     for item in view.chain() {
         let (origin, _) = item?;
-        let record = Record::read_at(view.page, origin, view.shape(format))?;
-        total += ranges.push_mut(records.push_mut(PlacedRecord { origin, record }).range()).len();
+        let placed = PlacedRecord { origin, record: Record::read_at(view.page, origin, view.shape(format))? };
+        total += ranges.push_mut(placed.range()).len();
+        match &mut relay {
+            Some(relay) => placed.record.paint_once(relay.canvas, origin.into(), &"").map(|_| relay.records += 1)?,
+            None => records.push(placed),
+        }
         if total > view.page.len() {
             break;
         }

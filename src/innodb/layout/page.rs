@@ -4,6 +4,7 @@ use binrw::BinWrite;
 use binrw::meta::WriteEndian;
 use macro_rules_attribute::apply;
 
+use super::index_page::Relay;
 use super::{
     Body, ChecksumKind, ClassicTrailer, FileHeader, FullCrc32Trailer, Geometry, Packing, PageType, RecordFormat,
     SdiRoot, SpaceFlags, TRAILER_SIZE, Trailer,
@@ -61,6 +62,34 @@ impl Page {
     /// A compressed page is read as it is stored. Only a size that no page has is an error. What is damaged or
     /// unsupported is carried as bytes, with a note.
     pub fn parse(bytes: &[u8], flags: SpaceFlags, format: Option<&RecordFormat>) -> Result<Self> {
+        Self::scan(bytes, flags, format, None)
+    }
+
+    /// Parses a page and writes it onto `canvas`, and tells how many records it has. `None` if it would have a note.
+    ///
+    /// Each live record is written as soon as it has been read, so that the next can take its memory.
+    pub(crate) fn rewrite_sound(
+        bytes: &[u8],
+        flags: SpaceFlags,
+        format: Option<&RecordFormat>,
+        canvas: &mut Canvas,
+    ) -> Option<usize> {
+        let mut count = None;
+        let paint = |canvas: &mut Canvas| {
+            let mut relay = Relay { canvas, records: 0 };
+            let rest = Self::scan(bytes, flags, format, Some(&mut relay))?;
+            count = rest.note.is_none().then_some(relay.records + rest.record_count());
+            rest.paint(canvas)
+        };
+        canvas.render(bytes.len(), paint).ok().and(count)
+    }
+
+    fn scan(
+        bytes: &[u8],
+        flags: SpaceFlags,
+        format: Option<&RecordFormat>,
+        relay: Option<&mut Relay<'_>>,
+    ) -> Result<Self> {
         if let Some(feature) = flags.unsupported_feature().filter(|_| bytes.len() <= crate::page::MAX_PAGE_SIZE) {
             return Ok(Self::opaque(bytes, Some(feature)));
         }
@@ -78,7 +107,7 @@ impl Page {
         let trailer = (packing == Packing::Plain)
             .then(|| scanner.read_with(bytes.len() - TRAILER_SIZE, (flags.is_full_crc32(),)))
             .transpose()?;
-        let (body, trouble) = Body::scan(&mut scanner, &header, flags, geometry, format)
+        let (body, trouble) = Body::scan(&mut scanner, &header, flags, geometry, format, relay)
             .unwrap_or_else(|error| (Body::Opaque, Some(error)));
         let has_sdi = flags.has_sdi() && header.page_number == PageNumber(0) && matches!(body, Body::Descriptors(_));
         let sdi = has_sdi.then(|| scanner.read(sdi_offset(&body, trailer, bytes.len()))).transpose()?;

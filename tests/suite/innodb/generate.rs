@@ -6,15 +6,32 @@ use pagespec::arbitrary::Unstructured;
 use pagespec::innodb::RULES;
 use pagespec::innodb::generate::{Config, Damaged, Valid, ValidPage};
 use pagespec::innodb::layout::{Body, IndexPage};
-use pagespec::{PageModel, PagedFile};
+use pagespec::{AnyRow, Csv, Json, PageModel, PagedFile, Spelling, Sql, Value};
 
 use super::table_of;
-use crate::support::property::{for_seeds, seeds};
+use crate::support::property::{assert_pages_round_trip, for_seeds, seeds};
 
 fn assert_valid(file: Valid) {
     let table = table_of(file.bytes, &super::sql(&file.schema.to_string()));
     assert_eq!(table.tablespace().check().unwrap().findings(), []);
-    assert!(table.rows().map(|row| row.unwrap().to_vec().unwrap()).eq(file.rows));
+    assert_eq!(table.rows().count(), file.rows.len());
+    for (row, values) in table.rows().map(Result::unwrap).zip(&file.rows) {
+        assert!(row.to_vec().unwrap() == *values);
+        assert_spelled_as(&row, values, &Json);
+        assert_spelled_as(&row, values, &Sql);
+        assert_spelled_as(&row, values, &Csv::GUARDED);
+    }
+}
+
+/// A row spells its fields without making values of them.
+fn assert_spelled_as(row: &impl AnyRow, values: &[Value<'_>], spelling: &impl Spelling) {
+    let (mut direct, mut expected) = (Vec::new(), Vec::new());
+    row.write_values(spelling, &mut direct, |place, out| out.push(place as u8)).unwrap();
+    for (place, value) in values.iter().enumerate() {
+        expected.push(place as u8);
+        spelling.write(value, &mut expected).unwrap();
+    }
+    assert!(direct == expected, "{}", String::from_utf8_lossy(&direct));
 }
 
 fn assert_damaged(file: &Damaged) {
@@ -29,6 +46,14 @@ fn a_valid_file_has_no_finding_and_reads_back_as_its_rows() {
     for config in [Config::default(), Config::all()] {
         for_seeds(seeds(100), 16384, |u| assert_valid(Valid::generate(&config, u).unwrap()));
     }
+}
+
+#[test]
+fn a_round_trip_that_holds_one_record_at_a_time_agrees_with_whole_pages() {
+    for_seeds(seeds(25), 16384, |u| {
+        let file = Valid::generate(&Config::all(), u).unwrap();
+        assert_pages_round_trip(table_of(file.bytes, &file.schema).tablespace());
+    });
 }
 
 #[test]

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use pagespec::{Mutation, PageNumber, PagedFile, Source, cdx, davisbase, entropy, innodb, mutate};
 
 use crate::support::files::sample;
-use crate::support::property::seeds;
+use crate::support::property::{assert_pages_round_trip, seeds};
 
 const MUTANTS: u64 = 40;
 
@@ -31,7 +31,7 @@ struct Tally {
 impl Tally {
     fn add(&mut self, file: &impl PagedFile, rows: usize) {
         if file.verify_length().is_ok() {
-            assert!(file.roundtrip(..).unwrap().is_identical());
+            assert_pages_round_trip(file);
             self.round_tripped += 1;
         }
         let _ = file.check();

@@ -8,7 +8,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use pagespec::arbitrary::{Arbitrary, Unstructured};
 use pagespec::binrw::meta::{ReadEndian, WriteEndian};
 use pagespec::binrw::{BinRead, BinWrite};
-use pagespec::{Describe, entropy};
+use pagespec::{Describe, PageModel, PagedFile, entropy};
 
 /// Seeds from 0: `usual` of them, or as many as `PAGESPEC_SEEDS` says.
 pub fn seeds(usual: u64) -> Range<u64> {
@@ -30,6 +30,20 @@ pub fn to_bytes<T: WriteEndian + for<'a> BinWrite<Args<'a> = ()>>(value: &T) -> 
     let mut cursor = Cursor::new(Vec::new());
     value.write(&mut cursor).unwrap();
     cursor.into_inner()
+}
+
+/// `roundtrip` holds no whole InnoDB leaf, so this holds its result against the pages' own.
+#[track_caller]
+pub fn assert_pages_round_trip(file: &impl PagedFile) {
+    let (mut records, mut notes) = (0, 0);
+    for (number, page) in file.pages(..).map(Result::unwrap) {
+        let mut stored = vec![0; page.size()];
+        file.source().read_exact_at(number.offset(file.page_size()), &mut stored).unwrap();
+        assert!(page.to_bytes().unwrap() == stored, "page {number}");
+        (records, notes) = (records + page.record_count() as u64, notes + u64::from(page.note().is_some()));
+    }
+    let trip = file.roundtrip(..).unwrap();
+    assert_eq!((trip.difference, trip.records, trip.noted_pages), (None, records, notes));
 }
 
 /// Value to bytes to value, and bytes to value to bytes; the labels must cover exactly those bytes.

@@ -120,15 +120,20 @@ impl Record {
             copy.data.clone_from(data);
         }
         let copy = Self { fields: std::mem::take(spare), null_padding: self.null_padding.clone(), ..*self };
+        copy.paint_once(canvas, origin, path).map(|fields| *spare = fields)
+    }
+
+    /// Becomes the declaration of its style, which is written. Gives back the fields.
+    #[inline]
+    pub(crate) fn paint_once(self, canvas: &mut Canvas, origin: usize, path: &dyn Display) -> Result<Vec<Field>> {
         match self.header.style() {
             Style::Old => {
-                OldRecord::try_from(copy).and_then(|old| old.paint(canvas, origin, path).map(|()| old.fields))
+                OldRecord::try_from(self).and_then(|old| old.paint(canvas, origin, path).map(|()| old.fields))
             }
             Style::New => {
-                NewRecord::try_from(copy).and_then(|new| new.paint(canvas, origin, path).map(|()| new.fields))
+                NewRecord::try_from(self).and_then(|new| new.paint(canvas, origin, path).map(|()| new.fields))
             }
         }
-        .map(|fields| *spare = fields)
     }
 }
 

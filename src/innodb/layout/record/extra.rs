@@ -188,7 +188,10 @@ pub(super) fn null_padding(stored: Stored<'_>, nulls: &Few<NullFlags>) -> Result
     let mut flags = stored.fields().filter(|(_, field)| field.nullable).count();
     for (padding, byte) in padding.iter_mut().zip(&nulls.0) {
         let own = flags.min(NullFlags::PER_BYTE);
-        (*padding, flags) = (byte.without_first(own).0, flags - own);
+        if let stray @ 1.. = byte.without_first(own).0 {
+            *padding = stray;
+        }
+        flags -= own;
     }
     if flags > 0 { Err(mismatch("the null bitmap is too short for the nullable fields")) } else { Ok(padding) }
 }
