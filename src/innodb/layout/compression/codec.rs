@@ -34,6 +34,13 @@ impl Zlib {
         }
     }
 
+    /// Starts another stream.
+    pub(crate) fn reset(&mut self) {
+        #[cfg(feature = "compression")]
+        self.state.reset(true);
+        self.ended = false;
+    }
+
     /// Moves `input` past what was consumed, and tells how many bytes were written.
     #[cfg(feature = "compression")]
     pub(crate) fn inflate(&mut self, input: &mut &[u8], output: &mut [u8], flush: Flush) -> Result<usize> {

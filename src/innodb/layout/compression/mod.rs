@@ -27,6 +27,7 @@ pub(crate) use codec::{Flush, MAX_ZLIB_RATIO, Zlib};
 
 use super::{ChecksumKind, FileHeader, PageType, SpaceFlags};
 use crate::Result;
+use crate::bytes::set_length;
 use crate::page::{decode, decode_with};
 
 /// How one page is stored.
@@ -88,8 +89,8 @@ impl Packing {
 
     /// Makes `page` what the server holds in memory. It never grows beyond the page size in `flags`.
     pub(crate) fn inflate(self, stored: &[u8], flags: SpaceFlags, page: &mut Vec<u8>) -> Result<()> {
-        page.clear();
-        page.resize(if self == Self::ZipIndex { flags.page_size() } else { stored.len() }, 0);
+        set_length(page, if self == Self::ZipIndex { flags.page_size() } else { stored.len() });
+        page.fill(0);
         match self {
             Self::Plain | Self::Zip => page.copy_from_slice(stored),
             Self::ZipIndex => drop(zip_view::inflate(stored, page)?),

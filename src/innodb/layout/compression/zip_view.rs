@@ -1,5 +1,7 @@
 //! Inflates a compressed index page. It reads the log and the trailer in place, where their declarations would copy.
 
+use std::cell::RefCell;
+
 use smallvec::SmallVec;
 
 use super::{
@@ -41,8 +43,21 @@ struct Sizes {
     references_at: SmallVec<[usize; 4]>,
 }
 
+thread_local! {
+    /// An inflater and room for its output, which would take longer to make for each page than to keep.
+    static SCRATCH: RefCell<(Zlib, Vec<u8>)> = RefCell::new((Zlib::new(), Vec::new()));
+}
+
 /// Rebuilds the ordinary page in `page`, which must be all zeros.
 pub(super) fn inflate(stored: &[u8], page: &mut [u8]) -> Result<Shape> {
+    SCRATCH.with_borrow_mut(|(zlib, plain)| {
+        zlib.reset();
+        plain.resize(page.len(), 0);
+        inflate_with(zlib, plain, stored, page)
+    })
+}
+
+fn inflate_with(zlib: &mut Zlib, plain: &mut [u8], stored: &[u8], page: &mut [u8]) -> Result<Shape> {
     let (file, header): (FileHeader, IndexHeader) = (decode(stored, 0)?, decode(stored, BODY)?);
     let (head, body) = stored.split_at(Boundaries::OFFSET);
     let count = header.heap.count().checked_sub(IndexPage::FIRST_HEAP_NUMBER).map(usize::from);
@@ -53,11 +68,11 @@ pub(super) fn inflate(stored: &[u8], page: &mut [u8]) -> Result<Shape> {
     page[..head.len()].copy_from_slice(head);
     let mut slots = link(page, &file, &header, directory)?;
 
-    let (mut zlib, mut plain, before) = (Zlib::new(), vec![0; page.len()], input.len());
-    zlib.inflate(&mut input, &mut plain, Flush::Block)?;
-    let length = zlib.inflate(&mut input, &mut plain, Flush::Block)?;
+    let before = input.len();
+    zlib.inflate(&mut input, plain, Flush::Block)?;
+    let length = zlib.inflate(&mut input, plain, Flush::Block)?;
     let format = decode::<ZipFields>(&plain[..length], 0)?.format(header.level)?;
-    let length = zlib.finish(&mut input, &mut plain)?;
+    let length = zlib.finish(&mut input, plain)?;
     let stream_length = before - input.len();
 
     let mut heap = Heap { bytes: &mut page[..header.heap_top.into()], format: &format, sizes: Sizes::default() };
