@@ -4,6 +4,7 @@ use std::io::Cursor;
 
 use binrw::BinWrite;
 
+use crate::bytes::zeros;
 use crate::innodb::layout::{NewRecord, OldRecord, Record, RecordHeader, Style};
 use crate::{Error, ErrorKind, Result};
 
@@ -20,9 +21,8 @@ impl Packed<Vec<u8>> {
     /// `record` must fit a page.
     pub(super) fn new(record: Record) -> Result<Self> {
         let (header, origin) = (record.header, record.extra_size());
-        let mut bytes = Vec::with_capacity(origin + record.data_size());
-        bytes.resize(origin, 0);
-        let mut stream = Cursor::new(&mut bytes);
+        let mut bytes = zeros(origin + record.data_size());
+        let mut stream = Cursor::new(&mut bytes[..]);
         stream.set_position(origin as u64);
         let written = match header.style() {
             Style::Old => OldRecord::try_from(record)?.write(&mut stream),

@@ -5,7 +5,7 @@ use std::fs::File;
 
 use pagespec::innodb::{Builder, Charset, Column, ColumnType};
 use pagespec::{DateTime, Result, Value};
-use serde::de::{DeserializeSeed, Deserializer, MapAccess, Visitor};
+use serde::de::{Deserialize, DeserializeSeed, Deserializer, MapAccess, Visitor};
 
 use crate::lines::Key;
 use crate::message::note;
@@ -26,8 +26,9 @@ pub fn push_all(rows: RowInput, builder: &mut Builder<&mut File>) -> Result<()> 
 
     ordered(chunks, &mut (builder, false), |chunk, (), turn| {
         let (chunk, mut odd_day) = (chunk?, None);
+        let mut row = Vec::new();
         let mut encode = |number, line| {
-            let row = RowOf(&names).parse(line)?;
+            RowOf { names: &names, row: &mut row }.parse(line)?;
             if let Some(&place) = dates.iter().find(|&&place| is_off_the_calendar(&row[place])) {
                 odd_day.get_or_insert_with(|| format!("line {number}, column {}: {}", names[place], row[place]));
             }
@@ -70,47 +71,56 @@ fn is_off_the_calendar(value: &Value<'_>) -> bool {
 }
 
 /// Reads a JSON object into the values of the named columns. One that the object leaves out is NULL.
-struct RowOf<'n>(&'n [String]);
+struct RowOf<'r, 'de> {
+    names: &'r [String],
+    row: &'r mut Vec<Value<'de>>,
+}
 
-impl RowOf<'_> {
-    fn parse(self, line: &str) -> Result<Vec<Value<'_>>> {
+impl<'de> RowOf<'_, 'de> {
+    fn parse(self, line: &'de str) -> Result<()> {
+        self.row.clear();
+        self.row.resize_with(self.names.len(), Value::default);
         let mut parser = serde_json::Deserializer::from_str(line);
-        self.deserialize(&mut parser).and_then(|row| parser.end().map(|()| row)).map_err(|error| bad_json(&error))
+        parser.deserialize_map(self).and_then(|()| parser.end()).map_err(|error| bad_json(&error))
     }
 }
 
-impl<'de> DeserializeSeed<'de> for RowOf<'_> {
-    type Value = Vec<Value<'de>>;
-
-    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<Self::Value, D::Error> {
-        deserializer.deserialize_map(self)
-    }
-}
-
-impl<'de> Visitor<'de> for RowOf<'_> {
-    type Value = Vec<Value<'de>>;
+impl<'de> Visitor<'de> for RowOf<'_, 'de> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("an object with a value for each column")
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
         use serde::de::Error;
 
-        let (mut row, mut expected) = (vec![Value::Null; self.0.len()], 0);
-        while let Some(key) = map.next_key::<Value<'de>>()? {
+        let (Self { names, row }, mut key, mut expected) = (self, Value::Null, 0);
+        while map.next_key_seed(InPlace(&mut key))?.is_some() {
             let name = key.as_str().unwrap_or_default();
             // Columns mostly come in table order.
-            let column = Some(expected).filter(|&next| self.0.get(next).is_some_and(|own| own == name));
-            let column = column.or_else(|| self.0.iter().position(|own| own.eq_ignore_ascii_case(name)));
+            let column = Some(expected).filter(|&next| names.get(next).is_some_and(|own| own == name));
+            let column = column.or_else(|| names.iter().position(|own| own.eq_ignore_ascii_case(name)));
             let column =
                 column.ok_or_else(|| Error::custom(format_args!("the table has no stored column `{name}`")))?;
             if !row[column].is_null() {
                 return Err(Error::custom(format_args!("column `{name}` is given twice")));
             }
-            row[column] = map.next_value().map_err(|error| Error::custom(format_args!("column `{name}`: {error}")))?;
+            let read = map.next_value_seed(InPlace(&mut row[column]));
+            read.map_err(|error| Error::custom(format_args!("column `{name}`: {error}")))?;
             expected = column + 1;
         }
-        Ok(row)
+        Ok(())
+    }
+}
+
+/// Reads a value where it is to stay, since a `Value` is large to move.
+struct InPlace<'p, 'de>(&'p mut Value<'de>);
+
+impl<'de> DeserializeSeed<'de> for InPlace<'_, 'de> {
+    type Value = ();
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<(), D::Error> {
+        Value::deserialize_in_place(deserializer, self.0)
     }
 }

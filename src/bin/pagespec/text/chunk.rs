@@ -37,7 +37,9 @@ impl Chunk {
             Numbers::From(first) => first + index,
             Numbers::Each(numbers) => numbers[index],
         };
-        let lines = self.text.lines().map(|line| line.trim_matches([' ', '\t', '\r', '\u{1a}', '\u{feff}']));
+        let ends = memchr::memchr_iter(b'\n', self.text.as_bytes()).chain([self.text.len()]);
+        let lines = ends.scan(0, |start, end| Some(&self.text[std::mem::replace(start, end + 1)..end]));
+        let lines = lines.map(|line| line.trim_matches([' ', '\t', '\r', '\u{1a}', '\u{feff}']));
         lines.enumerate().filter(|(_, line)| !line.is_empty()).map(move |(index, line)| (number(index), line))
     }
 

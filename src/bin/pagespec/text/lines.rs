@@ -14,7 +14,7 @@ pub fn json_lines(mut source: Source) -> Chunks {
         let room = source.limit.saturating_sub(begun) + "\n".len();
         let rest = source.reader.by_ref().take(room as u64).read_until(b'\n', &mut bytes);
         let rest = rest.map_err(|error| source.named(error))?;
-        next_line += bytes.iter().filter(|&&byte| byte == b'\n').count();
+        next_line += memchr::memchr_iter(b'\n', &bytes).count();
         if rest == room && !bytes.ends_with(b"\n") {
             return Err(source.too_long(next_line));
         }
