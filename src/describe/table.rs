@@ -177,9 +177,12 @@ impl FieldInfo {
 
 /// The summary of a doc comment on one line, with its links as plain code.
 pub(crate) fn first_paragraph(doc: &'static str) -> Cow<'static, str> {
-    if !doc.trim().contains(['\n', '[']) {
-        return doc.trim().into();
+    let trimmed = doc.trim_ascii();
+    let has_links = trimmed.contains('[');
+    if !has_links && !trimmed.contains('\n') {
+        return trimmed.into();
     }
-    let lines: Vec<&str> = doc.lines().map(str::trim).take_while(|line| !line.is_empty()).collect();
-    lines.join(" ").replace("[`", "`").replace("`]", "`").into()
+    let lines: Vec<&str> = doc.lines().map(str::trim_ascii).take_while(|line| !line.is_empty()).collect();
+    let summary = lines.join(" ");
+    if has_links { summary.replace("[`", "`").replace("`]", "`").into() } else { summary.into() }
 }

@@ -153,7 +153,9 @@ where
 fn reverse_words(page: &[u8], range: Range<usize>) -> Vec<u8> {
     let unaligned = range.start.next_multiple_of(8) - range.start;
     let mut bytes = page[range].to_vec();
-    bytes.get_mut(unaligned..).unwrap_or_default().chunks_exact_mut(8).for_each(<[u8]>::reverse);
+    for word in bytes.get_mut(unaligned..).unwrap_or_default().as_chunks_mut().0 {
+        *word = u64::from_le_bytes(*word).to_be_bytes();
+    }
     bytes
 }
 
@@ -171,8 +173,10 @@ fn adler32(start: u32, bytes: &[u8]) -> u32 {
 fn fold(bytes: &[u8]) -> u32 {
     const INNER_MASK: u32 = 1_653_893_711;
     const OUTER_MASK: u32 = 1_463_735_687;
-    bytes
-        .iter()
-        .map(|&byte| u32::from(byte))
-        .fold(0, |sum, byte| (((sum ^ byte ^ INNER_MASK) << 8).wrapping_add(sum) ^ OUTER_MASK).wrapping_add(byte))
+    let mut sum = 0u32;
+    for &byte in bytes {
+        let byte = u32::from(byte);
+        sum = (((sum ^ byte ^ INNER_MASK) << 8).wrapping_add(sum) ^ OUTER_MASK).wrapping_add(byte);
+    }
+    sum
 }
