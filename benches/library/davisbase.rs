@@ -3,13 +3,12 @@
 use std::hint::black_box;
 use std::io::Cursor;
 
-use criterion::{Criterion, Throughput};
-use pagespec::arbitrary::Unstructured;
+use divan::{Bencher, black_box_drop};
 use pagespec::binrw::BinRead;
 use pagespec::davisbase::generate::{Config, Valid};
 use pagespec::davisbase::layout::{CellOffset, PageHeader, PageType, TableLeafHeader, TypeCode};
 use pagespec::davisbase::{BuildOptions, Builder, IndexBuilder, Schema, Tree};
-use pagespec::{Date, PagedFile, Value, entropy};
+use pagespec::{Date, PagedFile, Value};
 
 const ROWS: i32 = 100_000;
 const PAGE_SIZE: usize = 512;
@@ -21,14 +20,20 @@ fn row(rowid: i32) -> [Value<'static>; 5] {
     [(rowid * 7919 % ROWS).into(), name.into(), (f64::from(rowid) / 8.0).into(), born.into(), (rowid % 100).into()]
 }
 
-fn table(schema: &Schema) -> Vec<u8> {
-    let mut builder = Builder::new(Cursor::new(Vec::new()), schema, &BuildOptions::default()).unwrap();
+fn schema() -> Schema {
+    Schema::from_sql(SCHEMA, None).unwrap()
+}
+
+#[divan::bench]
+fn build() -> Vec<u8> {
+    let mut builder = Builder::new(Cursor::new(Vec::new()), &schema(), &BuildOptions::default()).unwrap();
     (1..=ROWS).for_each(|rowid| builder.push(rowid, &row(rowid)).unwrap());
     builder.finish().unwrap().into_inner()
 }
 
-fn index(schema: &Schema) -> Vec<u8> {
-    let mut builder = IndexBuilder::new(Cursor::new(Vec::new()), schema, "id", &BuildOptions::default()).unwrap();
+#[divan::bench]
+fn build_index() -> Vec<u8> {
+    let mut builder = IndexBuilder::new(Cursor::new(Vec::new()), &schema(), "id", &BuildOptions::default()).unwrap();
     (1..=ROWS).for_each(|rowid| builder.push(rowid, &row(rowid)).unwrap());
     builder.finish().unwrap().into_inner()
 }
@@ -83,46 +88,50 @@ fn sum_by_hand(file: &[u8]) -> Option<usize> {
     Some(sum)
 }
 
-fn files(criterion: &mut Criterion) {
-    let schema = Schema::from_sql(SCHEMA, None).unwrap();
-    let (bytes, index_file) = (table(&schema), Tree::new(index(&schema)).unwrap());
-    let file = Tree::new(&bytes).unwrap();
-    let (rows, entries) = (file.table().unwrap(), index_file.index().unwrap());
+#[divan::bench(args = ["declared", "by hand"])]
+fn cells(bencher: Bencher<'_, '_>, way: &str) {
+    let (bytes, sum) = (build(), if way == "declared" { sum_declared } else { sum_by_hand });
     assert_eq!(sum_declared(&bytes).unwrap(), sum_by_hand(&bytes).unwrap());
-
-    let mut group = criterion.benchmark_group("davisbase");
-    group.throughput(Throughput::Elements(ROWS as u64)).sample_size(20);
-    group.bench_function("cells/declared", |b| b.iter(|| sum_declared(black_box(&bytes))));
-    group.bench_function("cells/by hand", |b| b.iter(|| sum_by_hand(black_box(&bytes))));
-    group.bench_function("table/rows", |b| {
-        b.iter(|| rows.rows().for_each(|row| row.unwrap().values().for_each(|value| drop(black_box(value)))));
-    });
-    group.bench_function("table/get", |b| {
-        b.iter(|| (1..=ROWS).flat_map(|n| rows.get(n * 7919 % ROWS).unwrap()).count())
-    });
-    group.bench_function("table/check", |b| b.iter(|| file.check().unwrap()));
-    group.bench_function("table/roundtrip", |b| b.iter(|| file.roundtrip(..).unwrap()));
-    group.bench_function("table/build", |b| b.iter(|| table(&schema)));
-    group.bench_function("index/rows", |b| {
-        b.iter(|| entries.rows().map(|entry| entry.unwrap().rowids().len()).sum::<usize>())
-    });
-    group.bench_function("index/build", |b| b.iter(|| index(&schema)));
+    bencher.bench(|| sum(black_box(&bytes)));
 }
 
-/// Each run makes two files: a table and its index.
-fn generate(criterion: &mut Criterion) {
+#[divan::bench]
+fn rows(bencher: Bencher<'_, '_>) {
+    let file = Tree::new(build()).unwrap();
+    let table = file.table().unwrap();
+    bencher.bench(|| table.rows().for_each(|row| row.unwrap().values().for_each(black_box_drop)));
+}
+
+#[divan::bench]
+fn get(bencher: Bencher<'_, '_>) {
+    let file = Tree::new(build()).unwrap();
+    let table = file.table().unwrap();
+    bencher.bench(|| (1..=ROWS).flat_map(|n| table.get(n * 7919 % ROWS).unwrap()).count());
+}
+
+#[divan::bench]
+fn check(bencher: Bencher<'_, '_>) {
+    let file = Tree::new(build()).unwrap();
+    bencher.bench(|| file.check().unwrap());
+}
+
+#[divan::bench]
+fn roundtrip(bencher: Bencher<'_, '_>) {
+    let file = Tree::new(build()).unwrap();
+    bencher.bench(|| file.roundtrip(..).unwrap());
+}
+
+#[divan::bench]
+fn index_rows(bencher: Bencher<'_, '_>) {
+    let file = Tree::new(build_index()).unwrap();
+    let index = file.index().unwrap();
+    bencher.bench(|| index.rows().map(|entry| entry.unwrap().rowids().len()).sum::<usize>());
+}
+
+/// Each input gives two files: a table and its index.
+#[divan::bench]
+fn generate(bencher: Bencher<'_, '_>) {
     let mut config = Config::default();
     (config.max_rows, config.max_columns) = (24, 8);
-    let inputs: Vec<_> = (0..256).map(|seed| entropy(seed, 2048)).collect();
-    let mut inputs = inputs.iter().cycle();
-    criterion.benchmark_group("davisbase").throughput(Throughput::Elements(2)).bench_function("generate", |b| {
-        b.iter(|| Valid::generate(&config, &mut Unstructured::new(inputs.next().unwrap())).unwrap());
-    });
-}
-
-fn main() {
-    let mut criterion = Criterion::default().configure_from_args();
-    files(&mut criterion);
-    generate(&mut criterion);
-    criterion.final_summary();
+    crate::time_generator(bencher, 2, 2048, |u| Valid::generate(&config, u).unwrap());
 }

@@ -1,75 +1,100 @@
 //! Walking, seeking and building a compact index of a million 20-byte keys.
 
-#![allow(missing_docs, reason = "criterion's macros make public functions")]
-
 use std::hint::black_box;
 use std::io::{Cursor, Write};
-use std::time::Duration;
+use std::sync::LazyLock;
 
-use criterion::{Criterion, Throughput, criterion_group, criterion_main};
-use pagespec::arbitrary::{Arbitrary, Unstructured};
+use divan::Bencher;
+use pagespec::arbitrary::Arbitrary;
 use pagespec::binrw::BinWrite;
 use pagespec::cdx::generate::Valid;
 use pagespec::cdx::layout::{DbfHeader, LeafEntries, RecordNumber};
 use pagespec::cdx::{BuildOptions, Builder, Dbf, Index, Indexer, TagDefinition};
-use pagespec::{PageModel, PagedFile, Source, entropy};
+use pagespec::{PageModel, PagedFile, Source};
 
-const KEYS: usize = 1_000_000;
+const KEY_COUNT: usize = 1_000_000;
 const SEEKS: usize = 100_000;
 const KEY_LENGTH: u16 = 20;
 const PAGE_SIZE: usize = 512;
 
 /// Capital letters from the Lehmer generator with multiplier 48271, which any xBase engine can compute too.
-fn keys() -> Vec<String> {
+static KEYS: LazyLock<Vec<String>> = LazyLock::new(|| {
     let mut state = 1u64;
     let mut letter = move || {
         state = state * 48_271 % 2_147_483_647;
         char::from(b'A' + (state % 26) as u8)
     };
-    (0..KEYS).map(|_| (0..KEY_LENGTH).map(|_| letter()).collect()).collect()
-}
+    (0..KEY_COUNT).map(|_| (0..KEY_LENGTH).map(|_| letter()).collect()).collect()
+});
 
-fn build<W: Write>(writer: W, keys: &[String]) -> W {
+fn write_index<W: Write>(writer: W) -> W {
     let tags = [TagDefinition::new("NAME", "NAME", KEY_LENGTH)];
     let mut builder = Builder::new(writer, tags, &BuildOptions::default()).unwrap();
-    for (record, key) in (1..).zip(keys) {
+    for (record, key) in (1..).zip(&*KEYS) {
         builder.push("NAME", RecordNumber(record), key.as_str()).unwrap();
     }
     builder.finish().unwrap()
 }
 
 /// A table with one field, which holds the keys.
-fn table(keys: &[String]) -> Dbf {
+fn table() -> Dbf {
     let sample = Dbf::open(concat!(env!("CARGO_MANIFEST_DIR"), "/formats/cdx/samples/expressions.dbf")).unwrap();
-    let mut header = DbfHeader { record_count: KEYS as u32, record_length: 1 + KEY_LENGTH, ..sample.header().clone() };
+    let mut header =
+        DbfHeader { record_count: KEY_COUNT as u32, record_length: 1 + KEY_LENGTH, ..sample.header().clone() };
     header.fields.truncate(1);
     header.fields[0].length = KEY_LENGTH as u8;
     let (mut bytes, mut file) = (Cursor::new(Vec::new()), tempfile::tempfile().unwrap());
     header.write(&mut bytes).unwrap();
-    keys.iter().for_each(|key| write!(bytes, " {key}").unwrap());
+    KEYS.iter().for_each(|key| write!(bytes, " {key}").unwrap());
     file.write_all(bytes.get_ref()).unwrap();
     Dbf::new(file).unwrap()
 }
 
-fn walk(c: &mut Criterion, place: &str, index: &Index<impl Source>) {
-    let tag = index.tag("NAME").unwrap();
-    c.bench_function(&format!("cdx/walk/{place}"), |b| {
-        b.iter(|| {
+#[divan::bench(args = ["file", "memory"])]
+fn walk(bencher: Bencher<'_, '_>, place: &str) {
+    fn time(bencher: Bencher<'_, '_>, source: impl Source) {
+        let index = Index::new(source).unwrap();
+        let tag = index.tag("NAME").unwrap();
+        bencher.bench_local(|| {
             tag.rows().map(Result::unwrap).map(|row| u64::from(row.record().0) + u64::from(row.key()[0])).sum::<u64>()
-        })
-    });
+        });
+    }
+    match place {
+        "file" => time(bencher, write_index(tempfile::tempfile().unwrap())),
+        _ => time(bencher, write_index(Vec::new())),
+    }
 }
 
 /// Each round opens the index, so that none profits from what the last one kept.
-fn seeks<S: Source>(c: &mut Criterion, place: &str, keys: &[String], open: impl Fn() -> Index<S>) {
-    let sought: Vec<String> = keys.iter().step_by(KEYS / SEEKS).cloned().collect();
-    c.bench_function(&format!("cdx/seeks/{place}"), |b| {
-        b.iter(|| {
-            let index = open();
+#[divan::bench(args = ["file", "uncached", "memory"])]
+fn seeks(bencher: Bencher<'_, '_>, place: &str) {
+    fn time(bencher: Bencher<'_, '_>, source: impl Source, is_cached: bool) {
+        let sought: Vec<String> = KEYS.iter().step_by(KEY_COUNT / SEEKS).cloned().collect();
+        bencher.bench_local(|| {
+            let index = Index::new(&source).unwrap();
+            let index = if is_cached { index } else { index.with_cache_size(0) };
             let tag = index.tag("NAME").unwrap();
             let record = |key: &String| u64::from(tag.seek(key.as_str()).unwrap().next().unwrap().unwrap().record().0);
             sought.iter().map(record).sum::<u64>()
-        })
+        });
+    }
+    match place {
+        "memory" => time(bencher, write_index(Vec::new()), false),
+        _ => time(bencher, write_index(tempfile::tempfile().unwrap()), place == "file"),
+    }
+}
+
+#[divan::bench]
+fn build(bencher: Bencher<'_, '_>) {
+    LazyLock::force(&KEYS);
+    bencher.bench(|| write_index(tempfile::tempfile().unwrap()));
+}
+
+#[divan::bench]
+fn rebuild(bencher: Bencher<'_, '_>) {
+    let (table, file) = (table(), write_index(tempfile::tempfile().unwrap()));
+    bencher.bench_local(|| {
+        Indexer::new(&table).rebuild(&Index::new(&file).unwrap(), tempfile::tempfile().unwrap()).unwrap()
     });
 }
 
@@ -97,46 +122,22 @@ fn by_hand(leaf: &[u8], key_length: u16) -> Option<usize> {
     Some(sum)
 }
 
-fn whole_index(c: &mut Criterion) {
-    let keys = keys();
-    let bytes = build(Vec::new(), &keys);
-    let in_memory = Index::new(&bytes).unwrap();
-    let file = build(tempfile::tempfile().unwrap(), &keys);
-    let in_file = || Index::new(&file).unwrap();
-    walk(c, "memory", &in_memory);
-    walk(c, "file", &in_file());
-    seeks(c, "memory", &keys, || Index::new(&bytes).unwrap().with_cache_size(0));
-    seeks(c, "file", &keys, in_file);
-    seeks(c, "uncached", &keys, || in_file().with_cache_size(0));
-    let table = table(&keys);
-    c.bench_function("cdx/rebuild", |b| {
-        b.iter(|| Indexer::new(&table).rebuild(&in_file(), tempfile::tempfile().unwrap()).unwrap())
-    });
-    c.bench_function("cdx/build", |b| b.iter(|| build(tempfile::tempfile().unwrap(), &keys)));
-
+#[divan::bench(args = ["declared", "by hand"])]
+fn entries(bencher: Bencher<'_, '_>, way: &str) {
+    let bytes = write_index(Vec::new());
+    let index = Index::new(&bytes).unwrap();
     // The directory's leaf has keys of another length.
-    let pages = in_memory.pages(3..).map(Result::unwrap).filter(|(_, page)| page.kind() == "leaf");
+    let pages = index.pages(3..).map(Result::unwrap).filter(|(_, page)| page.kind() == "leaf");
     let leaves: Vec<&[u8]> =
         pages.map(|(number, _)| &bytes[number.offset(PAGE_SIZE) as usize..][..PAGE_SIZE]).collect();
     let sum = |read: fn(&[u8], u16) -> Option<usize>| -> usize {
         leaves.iter().map(|leaf| read(leaf, black_box(KEY_LENGTH)).unwrap()).sum()
     };
     assert_eq!(sum(through_declarations), sum(by_hand));
-    c.bench_function("cdx/entries/declarations", |b| b.iter(|| sum(through_declarations)));
-    c.bench_function("cdx/entries/by hand", |b| b.iter(|| sum(by_hand)));
+    bencher.bench(|| sum(if way == "declared" { through_declarations } else { by_hand }));
 }
 
-fn generate(c: &mut Criterion) {
-    let inputs: Vec<_> = (0..1000).map(|seed| entropy(seed, 16384)).collect();
-    let size = |bytes: &Vec<u8>| Valid::arbitrary(&mut Unstructured::new(bytes)).unwrap().bytes.len();
-    let mut group = c.benchmark_group("cdx");
-    group.throughput(Throughput::Elements(inputs.len() as u64));
-    group.bench_function("generate", |b| b.iter(|| inputs.iter().map(size).sum::<usize>()));
+#[divan::bench]
+fn generate(bencher: Bencher<'_, '_>) {
+    crate::time_generator(bencher, 1, 16384, |u| Valid::arbitrary(u).unwrap());
 }
-
-criterion_group! {
-    name = benches;
-    config = Criterion::default().sample_size(10).warm_up_time(Duration::from_secs(1)).measurement_time(Duration::from_secs(3));
-    targets = whole_index, generate
-}
-criterion_main!(benches);

@@ -2,13 +2,13 @@
 
 use std::hint::black_box;
 use std::io::Cursor;
+use std::sync::LazyLock;
 
-use criterion::{Criterion, Throughput};
-use pagespec::arbitrary::Unstructured;
+use divan::{Bencher, black_box_drop};
 use pagespec::innodb::generate::{Config, Valid};
 use pagespec::innodb::layout::{RecordHeader, Style};
 use pagespec::innodb::{BuildOptions, Builder, Schema, Table, Tablespace};
-use pagespec::{PageOffset, PagedFile, Value, entropy};
+use pagespec::{PageOffset, PagedFile, Value};
 
 const ROWS: i32 = 100_000;
 const PAGE_SIZE: usize = 16384;
@@ -16,9 +16,20 @@ const INFIMUM: u16 = 99;
 const SCHEMA: &str = "CREATE TABLE t (id INT PRIMARY KEY, k INT NOT NULL, c VARCHAR(120), pad CHAR(60), at DATETIME,
     price DECIMAL(10,2)) CHARSET utf8mb4";
 
-fn build(schema: &Schema) -> Vec<u8> {
+static FILE: LazyLock<Vec<u8>> = LazyLock::new(build);
+
+fn schema() -> Schema {
+    Schema::from_sql(SCHEMA, None).unwrap()
+}
+
+fn table() -> Table<&'static [u8]> {
+    Table::new(Tablespace::new(&FILE[..]).unwrap(), schema()).unwrap()
+}
+
+#[divan::bench]
+fn build() -> Vec<u8> {
     let (mut builder, text) =
-        (Builder::new(Cursor::new(Vec::new()), schema, &BuildOptions::default()).unwrap(), "c".repeat(120));
+        (Builder::new(Cursor::new(Vec::new()), &schema(), &BuildOptions::default()).unwrap(), "c".repeat(120));
     for id in 0..ROWS {
         let (c, pad) = (&text[..60 + id as usize % 60], (id % 10 != 0).then_some(&text[..32]));
         builder
@@ -52,50 +63,49 @@ fn sum_by_hand(page: &[u8]) -> Option<u32> {
     }
 }
 
-fn table(criterion: &mut Criterion) {
-    let schema = Schema::from_sql(SCHEMA, None).unwrap();
-    let bytes = build(&schema);
-    let table = Table::new(Tablespace::new(&bytes).unwrap(), schema.clone()).unwrap();
-    let parts = table.clustered().parts().unwrap();
+#[divan::bench(args = ["declared", "by hand"])]
+fn headers(bencher: Bencher<'_, '_>, way: &str) {
+    let parts = table().clustered().parts().unwrap();
     let leaves: Vec<&[u8]> = parts
         .iter()
         .flat_map(|part| part.pages())
-        .map(|page| &bytes[page.offset(PAGE_SIZE) as usize..][..PAGE_SIZE])
+        .map(|page| &FILE[page.offset(PAGE_SIZE) as usize..][..PAGE_SIZE])
         .collect();
     // A few pages, so that the loops are timed and not the memory.
     let sum = |one: fn(&[u8]) -> Option<u32>| {
         leaves[..8].iter().cycle().take(leaves.len()).flat_map(|page| one(black_box(page))).sum::<u32>()
     };
     assert_eq!(sum(sum_declared), sum(sum_by_hand));
-
-    let mut group = criterion.benchmark_group("innodb");
-    group.throughput(Throughput::Elements(ROWS as u64)).sample_size(20);
-    group.bench_function("headers/declared", |b| b.iter(|| sum(sum_declared)));
-    group.bench_function("headers/by hand", |b| b.iter(|| sum(sum_by_hand)));
-    group.bench_function("rows", |b| {
-        b.iter(|| table.rows().for_each(|row| row.unwrap().values().for_each(|value| drop(black_box(value)))))
-    });
-    group.bench_function("check", |b| b.iter(|| table.tablespace().check().unwrap()));
-    group.bench_function("roundtrip", |b| b.iter(|| table.tablespace().roundtrip(..).unwrap()));
-    group.bench_function("build", |b| b.iter(|| build(&schema)));
-    group
-        .throughput(Throughput::Elements(1))
-        .bench_function("get", |b| b.iter(|| table.get(&[Value::from(black_box(77_777))]).unwrap()));
+    bencher.bench(|| sum(if way == "declared" { sum_declared } else { sum_by_hand }));
 }
 
-fn generate(criterion: &mut Criterion) {
+#[divan::bench]
+fn rows(bencher: Bencher<'_, '_>) {
+    let table = table();
+    bencher.bench(|| table.rows().for_each(|row| row.unwrap().values().for_each(black_box_drop)));
+}
+
+#[divan::bench]
+fn get(bencher: Bencher<'_, '_>) {
+    let table = table();
+    bencher.bench(|| table.get(&[Value::from(black_box(77_777))]).unwrap());
+}
+
+#[divan::bench]
+fn check(bencher: Bencher<'_, '_>) {
+    let file = table().into_tablespace();
+    bencher.bench(|| file.check().unwrap());
+}
+
+#[divan::bench]
+fn roundtrip(bencher: Bencher<'_, '_>) {
+    let file = table().into_tablespace();
+    bencher.bench(|| file.roundtrip(..).unwrap());
+}
+
+#[divan::bench]
+fn generate(bencher: Bencher<'_, '_>) {
     let mut config = Config::default();
     (config.max_rows, config.max_columns, config.off_page) = (8, 8, false);
-    let inputs: Vec<_> = (0..256).map(|seed| entropy(seed, 2048)).collect();
-    let mut inputs = inputs.iter().cycle();
-    criterion.benchmark_group("innodb").throughput(Throughput::Elements(1)).bench_function("generate", |b| {
-        b.iter(|| Valid::generate(&config, &mut Unstructured::new(inputs.next().unwrap())).unwrap());
-    });
-}
-
-fn main() {
-    let mut criterion = Criterion::default().configure_from_args();
-    table(&mut criterion);
-    generate(&mut criterion);
-    criterion.final_summary();
+    crate::time_generator(bencher, 1, 2048, |u| Valid::generate(&config, u).unwrap());
 }
