@@ -44,7 +44,7 @@ impl PlacedRecord {
     }
 }
 
-/// Takes a page's live records in place of its model, and writes each at once.
+/// Writes each live record as soon as it has been read, and counts them. The page that is read then holds none.
 pub(super) struct Relay<'c> {
     pub(super) canvas: &'c mut Canvas,
     pub(super) records: usize,

@@ -65,9 +65,11 @@ impl Page {
         Self::scan(bytes, flags, format, None)
     }
 
-    /// Parses a page and writes it onto `canvas`, and tells how many records it has. `None` if it would have a note.
+    /// Parses a page and writes it onto `canvas`, and tells how many records it has. `None` if it would have a note,
+    /// or after any error: `parse` then tells which.
     ///
-    /// Each live record is written as soon as it has been read, so that the next can take its memory.
+    /// Each live record is written as soon as it has been read, so that the next can take its memory. The gaps thus come
+    /// after the records, which is safe since no record has grown.
     pub(crate) fn rewrite_sound(
         bytes: &[u8],
         flags: SpaceFlags,

@@ -54,6 +54,7 @@ fn a_decimal_zero_has_no_sign() {
     let kind = ColumnType::Decimal { precision: 10, scale: 2 };
     assert_eq!(kind.decode(b"\x7f\xff\xff\xff\xff").unwrap().to_string(), "0.00");
     assert_eq!(kind.decode(b"\x7f\xff\xff\xff\xfe").unwrap().to_string(), "-0.01");
+    assert_eq!(ColumnType::Json.decode(b"\x0f\xf6\x03\x02\x02\x7f").unwrap().to_string(), "0.00");
 }
 
 #[test]

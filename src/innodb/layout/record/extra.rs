@@ -188,6 +188,7 @@ pub(super) fn null_padding(stored: Stored<'_>, nulls: &Few<NullFlags>) -> Result
     let mut flags = stored.fields().filter(|(_, field)| field.nullable).count();
     for (padding, byte) in padding.iter_mut().zip(&nulls.0) {
         let own = flags.min(NullFlags::PER_BYTE);
+        // Storing a zero too would stall the processor when the padding is next read as a word.
         if let stray @ 1.. = byte.without_first(own).0 {
             *padding = stray;
         }

@@ -22,7 +22,10 @@ enum MadeFor {
     Nothing,
     /// Records with no mark and no column map, as nearly all are.
     Usual,
-    Marked(Option<InstantMark>, bool),
+    Other {
+        mark: Option<InstantMark>,
+        has_column_map: bool,
+    },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -56,7 +59,7 @@ impl Steps {
         self.made_for = MadeFor::Nothing;
     }
 
-    /// Whether they suit a record that needs no more than its header to tell.
+    /// Whether the header alone shows that they fit its record. If not, call `prepare`.
     #[inline(always)]
     pub(super) fn suit(&self, header: NewHeader) -> bool {
         matches!(self.made_for, MadeFor::Usual) && !header.has_instant_mark() && !header.info().minimum()
@@ -71,7 +74,7 @@ impl Steps {
     ) -> Result<()> {
         let wanted = match (mark, format.column_map(header.info(), node_pointer).is_some()) {
             (None, false) => MadeFor::Usual,
-            (mark, has_column_map) => MadeFor::Marked(mark, has_column_map),
+            (mark, has_column_map) => MadeFor::Other { mark, has_column_map },
         };
         if self.made_for != wanted {
             self.forget();

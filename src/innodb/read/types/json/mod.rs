@@ -121,7 +121,7 @@ impl Printer {
         Ok(())
     }
 
-    /// Apart from `value`, which recurses: in a debug build, spelling takes kilobytes of stack.
+    /// Kept out of `value`, which recurses: in a debug build, spelling takes kilobytes of stack.
     fn scalar(&mut self, kind: u8, bytes: &[u8]) -> Result<()> {
         let value = match kind {
             LITERAL if let Some(literal) = LITERALS.get(number(bytes, 0, 1)? as usize) => literal.clone(),
