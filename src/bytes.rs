@@ -27,12 +27,10 @@ const INLINE: usize = 24;
 
 // SmallVec's own `Clone` copies byte by byte.
 impl Clone for Bytes {
-    #[inline]
     fn clone(&self) -> Self {
         self[..].into()
     }
 
-    #[inline]
     fn clone_from(&mut self, source: &Self) {
         if self.len() == source.len() {
             return self.copy_from_slice(source);
@@ -50,7 +48,6 @@ impl Bytes {
         Self(SmallVec::from_buf_and_len(inline, length))
     }
 
-    #[inline]
     pub(crate) fn zeros(length: usize) -> Self {
         if length <= INLINE {
             return Self(SmallVec::from_buf_and_len([0; INLINE], length));
@@ -62,7 +59,6 @@ impl Bytes {
 impl Deref for Bytes {
     type Target = [u8];
 
-    #[inline]
     fn deref(&self) -> &[u8] {
         &self.0
     }
@@ -165,7 +161,6 @@ fn read_word(reader: &mut impl Read, count: usize) -> io::Result<u64> {
 impl BinWrite for Bytes {
     type Args<'a> = ();
 
-    #[inline]
     fn write_options<W: Write + Seek>(&self, writer: &mut W, _: Endian, (): ()) -> BinResult<()> {
         Ok(writer.write_all(self)?)
     }
@@ -225,12 +220,10 @@ pub(crate) fn set_length(buffer: &mut Vec<u8>, length: usize) {
 
 /// Like `vec![0; length]`, but without `calloc`, which in glibc bypasses the cache of small blocks. The compiler would
 /// bring that back if it saw the zero.
-#[inline]
 pub(crate) fn zeros(length: usize) -> Vec<u8> {
     std::iter::repeat_n(std::hint::black_box(0), length).collect()
 }
 
-#[inline]
 pub(crate) fn trim_end(mut bytes: &[u8], pad: u8) -> &[u8] {
     while let Some((rest, &last)) = bytes.split_last_chunk() {
         match u64::from_be_bytes(last) ^ u64::from_be_bytes([pad; 8]) {

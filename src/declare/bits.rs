@@ -34,7 +34,6 @@ macro_rules! bits {
                 }
 
                 /// Its bytes, in their order on disk.
-                #[inline]
                 pub fn to_disk(self) -> [u8; size_of::<$name>()] {
                     $crate::describe::in_order(self.0.into_bytes(), Self::ORDER)
                 }
@@ -118,32 +117,27 @@ macro_rules! accessors {
         }
 
         #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), "). Panics if the value is too wide.")]
-        #[inline]
         pub fn [<set_ $field>](&mut self, value: <$type as Specifier>::InOut) {
             self.0.[<set_ $field>](value);
         }
 
         #[doc = concat!("A copy with another [`", stringify!($field), "`](Self::", stringify!($field), "). Panics if the value is too wide.")]
-        #[inline]
         #[must_use]
         pub fn [<with_ $field>](self, value: <$type as Specifier>::InOut) -> Self {
             Self(self.0.[<with_ $field>](value))
         }
 
         /// The same as the setter, but a value that is too wide is an error.
-        #[inline]
         pub fn [<set_ $field _checked>](&mut self, value: <$type as Specifier>::InOut) -> Result<(), modular_bitfield::error::OutOfBounds> {
             self.0.[<set_ $field _checked>](value)
         }
 
         /// A copy with another value in the field, or an error if the value is too wide.
-        #[inline]
         pub fn [<with_ $field _checked>](self, value: <$type as Specifier>::InOut) -> Result<Self, modular_bitfield::error::OutOfBounds> {
             self.0.[<with_ $field _checked>](value).map(Self)
         }
 
         /// The same as the getter: every bit pattern of this field has a value.
-        #[inline]
         pub fn [<$field _or_err>](&self) -> Result<<$type as Specifier>::InOut, modular_bitfield::error::InvalidBitPattern<<$type as Specifier>::Bytes>> {
             self.0.[<$field _or_err>]()
         }

@@ -109,7 +109,6 @@ pub(crate) const fn own_endian(kind: EndianKind) -> Endian {
 }
 
 /// Turns bytes on disk into least-significant-first order, or back.
-#[inline]
 pub(crate) fn in_order<const N: usize>(mut bytes: [u8; N], endian: Endian) -> [u8; N] {
     if endian == Endian::Big {
         bytes.reverse();

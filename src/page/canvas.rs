@@ -86,7 +86,6 @@ impl Canvas {
     }
 
     /// Writes a structure at `offset`, and tells where it ends. `path` is formatted only for labels and errors.
-    #[inline]
     pub(crate) fn put<T>(&mut self, offset: usize, path: impl Display, value: &T) -> Result<usize>
     where
         T: Describe + WriteEndian + for<'a> BinWrite<Args<'a> = ()>,
@@ -95,7 +94,6 @@ impl Canvas {
     }
 
     /// Like `put`, for a value that takes arguments or whose labels depend on them.
-    #[inline]
     pub(crate) fn put_with<T: WriteEndian + BinWrite>(
         &mut self,
         offset: usize,
@@ -128,12 +126,10 @@ impl Canvas {
     }
 
     /// Where something of `size` bytes starts if it is to end at `end`.
-    #[inline]
     pub(crate) fn before(end: usize, size: usize, path: impl Display) -> Result<usize> {
         end.checked_sub(size).ok_or_else(|| Error::value(format_args!("{path}: starts before the page")).at_byte(end))
     }
 
-    #[inline]
     fn claim(&mut self, span: Range<usize>, path: impl Display, label: impl FnOnce(&mut Labeler<'_>)) -> Result<usize> {
         if self.labels.is_some() || self.finished.is_some() {
             self.inspect(span.clone(), &path, label)?;

@@ -49,7 +49,6 @@ impl PageNumber {
     const NONE: Self = Self(u32::MAX);
 
     /// Reads a link in which all ones mean "none".
-    #[inline]
     pub(crate) fn from_link(stored: Self) -> Option<Self> {
         (stored != Self::NONE).then_some(stored)
     }
@@ -77,7 +76,6 @@ impl fmt::Display for PageNumber {
 pub struct PageOffset(pub u16);
 
 impl From<PageOffset> for usize {
-    #[inline]
     fn from(offset: PageOffset) -> Self {
         offset.0.into()
     }
@@ -140,7 +138,6 @@ pub trait PageModel {
 struct Spans(Vec<Range<usize>>);
 
 impl Spans {
-    #[inline]
     fn add(&mut self, span: Range<usize>) {
         match self.0.last_mut() {
             _ if span.is_empty() => {}

@@ -80,7 +80,6 @@ SET sql_mode = @pagespec_mode, time_zone = @pagespec_zone, foreign_key_checks = 
     }
 
     /// Adds a row to the batch's last statement, or starts another. After an error the batch is as it was.
-    #[inline]
     pub fn push(&self, row: &impl AnyRow, batch: &mut Batch) -> Result<()> {
         let start = batch.sql.len();
         self.values(row, &mut batch.sql).inspect_err(|_| batch.sql.truncate(start))?;
@@ -93,7 +92,6 @@ SET sql_mode = @pagespec_mode, time_zone = @pagespec_zone, foreign_key_checks = 
         Ok(())
     }
 
-    #[inline]
     fn values(&self, row: &impl AnyRow, out: &mut Vec<u8>) -> Result<()> {
         if row.column_count() != self.width {
             let message = format_args!("expected a row of {} columns, found {}", self.width, row.column_count());

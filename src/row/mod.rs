@@ -43,13 +43,11 @@ pub trait AnyRow {
     }
 
     /// Appends the value at that place as text. A row may do that without making a [`Value`] first.
-    #[inline]
     fn write_value(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
         spelling.write(&self.value_at(place)?, out)
     }
 
     /// Appends every value as text, each after what `before` appends for its place. It stops at the first error.
-    #[inline]
     fn write_values(
         &self,
         spelling: &impl Spelling,
@@ -63,7 +61,6 @@ pub trait AnyRow {
     }
 
     /// Appends the value at that place as a literal of SQL, which [`Inserts`] does for each.
-    #[inline]
     fn write_sql(&self, place: usize, out: &mut Vec<u8>) -> Result<()> {
         self.write_value(place, &Sql, out)
     }
@@ -107,7 +104,6 @@ pub trait ColumnKey {
 }
 
 impl ColumnKey for usize {
-    #[inline]
     fn value_in<R: AnyRow + ?Sized>(self, row: &R) -> Result<Value<'_>> {
         row.value_at(self)
     }

@@ -58,7 +58,6 @@ pub(super) fn non_finite(value: f64) -> Option<&'static str> {
     }
 }
 
-#[inline]
 fn quoted(plain: &[u8], out: &mut Vec<u8>) {
     in_quotes(b'"', out, |out| out.extend_from_slice(plain));
 }

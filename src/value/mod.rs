@@ -112,7 +112,6 @@ impl Value<'_> {
         }
     }
 
-    #[inline]
     pub(crate) fn to_integer(&self, range: std::ops::RangeInclusive<i128>) -> Result<i128> {
         let integer = match self {
             Self::Integer(value) => Some(*value),
@@ -134,7 +133,6 @@ impl Value<'_> {
         }
     }
 
-    #[inline]
     pub(crate) fn to_decimal(&self) -> Result<Decimal> {
         match self {
             Self::Decimal(value) => Ok(*value),
@@ -161,7 +159,6 @@ impl Value<'_> {
         }
     }
 
-    #[inline]
     pub(crate) fn to_date_time(&self) -> Result<DateTime> {
         match self {
             Self::DateTime(value) => Ok(*value),
@@ -171,7 +168,6 @@ impl Value<'_> {
         }
     }
 
-    #[inline]
     pub(crate) fn to_text(&self) -> Result<&str> {
         self.as_str().ok_or_else(|| self.is_not("text"))
     }
@@ -225,7 +221,6 @@ impl fmt::Display for Value<'_> {
 macro_rules! value_from {
     ($($variant:ident($($type:ty),*)),*) => {$($(
         impl<'a> From<$type> for Value<'a> {
-            #[inline]
             fn from(value: $type) -> Self {
                 Self::$variant(value.into())
             }

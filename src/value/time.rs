@@ -190,7 +190,6 @@ fn push_wide(text: fmt::Arguments<'_>, out: &mut Vec<u8>) {
 }
 
 /// One to six decimal digits.
-#[inline]
 fn number(digits: &[u8]) -> Option<u32> {
     let valid = (1..=6).contains(&digits.len()) && digits.iter().all(u8::is_ascii_digit);
     valid.then(|| digits.iter().fold(0, |number, digit| number * 10 + u32::from(digit - b'0')))

@@ -89,7 +89,6 @@ pub struct Cells<'a> {
 }
 
 impl Cells<'_> {
-    #[inline]
     pub fn value(&mut self, key: &Key, value: &Value<'_>) {
         self.key(key);
         self.spell(value);
@@ -121,7 +120,6 @@ impl Cells<'_> {
     }
 
     /// Values that are an array in JSON, and that array's text in one cell of CSV.
-    #[inline]
     pub fn array<'v>(&mut self, key: &Key, values: impl IntoIterator<Item = Value<'v>>) {
         self.key(key);
         let (open, close): (&[u8], &[u8]) =
@@ -140,13 +138,11 @@ impl Cells<'_> {
         }
     }
 
-    #[inline]
     fn item(&mut self, value: &Value<'_>) {
         self.separate();
         self.spell(value);
     }
 
-    #[inline]
     fn separate(&mut self) {
         if !std::mem::take(&mut self.first) {
             self.out.push(b',');

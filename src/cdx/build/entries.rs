@@ -27,7 +27,6 @@ impl Entries {
         Self { codec, keys: Vec::new(), entries: Vec::new() }
     }
 
-    #[inline]
     pub(super) fn push_value(&mut self, record: RecordNumber, value: &Value<'_>) -> Result<()> {
         let (start, codec) = (self.keys.len(), self.codec.suiting(value)?);
         codec.encode(value, &mut self.keys).inspect_err(|_| self.keys.truncate(start))?;
@@ -41,7 +40,6 @@ impl Entries {
     }
 
     /// Makes an entry of the key that has been appended from `start` on.
-    #[inline]
     fn seal(&mut self, codec: Codec, record: RecordNumber, start: usize, trim: bool) -> Result<()> {
         let (key, key_length) = (&self.keys[start..], usize::from(codec.key_length));
         let length = codec.pad.filter(|_| trim).map_or(key, |pad| trim_end(key, pad.byte())).len();

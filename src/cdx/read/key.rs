@@ -197,7 +197,6 @@ impl Codec {
     }
 
     /// The same with the type that `value` suggests, if none is known.
-    #[inline]
     pub(in crate::cdx) fn suiting(self, value: &Value<'_>) -> Result<Self> {
         if self.key_type.is_some() || matches!(value, Value::Null | Value::Binary(_)) {
             return Ok(self);

@@ -108,7 +108,6 @@ impl Keys {
         self.entries.len()
     }
 
-    #[inline]
     pub(in crate::cdx) fn record(&self, index: usize) -> RecordNumber {
         self.entries[index].record
     }
@@ -120,7 +119,6 @@ impl Keys {
     }
 
     /// A key without the pad that its trail count stands for.
-    #[inline]
     pub(in crate::cdx) fn trimmed(&self, index: usize) -> &[u8] {
         &self.padded(index)[..self.entries[index].length.into()]
     }

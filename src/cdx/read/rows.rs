@@ -22,7 +22,6 @@ pub struct Row {
 
 impl Row {
     /// The number of the table's record that has this key.
-    #[inline]
     pub fn record(&self) -> RecordNumber {
         self.keys.record(self.slot)
     }
@@ -277,7 +276,6 @@ impl<S: Source> End<'_, S> {
         self.salvage.as_ref().is_some_and(|salvage| salvage.found.contains(page))
     }
 
-    #[inline]
     fn pop(&mut self, direction: Direction) -> Option<Row> {
         let slot = if direction == Direction::Forward { self.slots.next() } else { self.slots.next_back() }?;
         Some(Row { keys: self.keys.clone()?, slot })

@@ -23,7 +23,6 @@ codes! {
 
 impl PageType {
     /// Whether the page has children.
-    #[inline]
     pub fn is_interior(self) -> bool {
         matches!(self, Self::INDEX_INTERIOR | Self::TABLE_INTERIOR)
     }
@@ -84,12 +83,10 @@ impl PageHeader {
     }
 
     /// Where an element of the offset array lies.
-    #[inline]
     pub(crate) const fn slot_position(slot: usize) -> usize {
         size::<Self>() + slot * size::<CellOffset>()
     }
 
-    #[inline]
     pub(crate) fn array_end(&self) -> usize {
         Self::slot_position(self.cell_count.into())
     }

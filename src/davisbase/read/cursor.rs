@@ -19,7 +19,6 @@ pub(super) struct Found {
 }
 
 impl Found {
-    #[inline]
     pub(super) fn fields(&self) -> Fields<'_> {
         self.cell.fields(&self.node.bytes)
     }

@@ -144,7 +144,6 @@ pub struct Entries<'a, S = std::fs::File>(Cursor<'a, S>);
 impl<S: Source> Iterator for Entries<'_, S> {
     type Item = Result<Entry>;
 
-    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         Some(self.0.next()?.map(Entry))
     }
@@ -158,7 +157,6 @@ pub struct Entry(Found);
 
 impl Entry {
     /// The column's value.
-    #[inline]
     pub fn key(&self) -> Value<'_> {
         self.0.fields().next().map_or(Value::Null, value)
     }

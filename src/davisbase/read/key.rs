@@ -31,7 +31,6 @@ impl<'a> Key<'a> {
         }
     }
 
-    #[inline]
     pub(crate) fn into_owned(self) -> Key<'static> {
         match self {
             Self::Null => Key::Null,
@@ -58,14 +57,12 @@ impl<'a> Key<'a> {
 }
 
 impl From<RowId> for Key<'_> {
-    #[inline]
     fn from(rowid: RowId) -> Self {
         Self::Integer(rowid.0.into())
     }
 }
 
 impl<'a> From<&'a Datum> for Key<'a> {
-    #[inline]
     fn from(datum: &'a Datum) -> Self {
         match *datum {
             Datum::Null => Self::Null,
@@ -93,7 +90,6 @@ impl Ord for Key<'_> {
 }
 
 impl PartialOrd for Key<'_> {
-    #[inline]
     fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
         Some(self.cmp(other))
     }

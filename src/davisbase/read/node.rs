@@ -51,12 +51,10 @@ pub(crate) struct Node {
 }
 
 impl Node {
-    #[inline]
     pub(crate) fn is_interior(&self) -> bool {
         self.header.page_type.is_interior()
     }
 
-    #[inline]
     pub(crate) fn slots(&self) -> Range<usize> {
         0..self.header.cell_count.into()
     }

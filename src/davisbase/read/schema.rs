@@ -51,7 +51,6 @@ impl ColumnType {
     ];
 
     /// The type of a value with this code. NULL has none.
-    #[inline]
     pub(crate) fn of(code: TypeCode) -> Option<Self> {
         let code = if code.text_length().is_some() { TypeCode::TEXT } else { code };
         Self::ALL.iter().find(|&&(_, own, _)| own == code).map(|&(kind, ..)| kind)

@@ -35,7 +35,6 @@ impl Kind {
         }
     }
 
-    #[inline]
     pub(crate) fn of(page_type: PageType) -> Option<Self> {
         match page_type {
             PageType::TABLE_LEAF | PageType::TABLE_INTERIOR => Some(Self::Table),

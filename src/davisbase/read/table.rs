@@ -95,7 +95,6 @@ pub struct Rows<'a, S = std::fs::File>(Cursor<'a, S>);
 impl<S: Source> Iterator for Rows<'_, S> {
     type Item = Result<Row>;
 
-    #[inline]
     fn next(&mut self) -> Option<Self::Item> {
         Some(self.0.next()?.map(|found| Row(found, self.0.tree.schema.clone())))
     }
@@ -109,7 +108,6 @@ pub struct Row(Found, Option<Arc<Schema>>);
 
 impl Row {
     /// Its key.
-    #[inline]
     pub fn rowid(&self) -> RowId {
         self.0.cell.rowid.unwrap_or_default()
     }
@@ -140,7 +138,6 @@ impl Row {
 
 /// The columns have names if the file has a [schema](Tree::with_schema) with as many. `rowid` names the key.
 impl AnyRow for Row {
-    #[inline]
     fn column_count(&self) -> usize {
         self.0.fields().len()
     }
@@ -150,7 +147,6 @@ impl AnyRow for Row {
         Some(&schema.columns.get(place)?.name)
     }
 
-    #[inline]
     fn value_at(&self, place: usize) -> Result<Value<'_>> {
         self.0.fields().nth(place).map(value).ok_or_else(|| no_such_place(place, self.column_count()))
     }

@@ -64,7 +64,6 @@ impl<'a, S: Source> Walk<'a, S> {
     }
 
     /// The page of the last step.
-    #[inline]
     pub(crate) fn node(&self) -> &Arc<Node> {
         &self.frames[self.depth - 1].node
     }

@@ -25,7 +25,6 @@ fn sorted_bytes(plan: &Plan) -> usize {
 }
 
 /// The first `width` bytes of a record, or eight at most, as a number that sorts as they do.
-#[inline]
 fn leading_number(page: &[u8], origin: PageOffset, width: usize) -> Option<u64> {
     let eight = u64::from_be_bytes(*page.get(origin.into()..)?.first_chunk()?);
     eight.checked_shr(u64::BITS.saturating_sub(8 * width as u32))
@@ -149,7 +148,6 @@ impl<S: Source> Checker<'_, S> {
         }
     }
 
-    #[inline]
     fn status(&mut self, view: &IndexView<'_>, origin: PageOffset, header: RecordHeader, first_of_level: bool) {
         let is_leaf = view.header.level == 0;
         if let RecordHeader::New(header) = header {
@@ -168,7 +166,6 @@ impl<S: Source> Checker<'_, S> {
         }
     }
 
-    #[inline]
     fn heap_number(&mut self, numbered: &mut [bool], origin: PageOffset, header: RecordHeader) {
         let (number, count) = (header.heap_number(), numbered.len());
         match numbered.get_mut(usize::from(number)).filter(|_| number >= IndexPage::FIRST_HEAP_NUMBER) {
@@ -180,7 +177,6 @@ impl<S: Source> Checker<'_, S> {
         }
     }
 
-    #[inline]
     fn group(
         &mut self,
         view: &IndexView<'_>,

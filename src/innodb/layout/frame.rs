@@ -52,7 +52,6 @@ pub struct FileHeader {
 impl BlobPage {
     /// Whether `page` starts as a part of a chain does: with a length that fills it, or else with no next page.
     /// No index page does, since its slot count would be 0.
-    #[inline]
     fn starts(page: &[u8], page_size: usize) -> bool {
         let word = |at: usize| page.get(at..)?.first_chunk().map(|&word| u32::from_be_bytes(word));
         let (Some(length), Some(next)) = (word(BODY), word(BODY + size::<u32>())) else { return false };
@@ -65,7 +64,6 @@ impl FileHeader {
     /// The header at the start of `page`, with the type that readers must go by.
     ///
     /// Old servers did not set the type of a BLOB page, so it kept whichever its buffer had held last.
-    #[inline]
     pub(crate) fn of(page: &[u8], flags: SpaceFlags) -> Result<Self> {
         let header: Self = decode(page, 0)?;
         let is_blob = flags.may_have_untyped_blobs() && BlobPage::starts(page, flags.page_size());

@@ -38,7 +38,6 @@ pub struct PlacedRecord {
 }
 
 impl PlacedRecord {
-    #[inline]
     fn range(&self) -> Range<usize> {
         usize::from(self.origin) - self.record.extra_size()..usize::from(self.origin) + self.record.data_size()
     }

@@ -22,7 +22,6 @@ impl Locations {
         self.steps.forget();
     }
 
-    #[inline]
     pub(crate) fn spans_of(&self, record: &Located) -> &[Span] {
         &self.spans[record.spans.clone()]
     }

@@ -197,7 +197,6 @@ impl Trailer {
 }
 
 /// Writes one structure into a page that is otherwise kept as bytes.
-#[inline]
 pub(crate) fn encode<T>(page: &mut [u8], offset: usize, value: &T) -> Result<()>
 where
     T: WriteEndian + for<'a> BinWrite<Args<'a> = ()>,

@@ -250,7 +250,6 @@ impl SpaceFlags {
 
     /// Whether the row format is one that servers wrote before they set the type of BLOB pages.
     #[doc(alias = "validate_blob_page_type")]
-    #[inline]
     pub(crate) fn may_have_untyped_blobs(self) -> bool {
         matches!(self, Self::MySql(flags) if !flags.atomic_blobs())
     }

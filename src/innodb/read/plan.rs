@@ -171,14 +171,12 @@ impl Plan {
     }
 
     /// Whether a record is an earlier version of a system-versioned table's row, and so is not to be shown.
-    #[inline]
     pub(crate) fn is_history<'s>(&self, page: &[u8], spans: impl FnOnce() -> &'s [Span]) -> bool {
         let end = self.row_end.map(|field| spans()[field]).filter(|end| end.state == State::Stored);
         end.is_some_and(|end| !is_open_end(&page[end.range()]))
     }
 
     /// The order of two keys over the fields that both have, unless it comes down to a collation.
-    #[inline]
     pub(crate) fn compare<'a, 'b>(
         &self,
         left: impl IntoIterator<Item = KeyField<'a>>,
@@ -197,7 +195,6 @@ impl Plan {
     }
 
     /// A record's fields, for `compare`.
-    #[inline]
     pub(crate) fn key<'a>(page: &'a [u8], spans: &'a [Span]) -> impl Iterator<Item = KeyField<'a>> {
         spans.iter().map(|span| (span.state != State::Null).then(|| &page[span.range()]))
     }

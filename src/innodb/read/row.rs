@@ -69,7 +69,6 @@ impl Leaf {
 
 impl Row<'_> {
     /// The values, in the order of the table's or index's `columns`.
-    #[inline]
     pub fn values(&self) -> impl ExactSizeIterator<Item = Result<Value<'_>>> {
         (0..self.plan.shown.len()).map(|column| self.value(column))
     }
@@ -184,7 +183,6 @@ impl Row<'_> {
 }
 
 impl AnyRow for Row<'_> {
-    #[inline]
     fn column_count(&self) -> usize {
         self.plan.shown.len()
     }
@@ -193,7 +191,6 @@ impl AnyRow for Row<'_> {
         self.plan.shown.get(place).map(|&field| self.plan.fields[field].column.name.as_str())
     }
 
-    #[inline]
     fn value_at(&self, place: usize) -> Result<Value<'_>> {
         self.value(place)
     }

@@ -253,7 +253,6 @@ impl<S: Source> Tablespace<S> {
 }
 
 /// Makes a stored page, whose header this is, an ordinary one. Every reader's pages pass through here.
-#[inline]
 fn inflate_in_place(header: FileHeader, page: &mut Vec<u8>, flags: SpaceFlags) -> Result<FileHeader> {
     let packing = Packing::of(&header, flags);
     if !packing.needs_inflating() {

@@ -166,14 +166,12 @@ impl Keys {
         Self { rowid, values, key, rowids }
     }
 
-    #[inline]
     fn row<'v>(&self, rowid: RowId, values: impl IntoIterator<Item = Value<'v>>, cells: &mut Cells<'_>) -> Result<()> {
         cells.value(&self.rowid, &rowid.0.into());
         cells.spread(&self.values, values);
         Ok(())
     }
 
-    #[inline]
     fn entry(&self, key: &Value<'_>, rowids: impl IntoIterator<Item = RowId>, cells: &mut Cells<'_>) -> Result<()> {
         cells.value(&self.key, key);
         cells.array(&self.rowids, rowids.into_iter().map(|rowid| rowid.0.into()));

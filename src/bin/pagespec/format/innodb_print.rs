@@ -89,7 +89,6 @@ struct Remarks<'a> {
 }
 
 impl Remarks<'_> {
-    #[inline]
     fn on<'r>(&'r self, row: &'r Row<'r>) -> Printed<'r> {
         if self.args.deleted && !row.is_delete_marked() {
             self.unmarked.fetch_add(1, Ordering::Relaxed);
@@ -149,7 +148,6 @@ impl AnyRow for Printed<'_> {
         })
     }
 
-    #[inline]
     fn write_sql(&self, place: usize, out: &mut Vec<u8>) -> Result<()> {
         self.row.write_sql(place, out).or_else(|error| self.remarks.lost(error)?.write_sql(out))
     }

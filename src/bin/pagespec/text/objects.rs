@@ -83,7 +83,6 @@ impl Splitter {
         }
     }
 
-    #[inline]
     fn step(&mut self, byte: u8) -> Result<(), &'static str> {
         let breaks = self.lines.pass(byte);
         match (self.within, byte) {

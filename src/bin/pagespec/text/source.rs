@@ -122,7 +122,6 @@ impl LineCounter {
     pub(super) const START: Self = Self { line: 1, after_return: false };
 
     /// Tells whether the byte starts a line break.
-    #[inline]
     pub(super) fn pass(&mut self, byte: u8) -> bool {
         let breaks = byte == b'\r' || byte == b'\n' && !self.after_return;
         (self.line, self.after_return) = (self.line + usize::from(breaks), byte == b'\r');

@@ -43,7 +43,6 @@ pub(crate) enum Packing {
 }
 
 impl Packing {
-    #[inline]
     pub(crate) fn of(header: &FileHeader, flags: SpaceFlags) -> Self {
         match (header.page_type, flags) {
             (kind, SpaceFlags::FullCrc32(flags)) if flags.compression() != 0 && CompressedSize::of(kind).marker() => {

@@ -148,7 +148,6 @@ pub enum ZipNumber {
 
 impl ZipNumber {
     /// Its value.
-    #[inline]
     pub fn get(self) -> u16 {
         match self {
             Self::Short(short) => short.value().into(),
@@ -157,13 +156,11 @@ impl ZipNumber {
     }
 
     /// Its lowest bit, which is a flag in a log entry's target and in a field's code.
-    #[inline]
     pub fn flag(self) -> bool {
         self.get() & 1 != 0
     }
 
     /// Its value without that flag.
-    #[inline]
     pub fn above_flag(self) -> u16 {
         self.get() >> 1
     }
@@ -294,7 +291,6 @@ pub enum ZipColumns {
 }
 
 impl ZipColumns {
-    #[inline]
     pub(super) fn size(self) -> usize {
         match self {
             Self::None => 0,

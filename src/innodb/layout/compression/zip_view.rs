@@ -209,7 +209,6 @@ impl Heap<'_> {
     }
 
     /// Copies the fields of the record that was measured, and leaves holes for what the trailer holds.
-    #[inline]
     fn fill(&mut self, slot: &mut Slot, source: &mut &[u8]) -> Option<()> {
         let Sizes { data, columns_at, ref references_at, .. } = self.sizes;
         (slot.columns_at, slot.has_references) = (columns_at, !references_at.is_empty());
@@ -249,7 +248,6 @@ impl Heap<'_> {
         Some(references)
     }
 
-    #[inline]
     fn measure_in_place(&mut self, origin: usize) -> Option<()> {
         let before = &self.bytes[..origin - size::<NewHeader>()];
         self.sizes.measure(self.format, |nth| before.len().checked_sub(nth + 1).map(|at| before[at]))
@@ -258,7 +256,6 @@ impl Heap<'_> {
 
 impl Sizes {
     /// `byte` gives the bitmap and the lengths, from the byte nearest the header on.
-    #[inline]
     fn measure(&mut self, format: &ZipFormat, byte: impl Fn(usize) -> Option<u8>) -> Option<()> {
         let (mut extra, mut data, mut nullable) = (format.null_bytes, 0, 0);
         self.references_at.clear();

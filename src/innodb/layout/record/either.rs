@@ -61,7 +61,6 @@ impl Record {
         Self::read_at(bytes, origin, shape)
     }
 
-    #[inline]
     pub(crate) fn read_at(page: &[u8], origin: PageOffset, shape: RecordShape<'_>) -> Result<Self> {
         let mut stream = Cursor::new(page);
         stream.set_position(origin.0.into());
@@ -74,7 +73,6 @@ impl Record {
     }
 
     /// How many bytes lie before the origin.
-    #[inline]
     pub fn extra_size(&self) -> usize {
         let mark = self.instant.map_or(0, InstantMark::size);
         match self.header {
@@ -84,7 +82,6 @@ impl Record {
     }
 
     /// How many bytes lie after the origin.
-    #[inline]
     pub fn data_size(&self) -> usize {
         self.fields.iter().map(Field::size).sum::<usize>() + self.node_pointer.map_or(0, |_| size::<NodePointer>())
     }
@@ -106,7 +103,6 @@ impl Record {
     }
 
     /// A declaration owns its fields, so they are copied into `spare`, whose memory serves one record after another.
-    #[inline]
     pub(crate) fn paint_through(
         &self,
         spare: &mut Vec<Field>,
@@ -124,7 +120,6 @@ impl Record {
     }
 
     /// Becomes the declaration of its style, which is written. Gives back the fields.
-    #[inline]
     pub(crate) fn paint_once(self, canvas: &mut Canvas, origin: usize, path: &dyn Display) -> Result<Vec<Field>> {
         match self.header.style() {
             Style::Old => {
@@ -155,7 +150,6 @@ fn old_extra_size(header: OldHeader, mark: usize, fields: &[Field], node_pointer
     Style::Old.header_size() + mark + each * (fields.len() + node_pointer.iter().len())
 }
 
-#[inline]
 fn new_extra_size(mark: usize, null_padding: &Bytes, fields: &[Field]) -> usize {
     let lengths = fields.iter().filter_map(|field| field.length).map(|length| match length {
         LengthSize::Short => size::<ShortLength>(),
@@ -179,7 +173,6 @@ impl OldRecord {
 
 impl NewRecord {
     /// How many bytes lie before the origin. A stream needs that much room before its position.
-    #[inline]
     pub fn extra_size(&self) -> usize {
         new_extra_size(self.instant.map_or(0, InstantMark::size), &self.null_padding, &self.fields)
     }
@@ -200,7 +193,6 @@ where
 }
 
 impl From<OldRecord> for Record {
-    #[inline]
     fn from(OldRecord { header, row_version, fields, node_pointer }: OldRecord) -> Self {
         let instant = row_version.map(InstantMark::RowVersion);
         Self { instant, fields, node_pointer, ..Self::bare(RecordHeader::Old(header)) }
@@ -208,7 +200,6 @@ impl From<OldRecord> for Record {
 }
 
 impl From<NewRecord> for Record {
-    #[inline]
     fn from(NewRecord { header, instant, null_padding, fields, node_pointer }: NewRecord) -> Self {
         Self { header: RecordHeader::New(header), instant, null_padding, fields, node_pointer }
     }
@@ -217,7 +208,6 @@ impl From<NewRecord> for Record {
 impl TryFrom<Record> for OldRecord {
     type Error = Error;
 
-    #[inline]
     fn try_from(Record { header, instant, fields, node_pointer, .. }: Record) -> Result<Self> {
         let RecordHeader::Old(header) = header else { return Err(Error::value("the record is new-style")) };
         let row_version = instant.map(|mark| match mark {
@@ -231,7 +221,6 @@ impl TryFrom<Record> for OldRecord {
 impl TryFrom<Record> for NewRecord {
     type Error = Error;
 
-    #[inline]
     fn try_from(Record { header, instant, null_padding, fields, node_pointer }: Record) -> Result<Self> {
         let RecordHeader::New(header) = header else { return Err(Error::value("the record is old-style")) };
         Ok(Self { header, instant, null_padding, fields, node_pointer })
@@ -242,7 +231,6 @@ impl TryFrom<Record> for NewRecord {
 impl BinRead for Record {
     type Args<'a> = RecordShape<'a>;
 
-    #[inline]
     fn read_options<R: Read + Seek>(reader: &mut R, _: Endian, shape: RecordShape<'_>) -> BinResult<Self> {
         let above_leaves = shape.node_pointer;
         match (shape.style, shape.format) {

@@ -33,22 +33,18 @@ pub(super) struct Length {
 }
 
 impl Length {
-    #[inline]
     pub(super) fn long(self) -> Option<LongLength> {
         self.second.map(|second| from_mirrored([self.nearest.0, second]))
     }
 
-    #[inline]
     fn size(self) -> usize {
         self.long().map_or(self.nearest.0.into(), |long| long.length().into())
     }
 
-    #[inline]
     fn is_external(self) -> bool {
         self.long().is_some_and(|long| long.external())
     }
 
-    #[inline]
     fn of(field: &Field, size: LengthSize) -> Option<Self> {
         let is_external = field.external.is_some();
         Some(match size {
@@ -103,7 +99,6 @@ impl End {
 pub(super) struct Few<T>(pub(super) SmallVec<[T; 16]>);
 
 impl<T> Default for Few<T> {
-    #[inline]
     fn default() -> Self {
         Self(SmallVec::new())
     }
@@ -112,7 +107,6 @@ impl<T> Default for Few<T> {
 impl<T: for<'a> BinWrite<Args<'a> = ()>> BinWrite for Few<T> {
     type Args<'a> = ();
 
-    #[inline]
     fn write_options<W: Write + Seek>(&self, writer: &mut W, endian: Endian, (): ()) -> BinResult<()> {
         self.0.iter().try_for_each(|element| element.write_options(writer, endian, ()))
     }
@@ -125,24 +119,20 @@ pub(super) trait List<T> {
 }
 
 impl<T> List<T> for Few<T> {
-    #[inline]
     fn with_capacity(_: usize) -> Self {
         Self::default()
     }
 
-    #[inline]
     fn push(&mut self, element: T) {
         self.0.push(element);
     }
 }
 
 impl<T> List<T> for Vec<T> {
-    #[inline]
     fn with_capacity(capacity: usize) -> Self {
         Self::with_capacity(capacity)
     }
 
-    #[inline]
     fn push(&mut self, element: T) {
         self.push(element);
     }
@@ -198,14 +188,12 @@ pub(super) fn null_padding(stored: Stored<'_>, nulls: &Few<NullFlags>) -> Result
 }
 
 /// What each of a record's lengths must be told.
-#[inline]
 pub(super) fn stored_widths(stored: Stored<'_>, nulls: &Few<NullFlags>) -> impl Iterator<Item = LengthBinReadArgs> {
     let has_length = |slot: &Slot| !matches!(slot.width, Width::Fixed(_)) && slot.null != Some(true);
     slots(stored, nulls).filter(has_length).map(|slot| LengthBinReadArgs { field: slot.place, width: slot.width })
 }
 
 /// What each field of a new-style record must be told.
-#[inline]
 pub(super) fn field_shapes(
     stored: Stored<'_>,
     nulls: &Few<NullFlags>,

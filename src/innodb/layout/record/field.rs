@@ -55,13 +55,11 @@ pub(super) const REFERENCE: usize = size::<ExternalRef>();
 
 impl Field {
     /// Whether the field is NULL.
-    #[inline]
     pub fn is_null(&self) -> bool {
         self.null == Some(true)
     }
 
     /// How many bytes it takes after the origin.
-    #[inline]
     pub fn size(&self) -> usize {
         self.data.len() + self.external.map_or(0, |_| REFERENCE)
     }

@@ -16,12 +16,10 @@ pub enum Width {
 
 impl Width {
     /// Whether a length may take two bytes, and the value may go off the page.
-    #[inline]
     pub fn is_long(self) -> bool {
         matches!(self, Self::Variable(256..) | Self::Blob)
     }
 
-    #[inline]
     pub(crate) fn allows(self, length: usize) -> bool {
         match self {
             Self::Fixed(width) => length == usize::from(width),
@@ -128,7 +126,6 @@ impl RecordFormat {
     }
 
     /// What a new-style record with this header and mark holds.
-    #[inline]
     pub(super) fn stored_in(
         &self,
         header: NewHeader,
@@ -142,7 +139,6 @@ impl RecordFormat {
 
     /// Once columns were dropped or moved, MariaDB's metadata record has one more field, which refers to the column
     /// map. This is its place: after the key, `DB_TRX_ID` and `DB_ROLL_PTR`.
-    #[inline]
     pub(super) fn column_map(&self, info: InfoBits, node_pointer: bool) -> Option<usize> {
         const SYSTEM_FIELDS: usize = 2;
         (info.minimum() && info.deleted() && !node_pointer).then_some(self.key_fields + SYSTEM_FIELDS)
@@ -154,7 +150,6 @@ impl RecordFormat {
 
     /// Which fields a new-style record has, and the size of its null bitmap. `extra` of those that its mark counts are
     /// no column's.
-    #[inline]
     pub(super) fn select(
         &self,
         mark: Option<InstantMark>,
@@ -213,12 +208,10 @@ pub(super) struct Stored<'f> {
 
 impl<'f> Stored<'f> {
     /// Its fields, each with its place in the format.
-    #[inline]
     pub(super) fn fields(self) -> impl Iterator<Item = (usize, &'f FieldFormat)> {
         self.format.fields.iter().enumerate().filter(move |(index, field)| self.selection.has(*index, field))
     }
 
-    #[inline]
     pub(super) fn most_fields(self) -> usize {
         self.selection.count + self.column_map.iter().len()
     }
@@ -232,12 +225,10 @@ pub(super) struct Selection {
 }
 
 impl Selection {
-    #[inline]
     pub(super) fn first(count: usize) -> Self {
         Self { count, version: 0 }
     }
 
-    #[inline]
     pub(super) fn has(self, index: usize, field: &FieldFormat) -> bool {
         index < self.count && field.added_in <= self.version && field.dropped_in.is_none_or(|gone| gone > self.version)
     }

@@ -20,7 +20,6 @@ pub enum Style {
 }
 
 impl Style {
-    #[inline]
     pub(crate) fn header_size(self) -> usize {
         match self {
             Self::Old => size::<OldHeader>(),
@@ -187,7 +186,6 @@ impl RecordHeader {
     }
 
     /// The style of the record.
-    #[inline]
     pub fn style(self) -> Style {
         match self {
             Self::Old(_) => Style::Old,

@@ -45,7 +45,6 @@ macro_rules! describe_record {
 
         impl $name {
             /// Puts the record on a page, around `origin`.
-            #[inline]
             pub(super) fn paint(&self, canvas: &mut $crate::page::Canvas, origin: usize, path: &dyn std::fmt::Display) -> $crate::Result<()> {
                 let extra_size = self.extra_size();
                 let start = $crate::page::Canvas::before(origin, extra_size, path)?;

@@ -35,13 +35,11 @@ pub(crate) struct Span {
 impl Span {
     const ABSENT: Self = Self { start: 0, size: 0, state: State::Absent };
 
-    #[inline]
     pub(crate) fn range(self) -> Range<usize> {
         self.start as usize..self.start as usize + usize::from(self.size)
     }
 
     /// The field's bytes in the record, without its external reference, and that reference.
-    #[inline]
     pub(crate) fn split(self, page: &[u8]) -> (&[u8], Option<ExternalRef>) {
         let bytes = &page[self.range()];
         if self.state != State::External {
@@ -85,7 +83,6 @@ impl<'a> Backward<'a> {
         decode(own, 0)
     }
 
-    #[inline]
     fn has_two_bytes(&self) -> bool {
         self.0.last().is_some_and(|&byte| has_second_byte(byte))
     }

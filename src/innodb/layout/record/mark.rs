@@ -107,7 +107,6 @@ pub enum InstantMark {
 
 impl NewHeader {
     /// Whether an [`InstantMark`] precedes it, in a leaf record.
-    #[inline]
     pub fn has_instant_mark(self) -> bool {
         self.status() == Status::Instant || self.info().counted() || self.info().versioned()
     }

@@ -19,7 +19,6 @@ pub(super) const ORIGIN: SeekFrom = SeekFrom::End(0);
 
 impl<S: Seek, Owner> Outward<S, Owner> {
     /// Takes the stream's position as the origin.
-    #[inline]
     pub(super) fn new(mut stream: S) -> Self {
         // A stream that cannot tell its position fails again at the first byte.
         let origin = stream.stream_position().unwrap_or(0);
@@ -27,7 +26,6 @@ impl<S: Seek, Owner> Outward<S, Owner> {
     }
 
     /// Moves to the start of the `size` bytes below `lowest`.
-    #[inline]
     fn step_down(&mut self, lowest: u64, size: usize) -> io::Result<()> {
         let start = lowest.checked_sub(size as u64).ok_or_else(no_room)?;
         self.lowest = Some(self.stream.seek(SeekFrom::Start(start))?);
@@ -46,7 +44,6 @@ impl<S: Read + Seek, Owner> Read for Outward<S, Owner> {
         self.read_exact(buffer).map(|()| buffer.len())
     }
 
-    #[inline]
     fn read_exact(&mut self, buffer: &mut [u8]) -> io::Result<()> {
         let Some(lowest) = self.lowest else { return self.stream.read_exact(buffer) };
         self.step_down(lowest, buffer.len())?;
@@ -59,7 +56,6 @@ impl<S: Write + Seek, Owner> Write for Outward<S, Owner> {
         self.write_all(bytes).map(|()| bytes.len())
     }
 
-    #[inline]
     fn write_all(&mut self, bytes: &[u8]) -> io::Result<()> {
         let Some(lowest) = self.lowest else { return self.stream.write_all(bytes) };
         self.step_down(lowest, bytes.len())?;
@@ -73,7 +69,6 @@ impl<S: Write + Seek, Owner> Write for Outward<S, Owner> {
 
 /// Positions are those of the underlying stream, so that errors name the right byte.
 impl<S: Seek, Owner> Seek for Outward<S, Owner> {
-    #[inline]
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let (position, lowest) = match to {
             ORIGIN => (self.origin, None),
@@ -85,21 +80,18 @@ impl<S: Seek, Owner> Seek for Outward<S, Owner> {
         self.stream.seek(SeekFrom::Start(position))
     }
 
-    #[inline]
     fn stream_position(&mut self) -> io::Result<u64> {
         self.lowest.map_or_else(|| self.stream.stream_position(), Ok)
     }
 }
 
 /// A bitfield from its bytes before an origin, which [`Outward`] gives in reverse.
-#[inline]
 pub(super) fn from_mirrored<T: From<[u8; N]>, const N: usize>(mut bytes: [u8; N]) -> T {
     bytes.reverse();
     bytes.into()
 }
 
 /// A bitfield's bytes as [`Outward`] takes them before an origin.
-#[inline]
 pub(super) fn to_mirrored<T: Copy + Into<[u8; N]>, const N: usize>(bits: &T) -> [u8; N] {
     let mut bytes = (*bits).into();
     bytes.reverse();

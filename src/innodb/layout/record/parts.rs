@@ -42,7 +42,6 @@ pub struct LongEnd {
 
 impl LongEnd {
     /// The size of field `index`, which starts at `start` and ends here.
-    #[inline]
     pub(super) fn size_after(self, start: u16, index: usize) -> Result<usize> {
         let found = match self.end().checked_sub(start) {
             Some(_) if self.null() && self.external() => "NULL and off-page at once".to_owned(),
@@ -55,7 +54,6 @@ impl LongEnd {
 
 impl ShortEnd {
     /// The same in the long form.
-    #[inline]
     pub(super) fn widened(self) -> LongEnd {
         LongEnd::new().with_end(self.end().into()).with_null(self.null())
     }
@@ -73,19 +71,16 @@ impl NullFlags {
     pub(crate) const PER_BYTE: usize = 8;
 
     /// Whether the `index`th nullable field of a record is NULL, if this is the byte with its flag.
-    #[inline]
     pub fn get(self, index: usize) -> bool {
         self.0 >> (index % Self::PER_BYTE) & 1 != 0
     }
 
     /// The same with its first `count` flags cleared.
-    #[inline]
     pub(super) fn without_first(self, count: usize) -> Self {
         Self(self.0 & u8::MAX.unbounded_shl(count as u32))
     }
 
     /// Sets the flag of the `index`th nullable field.
-    #[inline]
     pub fn set(&mut self, index: usize, null: bool) {
         self.0 ^= u8::from(self.get(index) != null) << (index % Self::PER_BYTE);
     }
@@ -115,7 +110,6 @@ pub struct LongLength {
 }
 
 /// Counts and lengths all say in the same bit of their nearest byte whether they have another.
-#[inline]
 pub(super) fn has_second_byte(nearest: u8) -> bool {
     ShortCount::from_disk([nearest]).two_bytes()
 }

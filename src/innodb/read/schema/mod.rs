@@ -278,7 +278,6 @@ impl Column {
     }
 
     /// Fails for a number that the type can store but the statement rules out.
-    #[inline]
     pub(crate) fn verify_range(&self, value: &Value<'_>) -> Result<()> {
         match self.remarks {
             Remarks { unsigned: true, .. } if value.to_float()? < 0.0 => {

@@ -32,7 +32,6 @@ fn fraction_groups(mut digits: usize) -> impl Iterator<Item = usize> {
     })
 }
 
-#[inline]
 pub(super) fn size(precision: u8, scale: u8) -> usize {
     let bytes = |digits: usize| digits / GROUP * BYTES_FOR_DIGITS[GROUP] + BYTES_FOR_DIGITS[digits % GROUP];
     bytes((precision - scale).into()) + bytes(scale.into())

@@ -13,17 +13,14 @@ pub(super) fn unsigned(bytes: &[u8]) -> u64 {
     }
 }
 
-#[inline]
 fn sign_bit(size: usize) -> u64 {
     1 << (8 * size - 1)
 }
 
-#[inline]
 pub(super) fn signed(bytes: &[u8]) -> i64 {
     unsigned(bytes).wrapping_sub(sign_bit(bytes.len())) as i64
 }
 
-#[inline]
 pub(super) fn push(number: u64, size: usize, out: &mut Vec<u8>) {
     // A copy of constant size needs no call.
     let end = out.len() + size;
@@ -31,12 +28,10 @@ pub(super) fn push(number: u64, size: usize, out: &mut Vec<u8>) {
     out.truncate(end);
 }
 
-#[inline]
 pub(super) fn push_signed(number: i64, size: usize, out: &mut Vec<u8>) {
     push((number as u64).wrapping_add(sign_bit(size)), size, out);
 }
 
-#[inline]
 pub(super) fn encode(value: &Value<'_>, size: usize, unsigned: bool, out: &mut Vec<u8>) -> Result<()> {
     let half = i128::from(sign_bit(size));
     let least = if unsigned { 0 } else { -half };

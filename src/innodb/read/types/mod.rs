@@ -170,7 +170,6 @@ impl ColumnType {
     }
 
     /// Encodes for a valid type.
-    #[inline]
     pub(crate) fn encode_in(&self, style: Style, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
         let size = self.scalar_size().unwrap_or(0);
         match *self {
@@ -229,7 +228,6 @@ impl ColumnType {
     }
 
     /// The width of a type that is no string.
-    #[inline]
     pub(crate) fn scalar_size(&self) -> Option<usize> {
         let fraction = |digits: u8| usize::from(digits).div_ceil(2);
         Some(match *self {
@@ -302,7 +300,6 @@ impl ColumnType {
     }
 
     /// The order of two stored values, where it is known.
-    #[inline]
     pub(crate) fn compare(&self, left: &[u8], right: &[u8]) -> Option<Ordering> {
         match self {
             Self::Float | Self::Double => float(left).partial_cmp(&float(right)),

@@ -16,13 +16,11 @@ const YEAR_BASE: u16 = 1900;
 const MONTHS: u32 = 13;
 
 /// How many microseconds the last of `digits` fraction digits stands for.
-#[inline]
 fn unit(digits: u8) -> u64 {
     [1_000_000, 100_000, 10_000, 1000, 100, 10, 1][usize::from(digits)]
 }
 
 /// The newer types round their fraction up to whole bytes of two digits.
-#[inline]
 fn byte_unit(digits: u8) -> u64 {
     unit(digits.next_multiple_of(2))
 }
@@ -38,24 +36,20 @@ fn append(value: impl Declared, out: &mut Vec<u8>) {
     let _ = value.write(&mut cursor);
 }
 
-#[inline]
 fn date([year, month, day]: [u64; 3]) -> Option<Date> {
     (year <= 9999 && month <= 12 && day <= 31).then_some(Date { year: year as i16, month: month as u8, day: day as u8 })
 }
 
-#[inline]
 fn time([hour, minute, second, microsecond]: [u64; 4], max_hour: u16, precision: u8) -> Option<Time> {
     let valid = hour <= max_hour.into() && minute < 60 && second < 60 && microsecond < MICROS_PER_SECOND;
     let (hour, minute, second, microsecond) = (hour as u16, minute as u8, second as u8, microsecond as u32);
     valid.then_some(Time { negative: false, hour, minute, second, microsecond, precision })
 }
 
-#[inline]
 fn moment(day: [u64; 3], clock: [u64; 4], precision: u8) -> Option<DateTime> {
     Some(DateTime { date: date(day)?, time: time(clock, 23, precision)? })
 }
 
-#[inline]
 fn or_refuse<T>(value: Option<T>, what: &str, bytes: &[u8]) -> Result<T> {
     value.ok_or_else(|| Error::expected(what, to_hex(bytes)))
 }
@@ -89,7 +83,6 @@ fn fitting_time(digits: u8, value: &Value<'_>) -> Result<Time> {
         .ok_or_else(|| value.is_not(format_args!("up to {MAX_HOUR} hours, with {digits} digits of fraction")))
 }
 
-#[inline]
 fn fitting_moment(digits: u8, value: &Value<'_>) -> Result<DateTime> {
     let given = value.to_date_time()?;
     let valid = moment(date_parts(given.date), time_parts(given.time), digits).is_some() && !given.time.negative;
@@ -107,7 +100,6 @@ pub(super) fn encode_year(value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
     Ok(())
 }
 
-#[inline]
 pub(super) fn decode_date(bytes: &[u8]) -> Result<Date> {
     let packed: PackedDate = decode(bytes, 0)?;
     let date = date([packed.year().into(), packed.month().into(), packed.day().into()]);
@@ -133,7 +125,6 @@ pub(super) fn unpack_date_time(packed: PackedDateTime, micros: u64, digits: u8) 
     moment(day, [packed.hour().into(), packed.minute().into(), packed.second().into(), micros], digits)
 }
 
-#[inline]
 pub(super) fn encode_date_time(digits: u8, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
     let DateTime { date, time } = fitting_moment(digits, value)?;
     let day =

@@ -167,28 +167,23 @@ impl Charset {
         Collation::from_id(id).map(Collation::charset)
     }
 
-    #[inline]
     fn definition(self) -> &'static Definition {
         &DEFINITIONS[usize::from(self.0)]
     }
 
-    #[inline]
     pub(crate) fn is_binary(self) -> bool {
         self == Self::BINARY
     }
 
-    #[inline]
     pub(crate) fn min_bytes(self) -> u32 {
         self.definition().bytes.0.into()
     }
 
-    #[inline]
     pub(crate) fn max_bytes(self) -> u32 {
         self.definition().bytes.1.into()
     }
 
     /// Whether each byte under 128 stands for its ASCII character.
-    #[inline]
     pub(crate) fn extends_ascii(self) -> bool {
         self.definition().extends_ascii
     }
@@ -227,7 +222,6 @@ impl Charset {
         if self.is_binary() { Ok(String::from_utf8_lossy(bytes).into_owned()) } else { self.decode_lossy(bytes) }
     }
 
-    #[inline]
     pub(crate) fn encode(self, text: &str) -> Result<Cow<'_, [u8]>> {
         let definition = self.definition();
         let lacks = |character: char| Error::value(format_args!("{self} has no {character:?}"));
