@@ -14,8 +14,6 @@ use crate::{Bytes, PageNumber};
 #[binrw]
 #[brw(big)]
 #[derive(Default)]
-// Aligned as a word, it no longer stalls the processor each time that a `Field` is moved.
-#[repr(align(8))]
 pub struct ExternalRef {
     /// The tablespace's id (`BTR_EXTERN_SPACE_ID`).
     #[doc(alias = "BTR_EXTERN_SPACE_ID")]
