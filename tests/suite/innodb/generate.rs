@@ -114,8 +114,18 @@ fn note_features(index: &IndexPage, page_size: usize, seen: &mut BTreeSet<String
 
 #[test]
 fn a_fixed_run_of_seeds_reaches_every_variant_and_edge() {
+    let wanted = "Integer,Decimal,Float,Double,Bit,Year,Date,Time,DateTime,Timestamp,OldTime,OldDateTime,OldTimestamp,Char,VarChar,\
+        Text,Enum,Set,Geometry,Vector,Json,Redundant,Compact,Dynamic,4096,8192,16384,32768,65536,FullCrc32,Crc32,Crc32BigEndian,\
+        Innodb,None,Descriptors,Inodes,Index,Blob,LobFirst,LobIndex,LobData,Opaque,free list,one record,full page,depth 4,\
+        Old deleted,New deleted,Old node pointer,New node pointer,Old external,New external,Old null,New null,short ends,long ends,\
+        two null bytes,New FieldCount,New LongFieldCount,New AddedFields,New LongAddedFields,New RowVersion,Old RowVersion,\
+        127 in Short,128 in Short,255 in Short,128 in Long,255 in Long,256 in Long";
+    let missing = |seen: &BTreeSet<String>| wanted.split(',').filter(|one| !seen.contains(*one)).collect::<Vec<_>>();
     let mut seen = BTreeSet::new();
     for_seeds(0..250, 16384, |u| {
+        if missing(&seen).is_empty() {
+            return;
+        }
         let alone =
             ValidPage::generate(&Config::all(), &mut Unstructured::new(&u.peek_bytes(4000).unwrap()[2000..])).unwrap();
         note_features(&alone.index, alone.bytes.len(), &mut seen);
@@ -132,11 +142,5 @@ fn a_fixed_run_of_seeds_reaches_every_variant_and_edge() {
             }
         }
     });
-    let wanted = "Integer,Decimal,Float,Double,Bit,Year,Date,Time,DateTime,Timestamp,OldTime,OldDateTime,OldTimestamp,Char,VarChar,\
-        Text,Enum,Set,Geometry,Vector,Json,Redundant,Compact,Dynamic,4096,8192,16384,32768,65536,FullCrc32,Crc32,Crc32BigEndian,\
-        Innodb,None,Descriptors,Inodes,Index,Blob,LobFirst,LobIndex,LobData,Opaque,free list,one record,full page,depth 4,\
-        Old deleted,New deleted,Old node pointer,New node pointer,Old external,New external,Old null,New null,short ends,long ends,\
-        two null bytes,New FieldCount,New LongFieldCount,New AddedFields,New LongAddedFields,New RowVersion,Old RowVersion,\
-        127 in Short,128 in Short,255 in Short,128 in Long,255 in Long,256 in Long";
-    assert_eq!(wanted.split(',').filter(|feature| !seen.contains(*feature)).collect::<Vec<_>>(), [""; 0]);
+    assert_eq!(missing(&seen), [""; 0]);
 }
