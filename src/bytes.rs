@@ -41,7 +41,6 @@ impl Clone for Bytes {
 }
 
 impl Bytes {
-    #[inline(always)]
     fn from_word(word: u64, length: usize) -> Self {
         let mut inline = [0; INLINE];
         inline[..8].copy_from_slice(&word.to_le_bytes());
@@ -145,9 +144,7 @@ impl BinRead for Bytes {
 }
 
 /// Reads up to eight bytes into a register, the first lowest. A buffer that `memcpy` has just filled is slow to move.
-#[inline(always)]
 fn read_word(reader: &mut impl Read, count: usize) -> io::Result<u64> {
-    #[inline(always)]
     fn part<const N: usize>(reader: &mut impl Read, count: usize) -> io::Result<[u8; N]> {
         let mut bytes = [0; N];
         if count & N == 0 { Ok(bytes) } else { reader.read_exact(&mut bytes).map(|()| bytes) }

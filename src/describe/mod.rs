@@ -42,7 +42,6 @@ pub trait Describe {
 
     /// A shortcut for hot paths, past binrw's byte-by-byte reading of arrays. Only bitfields have one.
     #[doc(hidden)]
-    #[inline(always)]
     fn from_prefix(_bytes: &[u8]) -> Option<Self>
     where
         Self: Sized,
@@ -103,7 +102,6 @@ pub const fn sum(widths: &[Option<usize>]) -> Option<usize> {
 }
 
 /// The byte order that a type declares, or else `Little`, which binrw's own `read` and `write` pass.
-#[inline(always)]
 pub(crate) const fn own_endian(kind: EndianKind) -> Endian {
     if let EndianKind::Endian(endian) = kind { endian } else { Endian::Little }
 }

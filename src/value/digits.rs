@@ -12,13 +12,11 @@ pub(crate) struct Word {
 const NINE_DIGITS: u64 = 100_000_000;
 
 impl Word {
-    #[inline(always)]
     pub(crate) fn character(ascii: u8) -> Self {
         Self { bytes: ascii.into(), length: 1 }
     }
 
     /// The last `width` of a number's eight digits.
-    #[inline(always)]
     fn padded(number: u64, width: usize) -> Self {
         Self { bytes: (digits(number) | u64::from_le_bytes([b'0'; 8])) >> (8 * (8 - width)), length: width }
     }
@@ -30,7 +28,6 @@ impl Word {
     }
 
     /// Puts numbers under 100 into a template such as `00:00:00`, each at the place given with it.
-    #[inline(always)]
     pub(super) fn pairs<const N: usize>(template: &[u8], numbers: [(u8, usize); N]) -> Self {
         let (mut bytes, mut lanes, mut mask) = ([0; 8], 0, 0);
         bytes[..template.len()].copy_from_slice(template);
@@ -42,7 +39,6 @@ impl Word {
 }
 
 /// A digit in each byte, from the most significant. The number is cut in halves, quarters and eighths, side by side.
-#[inline(always)]
 fn digits(number: u64) -> u64 {
     let halves = (number / 10_000) | (number % 10_000) << 32;
     // Under 10,000, this multiplication and shift divide by 100.
@@ -50,7 +46,6 @@ fn digits(number: u64) -> u64 {
     tens_and_ones(hundreds | (halves - 100 * hundreds) << 16, 0x000f_000f_000f_000f)
 }
 
-#[inline(always)]
 fn tens_and_ones(lanes: u64, mask: u64) -> u64 {
     // Under 100, this multiplication and shift divide by 10.
     let tens = ((lanes * 103) >> 10) & mask;

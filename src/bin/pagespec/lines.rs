@@ -32,7 +32,6 @@ impl Key {
         Self { text, short: short.map(|()| padded) }
     }
 
-    #[inline(always)]
     fn write(&self, out: &mut Vec<u8>) {
         let Some(short) = &self.short else { return out.extend_from_slice(&self.text) };
         let end = out.len() + self.text.len();

@@ -70,7 +70,6 @@ impl CellView {
     }
 
     /// Reads the header of an entry, and tells how many type codes and rowids it has.
-    #[inline(always)]
     fn index_record(&mut self, page: &[u8], record: usize, payload_size: u16) -> Result<(u8, u8)> {
         let (header, key) = decode_fixed::<IndexRecordHeader>(page, record)?;
         (self.payload_size, self.record, self.values) = (Some(payload_size), record, key);

@@ -195,7 +195,6 @@ impl AnyRow for Row<'_> {
         self.value(place)
     }
 
-    #[inline(always)]
     fn write_value(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
         let Some(&field) = self.plan.shown.get(place) else { return self.write_whole_value(place, spelling, out) };
         let (span, column) = (self.leaf.found.spans[self.first_span + field], &self.plan.fields[field].column);

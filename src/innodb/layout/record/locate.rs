@@ -69,12 +69,10 @@ struct Backward<'a>(&'a [u8]);
 
 impl<'a> Backward<'a> {
     /// Starts before the header of the record at `origin`.
-    #[inline(always)]
     fn from(page: &'a [u8], origin: PageOffset, style: Style) -> Self {
         Self(page.get(..usize::from(origin).wrapping_sub(style.header_size())).unwrap_or_default())
     }
 
-    #[inline(always)]
     fn take<T: Declared>(&mut self) -> Result<T> {
         let start =
             self.0.len().checked_sub(size::<T>()).ok_or_else(|| Error::damaged("the record starts before its page"))?;

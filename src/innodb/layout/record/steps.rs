@@ -60,7 +60,6 @@ impl Steps {
     }
 
     /// Whether the header alone shows that they fit its record. If not, call `prepare`.
-    #[inline(always)]
     pub(super) fn suit(&self, header: NewHeader) -> bool {
         matches!(self.made_for, MadeFor::Usual) && !header.has_instant_mark() && !header.info().minimum()
     }
@@ -152,7 +151,6 @@ pub(super) struct Taken {
     pub(super) has_external: bool,
 }
 
-#[inline(always)]
 fn length<'a>(bytes: &mut impl Iterator<Item = &'a u8>, most: u16, may_be_long: bool) -> Option<(u16, State)> {
     let nearest = *bytes.next()?;
     let mut size = nearest.into();

@@ -13,7 +13,6 @@ const LIMITS: [u32; GROUP + 1] = [1, 10, 100, 1000, 10_000, 100_000, 1_000_000, 
 const SIGN: u8 = 0x80;
 
 /// The number of digits in each group before the point, from the most significant.
-#[inline(always)]
 fn integer_groups(mut digits: usize) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let width = digits.checked_sub(1)? % GROUP + 1;
@@ -23,7 +22,6 @@ fn integer_groups(mut digits: usize) -> impl Iterator<Item = usize> {
 }
 
 /// The same after the point.
-#[inline(always)]
 fn fraction_groups(mut digits: usize) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let width = digits.min(GROUP);
