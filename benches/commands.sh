@@ -65,6 +65,7 @@ compare 'InnoDB check' 'check t.ibd' "sql 'CHECK TABLE t'; innochecksum t.ibd"
 compare 'InnoDB roundtrip' 'roundtrip t.ibd' select_rows
 sql "CREATE TABLE zip LIKE t; ALTER TABLE zip ROW_FORMAT=COMPRESSED; INSERT INTO zip SELECT * FROM t"
 sql $'FLUSH TABLES zip FOR EXPORT;\nsystem cp data/d/zip.ibd zip.ibd'
+sync
 compare 'InnoDB compressed' 'rows zip.ibd --schema t.sql' "sql \"SELECT * FROM zip INTO OUTFILE '$work/outfile'\""
 sql 'DROP TABLE zip'
 RUNS=2 compare 'InnoDB build' 'build innodb t.jsonl --schema t.sql -o built.ibd' load_rows
