@@ -51,19 +51,19 @@ fn print<S: Source + Send + Sync>(
 ) -> Result<()> {
     let index = args.index.as_deref().map_or(Ok(table.clustered()), |name| table.index(name))?;
     let index = if args.deleted { index.deleted() } else { index };
-    let parts = match args.bounds(key)? {
-        Some(bounds) => vec![index.range::<Vec<Value<'_>>>(bounds)?],
-        None => index.parts()?.iter().map(|part| index.rows_in(part)).collect(),
+    let parts: Box<dyn Iterator<Item = _> + Send> = match args.bounds(key)? {
+        Some(bounds) => Box::new([index.range::<Vec<Value<'_>>>(bounds)?].into_iter()),
+        None => Box::new(index.parts()?.into_iter().map(move |part| index.rows_in(&part))),
     };
     let remarks =
         Remarks { input, args, inexact: index.columns().map(|_| Once::new()).collect(), unmarked: AtomicUsize::new(0) };
     if args.output == Output::Sql {
         let inserts = table.inserts();
-        printer.insert(parts.into_iter(), |row, batch| inserts.push(&remarks.on(row), batch))?;
+        printer.insert(parts, |row, batch| inserts.push(&remarks.on(row), batch))?;
     } else {
         let keys: Vec<Key> = index.columns().map(|column| Key::new(&column.name)).collect();
         printer.header(index.columns().map(|column| &column.name))?;
-        printer.print(parts.into_iter(), |row, cells| cells.columns(&keys, &remarks.on(row)))?;
+        printer.print(parts, |row, cells| cells.columns(&keys, &remarks.on(row)))?;
     }
 
     for page in table.tablespace().ignored_pages() {
