@@ -24,10 +24,12 @@ pub enum ErrorKind {
     Damaged,
     /// The schema does not fit the records.
     Mismatch,
-    /// A value does not fit the field, column or page that it is meant for.
+    /// A value does not fit the field or column that it is meant for.
     Value,
     /// The request cannot be met as it stands: a missing or malformed schema, an unknown name, a bad option.
     Usage,
+    /// A page has no room for the records, keys or cells that it is to hold. Split it, or give it fewer.
+    PageFull,
 }
 
 /// What went wrong, in which structure, and at which page and byte.
@@ -37,11 +39,12 @@ pub enum ErrorKind {
 ///
 /// let error = Error::new(ErrorKind::Damaged, "expected 2 cells, found 9").on_page(PageNumber(3)).at_byte(2);
 /// assert_eq!(error.to_string(), "page 3, byte 2: expected 2 cells, found 9");
+/// assert_eq!(format!("{error:?}"), error.to_string());
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Error(Box<Details>);
 
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 struct Details {
     kind: ErrorKind,
     message: String,
@@ -203,16 +206,23 @@ fn failed_field(error: &binrw::Error) -> Option<String> {
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let place = [
+        let position = [
             self.0.page.map(|page| format!("page {page}")),
             self.0.byte.map(|byte| format!("byte {byte}")),
             self.0.structure.map(str::to_owned),
         ];
-        let place: Vec<String> = place.into_iter().flatten().collect();
-        if !place.is_empty() {
-            write!(f, "{}: ", place.join(", "))?;
+        let position: Vec<String> = position.into_iter().flatten().collect();
+        if !position.is_empty() {
+            write!(f, "{}: ", position.join(", "))?;
         }
         f.write_str(&self.0.message)
+    }
+}
+
+/// The same as `Display`, since this is what `unwrap` and a `main` that returns the error print.
+impl fmt::Debug for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
     }
 }
 
