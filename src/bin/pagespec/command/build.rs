@@ -2,7 +2,7 @@ use std::fs::File;
 
 use pagespec::Result;
 
-use crate::format::{Format, FormatName, cdx_build, with_format};
+use crate::format::{Format, FormatName, cdx, with_format};
 use crate::output::write_file;
 pub use crate::request::build::Args;
 use crate::text::{RowInput, Source};
@@ -15,8 +15,8 @@ pub fn run(args: &Args) -> Result<()> {
         ("--code-page", args.code_page.is_some()),
         ("--skip-tag", !args.skip_tag.is_empty()),
     ])?;
-    if args.format == FormatName::Cdx && cdx_build::is_table(&args.rows) {
-        return write_file(&args.output, &[&args.rows, &args.schema], |file| cdx_build::from_table(args, file));
+    if args.format == FormatName::Cdx && cdx::build::is_table(&args.rows) {
+        return write_file(&args.output, &[&args.rows, &args.schema], |file| cdx::build::from_table(args, file));
     }
     let rows = RowInput { source: Source::open(&args.rows, args.max_line())?, options: args.delimited };
     write_file(&args.output, &[&args.rows, &args.schema], |file| with_format!(args.format, build(args, rows, file)))

@@ -4,7 +4,7 @@ use pagespec::Result;
 use serde_json::{Map, Value as Json, json};
 
 use crate::files::Reports;
-use crate::format::{Format, innodb_scan, with_format};
+use crate::format::{Format, innodb, with_format};
 use crate::input::Input;
 use crate::message::harmless;
 use crate::output::{print, print_json};
@@ -31,7 +31,7 @@ pub fn run(Args { scan, reports }: &Args) -> Result<()> {
             ("format".into(), json!(input.format)),
         ]);
         input.format.refuse_foreign(&[("--scan", *scan)])?;
-        let own = if *scan { innodb_scan::info(input) } else { with_format!(input.format, info(input)) };
+        let own = if *scan { innodb::scan::info(input) } else { with_format!(input.format, info(input)) };
         if let Json::Object(more) = own? {
             facts.extend(more);
         }

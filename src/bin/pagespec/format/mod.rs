@@ -15,17 +15,9 @@ use crate::request::{build, generate, rows};
 use crate::text::RowInput;
 
 pub mod cdx;
-pub mod cdx_build;
-mod cdx_schema;
 pub mod davisbase;
 pub mod frm;
 pub mod innodb;
-mod innodb_open;
-mod innodb_print;
-mod innodb_rows;
-pub mod innodb_scan;
-mod innodb_spaces;
-mod innodb_writing;
 
 /// Calls a function that is generic over `Format` with the format of that name.
 macro_rules! with_format {

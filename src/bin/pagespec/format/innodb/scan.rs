@@ -6,7 +6,7 @@ use pagespec::innodb::{FoundIndex, FoundPages, Scan, ScanOptions, Schema, Table}
 use pagespec::{Error, ErrorKind, Result, Source};
 use serde_json::{Value as Json, json};
 
-use super::innodb_open::{given_schema, note_assumptions, note_missing_dictionary, tablespace};
+use super::open::{given_schema, note_assumptions, note_missing_dictionary, tablespace};
 use crate::input::{Input, open_seekable};
 use crate::message::usage;
 use crate::parallel::Progress;

@@ -1,5 +1,11 @@
 //! InnoDB's part of the commands.
 
+mod build;
+mod info;
+mod open;
+mod rows;
+pub mod scan;
+
 use std::fs::File;
 use std::path::Path;
 
@@ -9,11 +15,11 @@ use pagespec::innodb::{self, Index, Schema, SpaceKind, Table, Tablespace};
 use pagespec::{ErrorKind, Explanation, PageNumber, PagedFile, Report, Result};
 use serde_json::{Value as Json, json};
 
-use super::innodb_open::{note_assumptions, schema, table, tablespace};
-use super::{Format, has_extension, innodb_print, innodb_rows, innodb_spaces, innodb_writing as writing};
+use self::open::{note_assumptions, schema, table, tablespace};
+use super::{Format, has_extension};
 use crate::input::Input;
 use crate::parallel::ordered;
-use crate::request::{build, generate, rows};
+use crate::request::{self, generate};
 use crate::text::RowInput;
 
 pub struct Innodb;
@@ -66,7 +72,7 @@ impl Format for Innodb {
         let mut facts = json!({
             "engine": engine(space.flags(), first.header.and_then(|header| header.previous)),
             "kind": space.kind(),
-            "compression": innodb_spaces::compression(&space),
+            "compression": info::compression(&space),
             "page_size": space.page_size(),
             "pages": space.page_count(),
             "space_id": space.header().map(|header| header.space_id),
@@ -79,7 +85,7 @@ impl Format for Innodb {
         }
         let is_one_asked_for = input.options.schema.is_some() || input.options.table.is_some();
         if !is_one_asked_for && space.verify_supported().is_ok() {
-            let tables = innodb_spaces::tables(&space).inspect_err(|error| input.lost(error)).unwrap_or_default();
+            let tables = info::tables(&space).inspect_err(|error| input.lost(error)).unwrap_or_default();
             if tables.len() > 1 {
                 facts["tables"] = tables.into();
                 return Ok(facts);
@@ -94,8 +100,8 @@ impl Format for Innodb {
         Ok(facts)
     }
 
-    fn rows(input: &Input<'_>, args: &rows::Args, printer: &rows::Printer<'_>) -> Result<()> {
-        innodb_print::rows(input, args, printer)
+    fn rows(input: &Input<'_>, args: &request::rows::Args, printer: &request::rows::Printer<'_>) -> Result<()> {
+        rows::rows(input, args, printer)
     }
 
     fn inflated(file: &Tablespace, number: PageNumber) -> Result<(Page, Explanation)> {
@@ -112,17 +118,17 @@ impl Format for Innodb {
         Ok(report)
     }
 
-    fn build(args: &build::Args, rows: RowInput, output: &mut File) -> Result<()> {
+    fn build(args: &request::build::Args, rows: RowInput, output: &mut File) -> Result<()> {
         let schema = Schema::open(&args.schema, args.table())?;
         args.table.as_deref().map_or(Ok(()), |table| schema.verify_name(table))?;
         note_assumptions(&schema, None);
-        let mut builder = writing::start(args, &schema, output)?;
-        innodb_rows::push_all(rows, &mut builder)?;
-        writing::finish(args, builder)
+        let mut builder = build::start(args, &schema, output)?;
+        build::input::push_all(rows, &mut builder)?;
+        build::finish(args, builder)
     }
 
     fn generate(args: &generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
-        writing::generate(args, u)
+        build::generate(args, u)
     }
 }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use pagespec::innodb::{Row, Table};
 use pagespec::{AnyRow, Error, ErrorKind, PageNumber, PagedFile, Result, Source, Spelling, Value};
 
-use super::{innodb_open as open, innodb_scan as scan};
+use super::{open, scan};
 use crate::input::Input;
 use crate::lines::Key;
 use crate::message::usage;

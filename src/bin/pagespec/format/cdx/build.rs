@@ -9,8 +9,8 @@ use pagespec::cdx::{self, BuildOptions, Builder, Dbf, Index, Indexer, KeyType, P
 use pagespec::{Bytes, Error, ErrorKind, Result, Value};
 use serde::Deserialize;
 
-use super::cdx::open_table;
-use super::cdx_schema::{self, Whole};
+use super::open_table;
+use super::schema::{self, Whole};
 use crate::input::open_regular;
 use crate::lines::Key;
 use crate::message::{note, usage};
@@ -79,7 +79,7 @@ fn schema(
 ) -> Result<(Vec<TagDefinition>, BuildOptions)> {
     let (tags, mut options) = match open_regular(&args.schema).ok().filter(cdx::recognizes) {
         Some(file) => Index::new(file).and_then(of_index).map_err(|error| error.context(args.schema.display()))?,
-        None => cdx_schema::read(&args.schema)?,
+        None => schema::read(&args.schema)?,
     };
     options.page_size = args.page_size.unwrap_or(options.page_size);
     Ok((tags, options))

@@ -1,5 +1,8 @@
 //! The commands on a FoxPro compact index.
 
+pub mod build;
+mod schema;
+
 use std::fs::File;
 use std::ops::Bound;
 use std::path::Path;
@@ -12,12 +15,12 @@ use pagespec::cdx::{self, BuildOptions, Builder, Dbf, Index, Indexer, KeyType, R
 use pagespec::{Bytes, PagedFile, Report, Result, Value};
 use serde_json::json;
 
-use super::cdx_schema::{HARBOUR, TagFacts};
-use super::{Format, cdx_build, has_extension};
+use self::schema::{HARBOUR, TagFacts};
+use super::{Format, has_extension};
 use crate::input::{Input, open_regular};
 use crate::lines::{Cells, Key, Lines};
 use crate::message::{note, usage};
-use crate::request::{build, generate, rows};
+use crate::request::{self, generate, rows};
 use crate::text::RowInput;
 
 const COLUMNS: [&str; 4] = ["tag", "record", "key", "value"];
@@ -120,8 +123,8 @@ impl Format for Cdx {
         Indexer::new(&open_table(path, input.options.code_page)?).check(&index)
     }
 
-    fn build(args: &build::Args, rows: RowInput, output: &mut File) -> Result<()> {
-        cdx_build::from_entries(args, rows, output)
+    fn build(args: &request::build::Args, rows: RowInput, output: &mut File) -> Result<()> {
+        build::from_entries(args, rows, output)
     }
 
     fn generate(args: &generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {

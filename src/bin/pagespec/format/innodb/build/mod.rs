@@ -1,5 +1,7 @@
 //! InnoDB's part of `build` and `generate`: the engine, and what must be said about it.
 
+pub mod input;
+
 use std::fs::File;
 use std::io::Cursor;
 use std::path::Path;
