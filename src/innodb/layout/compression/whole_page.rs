@@ -7,7 +7,8 @@ use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
 use crate::describe::size;
-use crate::innodb::layout::{BODY, FileHeader, PageType, encode};
+use crate::innodb::layout::frame::{BODY, FileHeader, PageType};
+use crate::innodb::layout::page::encode;
 use crate::page::decode;
 use crate::{Bytes, Error, Padded, PageNumber, Result};
 

@@ -13,9 +13,11 @@ use modular_bitfield::prelude::*;
 
 use super::zip_view;
 use crate::describe::size;
-use crate::innodb::layout::{
-    BODY, Boundaries, ExternalRef, FieldFormat, IndexHeader, NodePointer, NullFlags, RollPointer, ShortLength,
-    TransactionId, Width,
+use crate::innodb::layout::field::ExternalRef;
+use crate::innodb::layout::frame::BODY;
+use crate::innodb::layout::index::{Boundaries, IndexHeader};
+use crate::innodb::layout::record::{
+    FieldFormat, NodePointer, NullFlags, RollPointer, ShortLength, TransactionId, Width,
 };
 use crate::page::{Canvas, Scanner};
 use crate::{Bytes, Error, Result};

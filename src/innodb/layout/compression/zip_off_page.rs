@@ -6,7 +6,9 @@ use binrw::{BinRead, BinResult, binrw};
 use macro_rules_attribute::apply;
 
 use crate::describe::size;
-use crate::innodb::layout::{Address, BODY, ListBase, ListNode, TRAILER_SIZE, TransactionId};
+use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
+use crate::innodb::layout::record::TransactionId;
+use crate::innodb::layout::space::{Address, ListBase, ListNode};
 use crate::page::decode;
 use crate::{Bytes, Error, PageNumber, PageOffset, Result};
 

@@ -4,14 +4,16 @@ use std::cell::RefCell;
 
 use smallvec::SmallVec;
 
-use super::{
-    DenseSlot, Flush, LongZipLength, LongZipNumber, ShortZipNumber, ZipColumns, ZipFields, ZipFormat, ZipNumber, Zlib,
+use super::codec::{Flush, Zlib};
+use super::zip_index::{
+    DenseSlot, LongZipLength, LongZipNumber, ShortZipNumber, ZipColumns, ZipFields, ZipFormat, ZipNumber,
 };
 use crate::describe::size;
-use crate::innodb::layout::{
-    BODY, Boundaries, DirectorySlot, ExternalRef, FileHeader, IndexHeader, IndexPage, InfoBits, NewHeader, NullFlags,
-    Status, Style, Width, encode,
-};
+use crate::innodb::layout::field::ExternalRef;
+use crate::innodb::layout::frame::{BODY, FileHeader};
+use crate::innodb::layout::index::{Boundaries, DirectorySlot, IndexHeader, IndexPage};
+use crate::innodb::layout::page::encode;
+use crate::innodb::layout::record::{InfoBits, NewHeader, NullFlags, Status, Style, Width};
 use crate::page::decode;
 use crate::{Error, PageOffset, Result};
 

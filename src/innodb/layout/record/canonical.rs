@@ -2,9 +2,9 @@
 
 use std::io::Cursor;
 
-use super::Record;
+use super::either::Record;
 use crate::describe::size;
-use crate::innodb::layout::ExternalRef;
+use crate::innodb::layout::field::ExternalRef;
 use crate::page::Declared;
 
 /// A character of a record's canonical string.

@@ -1,13 +1,12 @@
 //! Makes a record from its fields' values, in the form that a server would choose.
 
-use super::format::Selection;
-use super::header::too_wide;
-use super::parts::has_second_byte;
-use super::{
-    Field, FieldFormat, InfoBits, InstantMark, LengthSize, NewHeader, NodePointer, OldHeader, Record, RecordFormat,
-    RecordHeader, ShortEnd, Status, Style, Width,
-};
-use crate::innodb::layout::ExternalRef;
+use super::either::Record;
+use super::field::{Field, LengthSize};
+use super::format::{FieldFormat, RecordFormat, Selection, Width};
+use super::header::{InfoBits, NewHeader, OldHeader, RecordHeader, Status, Style, too_wide};
+use super::instant_mark::InstantMark;
+use super::parts::{NodePointer, ShortEnd, has_second_byte};
+use crate::innodb::layout::field::ExternalRef;
 use crate::{Bytes, Error, ErrorKind, PageNumber, Result};
 
 /// What goes into one field.

@@ -5,15 +5,13 @@ use std::io::{Read, Seek, Write};
 use binrw::{BinRead, BinResult, BinWrite, Endian, binrw};
 use smallvec::SmallVec;
 
-use super::field::{FieldShape, REFERENCE};
-use super::format::{Stored, mismatch};
-use super::header::too_wide;
+use super::field::{Field, FieldShape, LengthSize, REFERENCE};
+use super::format::{Stored, Width, mismatch};
+use super::header::{OldHeader, too_wide};
+use super::new::NewRecord;
+use super::old::OldRecord;
 use super::outward::{from_mirrored, to_mirrored};
-use super::parts::has_second_byte;
-use super::{
-    Field, LengthSize, LongEnd, LongLength, NewRecord, NodePointer, NullFlags, OldHeader, OldRecord, ShortEnd,
-    ShortLength, Width,
-};
+use super::parts::{LongEnd, LongLength, NodePointer, NullFlags, ShortEnd, ShortLength, has_second_byte};
 use crate::describe::size;
 use crate::{Bytes, Error, ErrorKind, Result};
 

@@ -4,7 +4,7 @@ use binrw::{NamedArgs, binrw};
 use macro_rules_attribute::apply;
 
 use crate::describe::{Labeler, size};
-use crate::innodb::layout::ExternalRef;
+use crate::innodb::layout::field::ExternalRef;
 use crate::{Bytes, Describe, Structure};
 
 /// One field of a record. What the record says of it before the origin is computed from this when it is written.

@@ -1,6 +1,8 @@
 //! What a reader must be told about a record, since a new-style one does not describe itself.
 
-use super::{InfoBits, InstantMark, NewHeader, NullFlags, Style};
+use super::header::{InfoBits, NewHeader, Style};
+use super::instant_mark::InstantMark;
+use super::parts::NullFlags;
 use crate::{Error, ErrorKind, Result};
 
 /// How many bytes a field has.

@@ -3,7 +3,8 @@
 use binrw::{BinWrite, binwrite};
 
 use super::extra::{End, Few, Length};
-use super::{Field, NullFlags};
+use super::field::Field;
+use super::parts::NullFlags;
 use crate::Describe;
 use crate::describe::Labeler;
 

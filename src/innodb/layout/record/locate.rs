@@ -2,15 +2,14 @@
 
 use std::ops::Range;
 
-use super::format::{Selection, mismatch};
-use super::parts::has_second_byte;
+use super::either::Record;
+use super::format::{RecordFormat, RecordShape, Selection, mismatch};
+use super::header::{NewHeader, OldHeader, RecordHeader, Status, Style};
+use super::instant_mark::InstantMark;
+use super::parts::{LongEnd, NodePointer, ShortEnd, has_second_byte};
 use super::steps::{Steps, Taken};
-use super::{
-    InstantMark, LongEnd, NewHeader, NodePointer, OldHeader, Record, RecordFormat, RecordHeader, RecordShape, ShortEnd,
-    Status, Style,
-};
 use crate::describe::size;
-use crate::innodb::layout::ExternalRef;
+use crate::innodb::layout::field::ExternalRef;
 use crate::page::{Declared, decode};
 use crate::{Error, ErrorKind, PageNumber, PageOffset, Result};
 

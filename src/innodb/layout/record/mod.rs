@@ -4,14 +4,15 @@
 mod labels;
 
 mod canonical;
+mod column_map;
 mod compose;
 mod either;
 mod extra;
 mod field;
 mod format;
 mod header;
+mod instant_mark;
 mod locate;
-mod mark;
 mod new;
 mod old;
 mod outward;
@@ -20,11 +21,12 @@ mod steps;
 mod view;
 
 pub use canonical::Symbol;
+pub use column_map::{ColumnMap, ColumnMapEntry};
 pub use either::Record;
 pub use field::{Field, FieldShape, LengthSize};
 pub use format::{FieldFormat, RecordFormat, RecordShape, Width};
 pub use header::{InfoBits, NewHeader, OldHeader, RecordHeader, Status, Style};
-pub use mark::{InstantMark, InstantMarkBinReadArgs, LongCount, RowVersion, ShortCount, SplitCount};
+pub use instant_mark::{InstantMark, InstantMarkBinReadArgs, LongCount, RowVersion, ShortCount, SplitCount};
 pub use new::{NewRecord, NewRecordBinReadArgs};
 pub use old::{OldRecord, OldRecordBinReadArgs};
 pub use parts::{LongEnd, LongLength, NodePointer, NullFlags, RollPointer, ShortEnd, ShortLength, TransactionId};

@@ -6,9 +6,12 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 
 use super::extra::{Few, Length, field_shapes, null_padding, read_each, stored_widths};
-use super::format::Stored;
+use super::field::Field;
+use super::format::{RecordFormat, Stored};
+use super::header::NewHeader;
+use super::instant_mark::InstantMark;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
-use super::{Field, InstantMark, NewHeader, NodePointer, NullFlags, RecordFormat};
+use super::parts::{NodePointer, NullFlags};
 use crate::Bytes;
 
 /// A whole record of a COMPACT, DYNAMIC or COMPRESSED table, which only its index's [`RecordFormat`] can take apart.

@@ -6,8 +6,11 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 
 use super::extra::{End, Few, end_sizes, old_field_shapes, read_each};
+use super::field::{Field, FieldShape};
+use super::header::OldHeader;
+use super::instant_mark::RowVersion;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
-use super::{Field, FieldShape, NodePointer, OldHeader, RowVersion};
+use super::parts::NodePointer;
 
 /// A whole record of a REDUNDANT table. It says where each of its fields ends, so it needs no schema.
 ///

@@ -4,7 +4,7 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::ShortCount;
+use super::instant_mark::ShortCount;
 use crate::{Error, PageNumber, Result};
 
 /// Where a field of an old-style record ends, if the record has at most 127 bytes of data and none off the page.

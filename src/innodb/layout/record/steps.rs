@@ -1,11 +1,12 @@
 //! The view of `NewRecord`. What its format says of each field is worked out once, for all records with the same mark.
 
 use super::field::REFERENCE;
-use super::format::mismatch;
+use super::format::{RecordFormat, Width, mismatch};
+use super::header::NewHeader;
+use super::instant_mark::InstantMark;
 use super::locate::{Span, State};
 use super::outward::from_mirrored;
-use super::parts::has_second_byte;
-use super::{InstantMark, LongLength, NewHeader, NullFlags, RecordFormat, Width};
+use super::parts::{LongLength, NullFlags, has_second_byte};
 use crate::Result;
 
 /// How to step over each field of a record.

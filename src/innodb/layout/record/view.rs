@@ -2,8 +2,10 @@
 
 use std::ops::Range;
 
-use super::{Located, RecordHeader, RecordShape, Span, State, locate};
-use crate::innodb::layout::ExternalRef;
+use super::format::RecordShape;
+use super::header::RecordHeader;
+use super::locate::{Located, Span, State, locate};
+use crate::innodb::layout::field::ExternalRef;
 use crate::{PageNumber, PageOffset, Result};
 
 /// The fields of a [`Record`](super::Record), borrowed from its page. Rows are read this way, since it copies nothing.

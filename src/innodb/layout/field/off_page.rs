@@ -4,8 +4,10 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{BODY, ListBase, ListNode, TRAILER_SIZE, TransactionId};
 use crate::describe::size;
+use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
+use crate::innodb::layout::record::TransactionId;
+use crate::innodb::layout::space::{ListBase, ListNode};
 use crate::{Bytes, PageNumber};
 
 /// The last 20 bytes of a field whose value goes on elsewhere (`field_ref`).

@@ -5,8 +5,10 @@ use std::ops::Range;
 use crc_fast::crc32_iscsi as crc32c;
 use macro_rules_attribute::apply;
 
-use super::{BODY, ClassicTrailer, FileHeader, FullCrc32Trailer, KeptHeader, TRAILER_SIZE, encode};
+use super::header::{BODY, ClassicTrailer, FileHeader, FullCrc32Trailer, TRAILER_SIZE};
 use crate::describe::size;
+use crate::innodb::layout::compression::KeptHeader;
+use crate::innodb::layout::page::encode;
 use crate::page::decode;
 
 /// The header from `page_number` to `page_type`. The classic sums leave out the fields after it.

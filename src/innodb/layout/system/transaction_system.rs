@@ -3,7 +3,9 @@
 use binrw::binrw;
 use macro_rules_attribute::apply;
 
-use super::{BODY, Boundaries, SegmentHeader};
+use crate::innodb::layout::frame::BODY;
+use crate::innodb::layout::index::Boundaries;
+use crate::innodb::layout::space::SegmentHeader;
 use crate::page::{Canvas, Scanner};
 use crate::{Padded, PageNumber, Result};
 
@@ -44,7 +46,7 @@ pub struct TransactionSystemPage {
 impl TransactionSystemPage {
     pub(crate) const PAGE: PageNumber = PageNumber(5);
 
-    pub(super) fn scan(scanner: &mut Scanner<'_>) -> Result<Self> {
+    pub(crate) fn scan(scanner: &mut Scanner<'_>) -> Result<Self> {
         let end = scanner.page().len();
         Ok(Self {
             header: scanner.read(BODY)?,
@@ -53,7 +55,7 @@ impl TransactionSystemPage {
         })
     }
 
-    pub(super) fn paint(&self, canvas: &mut Canvas, page_size: usize) -> Result<()> {
+    pub(crate) fn paint(&self, canvas: &mut Canvas, page_size: usize) -> Result<()> {
         canvas.put(BODY, "transactions", &self.header)?;
         canvas.put(Canvas::before(page_size, BinlogPosition::FROM_END, "binlog")?, "binlog", &self.binlog)?;
         let doublewrite = Canvas::before(page_size, DoublewriteHeader::FROM_END, "doublewrite")?;
@@ -89,11 +91,11 @@ mod slots {
 
     use super::RollbackSegmentSlot as Slot;
 
-    pub(super) fn serialize<S: Serializer>(slots: &[Slot], serializer: S) -> Result<S::Ok, S::Error> {
+    pub(crate) fn serialize<S: Serializer>(slots: &[Slot], serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_seq(slots)
     }
 
-    pub(super) fn deserialize<'de, D: Deserializer<'de>, const N: usize>(from: D) -> Result<[Slot; N], D::Error> {
+    pub(crate) fn deserialize<'de, D: Deserializer<'de>, const N: usize>(from: D) -> Result<[Slot; N], D::Error> {
         Vec::deserialize(from)?.try_into().map_err(|slots: Vec<_>| Error::invalid_length(slots.len(), &"128 slots"))
     }
 }

@@ -2,8 +2,11 @@
 
 use std::ops::Range;
 
-use super::record::{Steps, locate_with};
-use super::{BODY, DirectorySlot, IndexHeader, Located, RecordFormat, RecordHeader, RecordShape, Span, Style};
+use super::header::{DirectorySlot, IndexHeader};
+use crate::innodb::layout::frame::BODY;
+use crate::innodb::layout::record::{
+    Located, RecordFormat, RecordHeader, RecordShape, Span, Steps, Style, locate_with,
+};
 use crate::page::decode;
 use crate::{Error, ErrorKind, PageOffset, Result};
 
@@ -92,7 +95,7 @@ impl<'a> IndexView<'a> {
         self.verify_live_bytes(self.locate_list(self.chain(), format, into)?)
     }
 
-    pub(super) fn verify_live_bytes(&self, total: usize) -> Result<()> {
+    pub(crate) fn verify_live_bytes(&self, total: usize) -> Result<()> {
         if total != self.live_bytes() {
             let kind = if self.style == Style::New { ErrorKind::Mismatch } else { ErrorKind::Damaged };
             let message = format_args!("expected records of {} bytes in all, found {total}", self.live_bytes());

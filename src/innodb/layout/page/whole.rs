@@ -4,12 +4,15 @@ use binrw::BinWrite;
 use binrw::meta::WriteEndian;
 use macro_rules_attribute::apply;
 
-use super::index_page::Relay;
-use super::{
-    Body, ChecksumKind, ClassicTrailer, FileHeader, FullCrc32Trailer, Geometry, Packing, PageType, RecordFormat,
-    SdiRoot, SpaceFlags, TRAILER_SIZE, Trailer,
-};
+use super::body::Body;
 use crate::bytes::trim_end;
+use crate::innodb::layout::compression::{CompressedSize, Packing};
+use crate::innodb::layout::frame::{
+    ChecksumKind, ClassicTrailer, FileHeader, FullCrc32Trailer, PageType, TRAILER_SIZE, Trailer,
+};
+use crate::innodb::layout::index::Relay;
+use crate::innodb::layout::record::RecordFormat;
+use crate::innodb::layout::space::{Geometry, SdiRoot, SpaceFlags};
 use crate::page::{Canvas, Scanner};
 use crate::{Error, Gap, PageModel, PageNumber, Result};
 
@@ -250,7 +253,7 @@ impl PageModel for Page {
         let Some(kind) = self.sealed_with else { return };
         match (&self.body, self.header, self.trailer) {
             (Body::FullCrc32Compressed(_), ..) => {
-                let size = super::CompressedSize::of_page(bytes);
+                let size = CompressedSize::of_page(bytes);
                 kind.seal(&mut bytes[..size]);
             }
             (_, Some(_), None) => kind.seal_zip(bytes),

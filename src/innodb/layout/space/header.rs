@@ -4,11 +4,11 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{
-    BODY, CompressionAlgorithm, ExtentDescriptor, FieldFormat, Geometry, ListBase, RecordFormat, RollPointer,
-    TransactionId,
-};
+use super::extent::{ExtentDescriptor, Geometry, ListBase};
 use crate::describe::size;
+use crate::innodb::layout::compression::CompressionAlgorithm;
+use crate::innodb::layout::frame::BODY;
+use crate::innodb::layout::record::{FieldFormat, RecordFormat, RollPointer, TransactionId};
 use crate::{Padded, PageNumber};
 
 /// What a tablespace says about itself, at byte 38 of page 0 (`fsp_header_t`).

@@ -4,8 +4,9 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{BODY, SpaceFlags, SpaceHeader, TRAILER_SIZE};
+use super::header::{SpaceFlags, SpaceHeader};
 use crate::describe::size;
+use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
 use crate::{PageNumber, PageOffset};
 
 /// A place in the tablespace (`fil_addr_t`).

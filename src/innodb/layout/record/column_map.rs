@@ -4,7 +4,7 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{FieldFormat, Width};
+use super::format::{FieldFormat, Width};
 
 /// Which column each field of a record holds. It is the off-page value of the table's metadata record.
 #[apply(variable)]

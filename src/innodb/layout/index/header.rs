@@ -4,8 +4,10 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{BODY, NewHeader, OldHeader, RecordHeader, SegmentHeader, ShortEnd, Status, Style, TRAILER_SIZE};
 use crate::describe::size;
+use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
+use crate::innodb::layout::record::{NewHeader, OldHeader, RecordHeader, ShortEnd, Status, Style};
+use crate::innodb::layout::space::SegmentHeader;
 use crate::{Padded, PageOffset};
 
 /// The header of an index page, at byte 38 (`PAGE_HEADER`).

@@ -5,11 +5,10 @@ use std::ops::Range;
 
 use macro_rules_attribute::apply;
 
-use super::index_view::List;
-use super::{
-    BODY, Boundaries, DirectorySlot, HeapInfo, IndexHeader, IndexView, InsertInfo, Record, RecordFormat, Style,
-    TRAILER_SIZE,
-};
+use super::header::{Boundaries, DirectorySlot, HeapInfo, IndexHeader, InsertInfo};
+use super::view::{IndexView, List};
+use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
+use crate::innodb::layout::record::{Record, RecordFormat, Style};
 use crate::page::{Canvas, Scanner};
 use crate::{Error, ErrorKind, PageOffset, Result};
 
@@ -44,9 +43,9 @@ impl PlacedRecord {
 }
 
 /// Writes each live record as soon as it has been read, and counts them. The page that is read then holds none.
-pub(super) struct Relay<'c> {
-    pub(super) canvas: &'c mut Canvas,
-    pub(super) records: usize,
+pub(crate) struct Relay<'c> {
+    pub(crate) canvas: &'c mut Canvas,
+    pub(crate) records: usize,
 }
 
 impl IndexPage {
@@ -54,7 +53,7 @@ impl IndexPage {
     pub(crate) const FIRST_HEAP_NUMBER: u16 = 2;
 
     /// Reads what can be read, and gives the reason if that is not everything.
-    pub(super) fn scan(
+    pub(crate) fn scan(
         scanner: &mut Scanner<'_>,
         format: Option<&RecordFormat>,
         relay: Option<&mut Relay<'_>>,
@@ -88,7 +87,7 @@ impl IndexPage {
         Ok((Self { header, boundaries, records, free, directory }, trouble.map(explain)))
     }
 
-    pub(super) fn paint(&self, canvas: &mut Canvas, page_size: usize) -> Result<()> {
+    pub(crate) fn paint(&self, canvas: &mut Canvas, page_size: usize) -> Result<()> {
         canvas.put(BODY, "index", &self.header)?;
         canvas.put(Boundaries::OFFSET, "boundaries", &self.boundaries)?;
         let mut spare = Vec::new();

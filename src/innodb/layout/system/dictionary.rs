@@ -9,7 +9,10 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{FieldFormat, IndexFlags, MainType, PreciseType, RecordFormat, SegmentHeader, SystemFields};
+use super::export::{IndexFlags, MainType, PreciseType};
+use crate::innodb::layout::compression::SystemFields;
+use crate::innodb::layout::record::{FieldFormat, RecordFormat};
+use crate::innodb::layout::space::SegmentHeader;
 use crate::{Bytes, PageNumber};
 
 /// The body of page 7: the counters of ids, and the roots of the dictionary's tables (`DICT_HDR`). MySQL 8 leaves the

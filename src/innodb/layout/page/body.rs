@@ -5,13 +5,18 @@ use std::sync::LazyLock;
 use binrw::args;
 use macro_rules_attribute::apply;
 
-use super::index_page::Relay;
-use super::{
-    BODY, BlobPage, ChangeBufferHeader, DescriptorPage, DictionaryHeader, FileHeader, FullCrc32CompressedPage,
-    Geometry, IndexPage, IndexView, InodePage, LobDataPage, LobFirstPage, LobIndexPage, MariaDbCompressedPage,
-    MySqlCompressedPage, Packing, PageType, RecordFormat, RollbackSegment, RollbackSegmentArray, SYSTEM_SPACE_ID,
-    SdiHeader, SpaceFlags, TransactionSystemPage, UndoPage, ZipBlobPage, ZipFragmentEntryPage, ZipFragmentPage,
-    ZipIndexPage, ZipLobFirstPage, ZipLobIndexPage,
+use crate::innodb::layout::compression::{
+    FullCrc32CompressedPage, MariaDbCompressedPage, MySqlCompressedPage, Packing, ZipBlobPage, ZipFragmentEntryPage,
+    ZipFragmentPage, ZipIndexPage, ZipLobFirstPage, ZipLobIndexPage,
+};
+use crate::innodb::layout::field::{BlobPage, LobDataPage, LobFirstPage, LobIndexPage};
+use crate::innodb::layout::frame::{BODY, FileHeader, PageType};
+use crate::innodb::layout::index::{IndexPage, IndexView, Relay};
+use crate::innodb::layout::record::RecordFormat;
+use crate::innodb::layout::space::{DescriptorPage, Geometry, InodePage, SdiHeader, SpaceFlags};
+use crate::innodb::layout::system::{
+    ChangeBufferHeader, DictionaryHeader, RollbackSegment, RollbackSegmentArray, SYSTEM_SPACE_ID,
+    TransactionSystemPage, UndoPage,
 };
 use crate::page::{Canvas, Scanner};
 use crate::{Error, PageNumber, Result};

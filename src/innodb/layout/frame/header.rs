@@ -3,8 +3,9 @@
 use binrw::binrw;
 use macro_rules_attribute::apply;
 
-use super::{BlobPage, SpaceFlags};
 use crate::describe::size;
+use crate::innodb::layout::field::BlobPage;
+use crate::innodb::layout::space::SpaceFlags;
 use crate::page::decode;
 use crate::{PageNumber, Result};
 

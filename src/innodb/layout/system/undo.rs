@@ -6,8 +6,9 @@ use binrw::{BinRead, BinResult, args, binrw};
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{BODY, ListBase, ListNode, SegmentHeader, TRAILER_SIZE};
 use crate::describe::size;
+use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
+use crate::innodb::layout::space::{ListBase, ListNode, SegmentHeader};
 use crate::{Bytes, Padded, PageNumber, PageOffset};
 
 fn from_links(stored: Vec<PageNumber>) -> Vec<Option<PageNumber>> {

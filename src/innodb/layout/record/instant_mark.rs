@@ -6,9 +6,8 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::header::too_wide;
+use super::header::{NewHeader, Status, too_wide};
 use super::outward::{from_mirrored, to_mirrored};
-use super::{NewHeader, Status};
 use crate::Result;
 
 /// A count of fields under 128.

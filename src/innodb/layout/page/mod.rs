@@ -1,0 +1,10 @@
+//! A whole page: the frame around whichever body its type names.
+
+mod body;
+mod whole;
+
+pub use body::Body;
+pub use whole::Page;
+
+pub(crate) use body::SDI_FORMAT;
+pub(crate) use whole::encode;
