@@ -11,23 +11,28 @@
 pub mod spec {}
 
 mod build;
+mod catalog;
 mod check;
 mod frm;
 #[cfg(feature = "arbitrary")]
 pub mod generate;
-mod inserts;
 pub mod layout;
 mod paged;
-mod read;
+mod recover;
+mod schema;
+mod space;
+mod table;
+mod types;
 
 pub use build::{BuildOptions, Builder, EncodedRow, Encoder, Engine, LeftOut};
+pub use catalog::{SystemIndex, SystemTable};
 pub use check::{CheckPart, RULES};
 pub use frm::{FrmFile, RULES as FRM_RULES};
-pub use read::{
-    BlobSize, Charset, Collation, Column, ColumnType, FoundIndex, FoundPages, Index, IndexDefinition, IndexKind,
-    KeyPart, Part, Row, RowFormat, Rows, Scan, ScanOptions, Schema, SpaceKind, Storage, SystemIndex, SystemTable,
-    Table, TableDefinition, Tablespace, recognizes,
-};
+pub use recover::{FoundIndex, Scan, ScanOptions};
+pub use schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage, TableDefinition};
+pub use space::{FoundPages, Part, SpaceKind, Tablespace, recognizes};
+pub use table::{Index, Row, Rows, Table};
+pub use types::{BlobSize, Charset, Collation, ColumnType};
 
 /// Opens a table with the schema that it carries or that lies beside it, as [`Table::open`] does.
 #[cfg(feature = "schema")]

@@ -1,8 +1,8 @@
 //! A tablespace as a run of pages.
 
 use super::layout::{IndexView, Page, RecordFormat};
-use super::read::Tablespace;
 use crate::file::{Rewritten, Sealed, verify_exists};
+use crate::innodb::space::Tablespace;
 use crate::page::Canvas;
 use crate::{Explanation, PageModel, PageNumber, PagedFile, Report, Result, Source};
 

@@ -7,7 +7,9 @@ use crate::innodb::layout::{
     ExportColumn, ExportField, ExportFile, ExportIndex, FieldStorage, IndexFlags, MainType, PreciseType, Style,
     TableFlags, Width,
 };
-use crate::innodb::read::{BlobSize, Charset, Collation, Column, ColumnType, FieldPlan, RowFormat, Schema};
+use crate::innodb::schema::{Column, RowFormat, Schema};
+use crate::innodb::table::FieldPlan;
+use crate::innodb::types::{BlobSize, Charset, Collation, ColumnType};
 
 const SYSTEM_COLUMNS: [(&str, u32); 3] = [("DB_ROW_ID", 6), ("DB_TRX_ID", 6), ("DB_ROLL_PTR", 7)];
 

@@ -13,9 +13,6 @@ mod space;
 mod target;
 mod tree;
 
-use std::cmp::Ordering;
-use std::io::{Seek, Write};
-
 pub use encoder::{EncodedRow, Encoder};
 pub use options::{BuildOptions, Engine};
 pub use target::LeftOut;
@@ -26,15 +23,21 @@ pub(super) use {
     target::{fits_key_limits, target_table},
 };
 
-use super::layout::{ExportFile, Geometry, PageType};
-use super::read::{Plan, Role, RowFormat, Schema, not_supported};
-use crate::{Error, Result, Value};
+use std::cmp::Ordering;
+use std::io::{Seek, Write};
+
 use fit::KeyLengths;
 use order::Order;
 use packed::Packed;
 use secondary::SecondaryWriter;
 use space::Space;
 use tree::TreeWriter;
+
+use super::layout::{ExportFile, Geometry, PageType};
+use crate::innodb::schema::{RowFormat, Schema};
+use crate::innodb::space::not_supported;
+use crate::innodb::table::{Plan, Role};
+use crate::{Error, Result, Value};
 
 /// Writes a tablespace for `ALTER TABLE … IMPORT TABLESPACE`, one row at a time.
 ///

@@ -4,7 +4,8 @@ use std::cmp::Ordering;
 
 use super::Engine;
 use crate::Result;
-use crate::innodb::read::{Charset, Column, ColumnType};
+use crate::innodb::schema::Column;
+use crate::innodb::types::{Charset, ColumnType};
 
 /// How the server sorts one column's stored values.
 #[derive(Clone, Copy, Debug)]

@@ -12,7 +12,9 @@ use super::packed::Packed;
 use super::space::Space;
 use super::tree::TreeWriter;
 use crate::innodb::layout::{Content, Record};
-use crate::innodb::read::{Charset, IndexDefinition, IndexKind, Plan, Role};
+use crate::innodb::schema::{IndexDefinition, IndexKind};
+use crate::innodb::table::{Plan, Role};
+use crate::innodb::types::Charset;
 use crate::{Bytes, Error, Result};
 
 /// Makes one index's entries from the fields of clustered records.

@@ -5,9 +5,8 @@ use std::fmt::Display;
 use super::order::Order;
 use super::{BuildOptions, Engine};
 use crate::innodb::layout::{Style, Width};
-use crate::innodb::read::{
-    BlobSize, Charset, Collation, Column, ColumnType, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage,
-};
+use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage};
+use crate::innodb::types::{BlobSize, Charset, Collation, ColumnType};
 use crate::{Error, Result};
 
 /// A secondary index that is not in the file. The table that imports the file must not have it either.

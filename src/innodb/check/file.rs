@@ -1,12 +1,11 @@
 //! What belongs to no one page: the file's size, and the pages that must exist.
 
 use super::*;
-use crate::Error;
-use crate::ErrorKind;
 use crate::bytes::trim_end;
 use crate::innodb::layout::{ChangeBufferHeader, DictionaryHeader, Geometry, SYSTEM_SPACE_ID, TransactionSystemPage};
-use crate::innodb::read::SpaceKind;
+use crate::innodb::space::SpaceKind;
 use crate::source::cut_short;
+use crate::{Error, ErrorKind};
 
 impl<S: Source> Tablespace<S> {
     /// Fails if the file ends inside a page, or before the last page that it says it has.

@@ -3,7 +3,7 @@
 use super::*;
 use crate::ErrorKind;
 use crate::innodb::layout::{ChecksumKind, TRAILER_SIZE, Trailer};
-use crate::innodb::read::not_supported;
+use crate::innodb::space::not_supported;
 
 impl<S: Source> Checker<'_, S> {
     /// Gives the ordinary page, if it is whole enough for its content to be judged.

@@ -3,7 +3,7 @@
 use super::*;
 use crate::ErrorKind;
 use crate::innodb::layout::{BODY, Boundaries, IndexHeader, Located, RecordHeader, Span, locate};
-use crate::innodb::read::Plan;
+use crate::innodb::table::Plan;
 use crate::page::decode;
 
 /// A page's headers, or the words for what was found in their place.

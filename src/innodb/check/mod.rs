@@ -12,16 +12,16 @@ mod rules;
 mod run;
 mod undo;
 
-use std::ops::{Range, RangeBounds};
-
 pub use parts::CheckPart;
 pub use rules::RULES;
 pub(super) use rules::*;
 
+use std::ops::{Range, RangeBounds};
+
 use self::parts::Claims;
 use self::run::{Opened, Run};
 use super::layout::{FileHeader, IndexView, Locations, Packing, PageType};
-use super::read::Tablespace;
+use super::space::Tablespace;
 use crate::describe::offset_of;
 use crate::file::within;
 use crate::page::decode_with;

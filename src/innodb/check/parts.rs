@@ -6,7 +6,8 @@
 use std::sync::Arc;
 
 use super::*;
-use crate::innodb::read::{Plan, Tree};
+use crate::innodb::space::Tree;
+use crate::innodb::table::Plan;
 
 /// How many bytes of pages make a part.
 const PART_SIZE: usize = 4 << 20;

@@ -4,7 +4,8 @@ use super::*;
 use crate::innodb::layout::{
     BODY, Boundaries, DirectorySlot, FieldFormat, IndexHeader, IndexPage, Located, RecordHeader, Status, Width,
 };
-use crate::innodb::read::{ColumnType, FieldPlan, Plan};
+use crate::innodb::table::{FieldPlan, Plan};
+use crate::innodb::types::ColumnType;
 use crate::{ErrorKind, PageOffset};
 
 fn header_field(name: &str) -> usize {

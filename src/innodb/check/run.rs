@@ -2,7 +2,7 @@
 
 use crate::bytes::trim_end;
 use crate::innodb::layout::{FileHeader, Packing};
-use crate::innodb::read::Tablespace;
+use crate::innodb::space::Tablespace;
 use crate::source::read_page;
 use crate::{PageNumber, Result, Source};
 

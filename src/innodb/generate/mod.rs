@@ -23,20 +23,20 @@ mod structures_of_frm;
 mod structures_of_spaces;
 mod values;
 
-use std::io::Cursor;
-
-use arbitrary::{Arbitrary, Unstructured};
-
 pub use config::Config;
 pub use damage::Damaged;
 pub use records::{ValidPage, ValidRecord};
 
+use std::io::Cursor;
+
+use arbitrary::{Arbitrary, Unstructured};
+use instant::{Past, Scheme};
+
 use super::build::{Builder, Engine, OffPage, target_table};
 use super::layout::{ExportFile, PageType};
-use super::read::Schema;
 use crate::Value;
 use crate::fuzz::{edgy, one_in};
-use instant::{Past, Scheme};
+use crate::innodb::schema::Schema;
 
 /// A valid tablespace with its expected content.
 #[derive(Clone, Debug, PartialEq)]

@@ -11,7 +11,9 @@ use crate::innodb::build::Engine;
 use crate::innodb::build::export::row_bytes;
 use crate::innodb::build::target::collation_of;
 use crate::innodb::layout::Style;
-use crate::innodb::read::{BlobSize, Charset, Collation, Column, ColumnType, Fallback, FieldPlan, Role};
+use crate::innodb::schema::Column;
+use crate::innodb::table::{Fallback, FieldPlan, Role};
+use crate::innodb::types::{BlobSize, Charset, Collation, ColumnType};
 
 /// The values of `hidden`: for what the user sees, and for what only the storage engine does.
 pub(super) const VISIBLE: u8 = 1;

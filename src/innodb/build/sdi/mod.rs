@@ -6,6 +6,7 @@ mod table;
 
 use std::io::{Seek, Write};
 
+use json::{BLANK, array, object, string};
 use miniz_oxide::deflate::compress_to_vec_zlib;
 
 use super::Written;
@@ -16,9 +17,9 @@ use super::space::{SPACE_ID, SPACE_VERSION, SdiAnchor, Space};
 use super::tree::TreeWriter;
 use crate::describe::size;
 use crate::innodb::layout::{Content, PageType, SdiHeader, SpaceFlags, Style, TransactionId};
-use crate::innodb::read::{ColumnType, Schema};
+use crate::innodb::schema::Schema;
+use crate::innodb::types::ColumnType;
 use crate::{Bytes, Result};
-use json::{BLANK, array, object, string};
 
 /// A table must be in some database. The server replaces this name, and the ids, on import.
 pub(super) const DATABASE: &str = "test";

@@ -6,7 +6,8 @@ use super::{DATABASE, SPACE_ID, TABLE_ID, Written};
 use crate::Result;
 use crate::innodb::build::target::key_bytes;
 use crate::innodb::layout::Width;
-use crate::innodb::read::{FieldPlan, IndexKind, Plan, Role, RowFormat, Schema, Storage};
+use crate::innodb::schema::{IndexKind, RowFormat, Schema, Storage};
+use crate::innodb::table::{FieldPlan, Plan, Role};
 
 /// The time at which every table claims to have been made, so that the same rows give the same file.
 const CREATED: u64 = 20210101000000;

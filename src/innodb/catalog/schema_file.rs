@@ -1,0 +1,57 @@
+//! A file that holds a table's definition, known by its content.
+
+use std::io::Read;
+use std::path::Path;
+
+use crate::innodb::FrmFile;
+use crate::innodb::schema::Schema;
+use crate::innodb::space::{Tablespace, recognizes};
+use crate::{Error, Result, decode_text};
+
+/// A pipe may never end.
+const MAX_PIPED: u64 = 256 << 20;
+
+pub(crate) enum Holder {
+    Tablespace(Box<Tablespace>),
+    Frm(Box<FrmFile>),
+    SdiJson(String),
+    Sql(String),
+}
+
+impl Holder {
+    /// Any but a tablespace may be a pipe.
+    pub(crate) fn open(path: &Path) -> Result<Self> {
+        let file = std::fs::File::open(path)?;
+        if file.metadata()?.is_file() && !FrmFile::recognizes(&file) && recognizes(&file) {
+            return Ok(Self::Tablespace(Tablespace::new(file)?.into()));
+        }
+        let mut bytes = Vec::new();
+        let limit = file.metadata()?.len().max(MAX_PIPED);
+        if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
+            return Err(Error::usage("a schema from a pipe may have 256 MiB at most; give a longer one as a file"));
+        }
+        if FrmFile::recognizes(&bytes) || path.extension().is_some_and(|own| own.eq_ignore_ascii_case("frm")) {
+            return Ok(Self::Frm(FrmFile::new(bytes)?.into()));
+        }
+        let text = decode_text(&bytes).into_owned();
+        let start: String = text.chars().filter(|character| !character.is_whitespace()).take(2).collect();
+        Ok(if ["[\"", "[{", "{\""].contains(&start.as_str()) { Self::SdiJson(text) } else { Self::Sql(text) })
+    }
+}
+
+impl Schema {
+    /// Reads the schema in a file of any kind that has one: SQL, a `.frm`, a tablespace of MySQL 8, or the output of
+    /// `ibd2sdi`. Of several tables, `table` picks one. Errors name the file.
+    pub fn open(path: impl AsRef<Path>, table: Option<&str>) -> Result<Self> {
+        let path = path.as_ref();
+        let schema = Holder::open(path).and_then(|holder| match holder {
+            Holder::Tablespace(space) => {
+                Self::from_sdi(&space, table)?.ok_or_else(|| Error::usage("the tablespace carries no schema"))
+            }
+            Holder::Frm(file) => Self::from_frm(file.frm()?, Self::table_name(path).unwrap_or_default()),
+            Holder::SdiJson(text) => Self::from_sdi_json(&text, table),
+            Holder::Sql(text) => Self::from_sql(&text, table),
+        });
+        schema.map_err(|error| error.context(path.display()))
+    }
+}

@@ -1,0 +1,127 @@
+//! The tables that the system tablespace's dictionary lists.
+
+mod labels;
+mod placement;
+
+use std::collections::HashMap;
+
+use binrw::args;
+
+use super::file_name::decoded_name;
+use crate::innodb::layout::{
+    BODY, DictionaryHeader, DictionaryTable, Locations, Span, State, SysColumn, SysField, SysIndex, SysTable,
+};
+use crate::innodb::space::{SpaceKind, Tablespace};
+use crate::page::{decode, decode_with};
+use crate::{Error, Result, Source};
+
+/// What the dictionary of MySQL 5 or MariaDB has on one table or partition, wherever that is stored.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SystemTable {
+    /// Its record in SYS_TABLES.
+    pub record: SysTable,
+    /// Its stored columns in table order, and then its virtual ones.
+    pub columns: Vec<SysColumn>,
+    /// Its indexes, in the order of their ids.
+    pub indexes: Vec<SystemIndex>,
+}
+
+/// What that dictionary has on one index.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct SystemIndex {
+    /// Its record in SYS_INDEXES.
+    pub record: SysIndex,
+    /// The fields of its definition, without those that InnoDB appends.
+    pub fields: Vec<SysField>,
+}
+
+impl SystemTable {
+    /// `database.table`, with a partition's `#P#name` after it. InnoDB's own tables have no database.
+    pub fn name(&self) -> String {
+        let stored = String::from_utf8_lossy(&self.record.name);
+        stored.splitn(2, '/').map(decoded_name).collect::<Vec<_>>().join(".")
+    }
+}
+
+impl<S: Source> Tablespace<S> {
+    /// Every table of the data directory, if this is the system tablespace of MySQL 5 or MariaDB. Otherwise none.
+    pub fn system_tables(&self) -> Result<Vec<SystemTable>> {
+        if self.kind() != SpaceKind::System || self.flags.has_sdi() {
+            return Ok(Vec::new());
+        }
+        self.verify_supported()?;
+        let mut page = Vec::new();
+        self.read_sound(DictionaryHeader::PAGE, &mut page)?;
+        let header: DictionaryHeader = decode(&page, BODY)?;
+
+        let (mut tables, mut columns, mut indexes, mut fields) =
+            (Vec::new(), Groups::new(), Groups::new(), Groups::new());
+        for table in DictionaryTable::ALL {
+            let read = self.for_dictionary_records(table, &header, |record| match record {
+                DictionaryRecord::Table(own) => tables.push(own),
+                DictionaryRecord::Column(own) => columns.entry(own.table_id).or_default().push(own),
+                DictionaryRecord::Index(own) => indexes.entry(own.table_id).or_default().push(own),
+                DictionaryRecord::Field(own) => fields.entry(own.index_id).or_default().push(own),
+            });
+            read.map_err(|error| error.context(table.name()))?;
+        }
+        let mut index =
+            |record: SysIndex| SystemIndex { fields: fields.remove(&record.id).unwrap_or_default(), record };
+        let table = |record: SysTable| SystemTable {
+            columns: columns.remove(&record.id).unwrap_or_default(),
+            indexes: indexes.remove(&record.id).into_iter().flatten().map(&mut index).collect(),
+            record,
+        };
+        Ok(tables.into_iter().map(table).collect())
+    }
+
+    fn for_dictionary_records(
+        &self,
+        table: DictionaryTable,
+        header: &DictionaryHeader,
+        mut take: impl FnMut(DictionaryRecord),
+    ) -> Result<()> {
+        let (root, format) = (table.root(header), table.record_format());
+        let tree = self.tree_at(root).map(|(tree, _)| tree).filter(|tree| tree.index_id == table as u64);
+        let tree = tree.ok_or_else(|| Error::expected("its root", "another page").on_page(root))?;
+        let (mut page, mut found) = (Vec::new(), Locations::default());
+        for leaf in self.leaves(tree, &format) {
+            let leaf = leaf?;
+            let view = self.read_node(leaf, tree, Some(0), &mut page)?;
+            view.locate_live(Some(&format), &mut found).map_err(|error| error.on_page(leaf))?;
+            for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
+                let read = DictionaryRecord::at(table, &page, record.origin.into(), found.spans_of(record));
+                take(read.map_err(|error| error.on_page(leaf))?);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Records by the id of what they belong to.
+type Groups<T> = HashMap<u64, Vec<T>>;
+
+enum DictionaryRecord {
+    Table(SysTable),
+    Column(SysColumn),
+    Index(SysIndex),
+    Field(SysField),
+}
+
+impl DictionaryRecord {
+    /// Reads the record at `origin`, whose fields were found with the table's own format.
+    fn at(table: DictionaryTable, page: &[u8], origin: usize, spans: &[Span]) -> Result<Self> {
+        let name_length = spans.get(table.name_field()).map_or(0, |name| name.range().len());
+        Ok(match table {
+            DictionaryTable::Tables => Self::Table(decode_with::<SysTable>(page, origin, args! { name_length })?.0),
+            DictionaryTable::Columns => Self::Column(decode_with::<SysColumn>(page, origin, args! { name_length })?.0),
+            DictionaryTable::Fields => Self::Field(decode_with::<SysField>(page, origin, args! { name_length })?.0),
+            DictionaryTable::Indexes => {
+                let has_merge_threshold = spans.last().is_some_and(|last| last.state == State::Stored);
+                Self::Index(decode_with::<SysIndex>(page, origin, args! { name_length, has_merge_threshold })?.0)
+            }
+        })
+    }
+}

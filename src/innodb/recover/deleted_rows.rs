@@ -1,0 +1,182 @@
+//! Finds the deleted rows that are still whole, and tells them from stale copies of live ones.
+//!
+//! A page split, a merge or an update leaves a copy of a row behind, so one key may be found many times: in a chain,
+//! on a free list, on a freed page. Each key's copies are gathered, and then held against the live rows.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::hash::{DefaultHasher, Hash, Hasher};
+use std::sync::Arc;
+
+use crate::innodb::layout::{FileHeader, IndexView, Located, Locations, Span, State, TransactionId, locate};
+use crate::innodb::space::{Stop, Tablespace, Tree};
+use crate::innodb::table::{Leaf, Plan, Role, Row, contradiction};
+use crate::page::{decode, recycle};
+use crate::{PageNumber, PageOffset, Result, Source};
+
+/// One record that may be a deleted row.
+#[derive(Clone, Copy, Debug)]
+struct Remnant {
+    /// Its page's place among those searched.
+    leaf: usize,
+    /// Its place among that page's records.
+    place: usize,
+    origin: PageOffset,
+    marked: bool,
+    /// A digest of its values.
+    values: u64,
+    /// Its transaction, and then its page's log sequence number: the greater is the newer.
+    age: (u64, u64),
+}
+
+/// The remnants of each key, by its stored bytes.
+type Remnants = HashMap<Vec<u8>, Vec<Remnant>>;
+
+impl<S: Source> Tablespace<S> {
+    /// Each deleted row's record, page by page: first on the tree's `live` leaves, and then on the freed ones.
+    pub(crate) fn deleted_records(&self, tree: Tree, plan: &Plan, live: Vec<Result<PageNumber>>) -> Vec<Result<Stop>> {
+        let in_tree: HashSet<PageNumber> = live.iter().flatten().copied().collect();
+        let freed = self.index_pages().filter(|(file, index)| {
+            (index.index_id, index.level) == (tree.index_id, 0) && !in_tree.contains(&file.page_number)
+        });
+        let live_count = live.len();
+        let mut leaves = live;
+        leaves.extend(freed.map(|(file, _)| Ok(file.page_number)));
+
+        let (mut remnants, mut leaf) = (Remnants::new(), Arc::default());
+        for (place, entry) in leaves.iter_mut().enumerate() {
+            let Ok(&number) = entry.as_ref() else { continue };
+            let gathered = self.gather(tree, plan, (place, number), place < live_count, &mut leaf, &mut remnants);
+            // Nothing promises that a freed page can be read, so one that cannot is no loss.
+            if let (Err(error), true) = (gathered, place < live_count) {
+                *entry = Err(error.on_page(number));
+            }
+        }
+        let is_whole = self.drop_live(tree, plan, &leaves[..live_count], &mut remnants);
+
+        let mut chosen = BTreeMap::<usize, Vec<Remnant>>::new();
+        for remnant in remnants.into_values().flat_map(|copies| deleted_among(copies, is_whole)) {
+            chosen.entry(remnant.leaf).or_default().push(remnant);
+        }
+        let stop = |(place, leaf): (usize, Result<PageNumber>)| match leaf {
+            Ok(page) => chosen.remove(&place).map(|mut records| {
+                records.sort_unstable_by_key(|record| record.place);
+                Ok(Stop { page, picked: Some(records.iter().map(|record| record.origin).collect()) })
+            }),
+            Err(error) => Some(Err(error)),
+        };
+        leaves.into_iter().enumerate().filter_map(stop).collect()
+    }
+
+    /// Adds a leaf's records to `remnants`, but for the live rows.
+    fn gather(
+        &self,
+        tree: Tree,
+        plan: &Plan,
+        (place, number): (usize, PageNumber),
+        in_tree: bool,
+        shared: &mut Arc<Leaf>,
+        remnants: &mut Remnants,
+    ) -> Result<()> {
+        let Leaf { page, found, number: own } = recycle(shared);
+        *own = number;
+        let view = self.read_node(number, tree, Some(0), page)?;
+        view.locate_live(Some(&plan.format), found).map_err(contradiction)?;
+        let (chained, lsn) = (found.records.len(), decode::<FileHeader>(view.page, 0)?.lsn);
+        add_free_records(&view, plan, found);
+
+        for (index, record) in shared.found.records.iter().enumerate() {
+            let (info, spans) = (record.header.info(), shared.found.spans_of(record));
+            let is_whole =
+                || Row::new(self, plan, shared, index).is_ok_and(|row| row.values().all(|value| value.is_ok()));
+            // A row that waits for purge must be readable, so the reader is left to say why it is not.
+            let is_wanted = if in_tree && index < chained { info.deleted() } else { is_whole() };
+            if is_wanted && !info.minimum() {
+                remnants.entry(key_of(plan, &shared.page, spans)).or_default().push(Remnant {
+                    leaf: place,
+                    place: index,
+                    origin: record.origin,
+                    marked: info.deleted(),
+                    values: digest(plan, &shared.page, spans),
+                    age: (transaction_of(plan, &shared.page, spans), lsn),
+                });
+            }
+        }
+        Ok(())
+    }
+
+    /// Drops the copies of live rows, and tells whether every live row was seen. A marked record with a live row's
+    /// key but other values stays: it was deleted, and its key was used again.
+    fn drop_live(&self, tree: Tree, plan: &Plan, leaves: &[Result<PageNumber>], remnants: &mut Remnants) -> bool {
+        let (mut page, mut found, mut is_whole) = (Vec::new(), Locations::default(), true);
+        for leaf in leaves {
+            let view = leaf.clone().and_then(|number| self.read_node(number, tree, Some(0), &mut page));
+            if view.and_then(|view| view.locate_live(Some(&plan.format), &mut found)).is_err() {
+                is_whole = false;
+                continue;
+            }
+            let is_live = |record: &&Located| !record.header.info().deleted() && !record.header.info().minimum();
+            for spans in found.records.iter().filter(is_live).map(|record| found.spans_of(record)) {
+                if let Some(copies) = remnants.get_mut(&key_of(plan, &page, spans)) {
+                    let values = digest(plan, &page, spans);
+                    copies.retain(|copy| copy.marked && copy.values != values);
+                }
+            }
+        }
+        is_whole
+    }
+}
+
+/// The deleted rows among the copies of one key: each marked one once, or else the newest unmarked one. That is known
+/// to be deleted only if `all_live_seen`.
+fn deleted_among(mut copies: Vec<Remnant>, all_live_seen: bool) -> Vec<Remnant> {
+    if copies.iter().any(|copy| copy.marked) {
+        copies.retain(|copy| copy.marked);
+        copies.sort_by_key(|copy| copy.values);
+        copies.dedup_by_key(|copy| copy.values);
+        return copies;
+    }
+    copies.into_iter().max_by_key(|copy| copy.age).filter(|_| all_live_seen).into_iter().collect()
+}
+
+/// Adds the free-list records that lie clear of the others and still have their data, which MariaDB wipes.
+fn add_free_records(view: &IndexView<'_>, plan: &Plan, found: &mut Locations) {
+    let mut taken = vec![false; view.page.len()];
+    found.records.iter().for_each(|record| taken[record.bytes.clone()].fill(true));
+    for (origin, header) in view.free_list().flatten() {
+        let first_span = found.spans.len();
+        let Ok(record) = locate(view.page, origin, header, view.shape(Some(&plan.format)), &mut found.spans) else {
+            continue;
+        };
+        let wiped = view.page[origin.into()..record.bytes.end].iter().all(|&byte| byte == 0);
+        if wiped || taken[record.bytes.clone()].contains(&true) {
+            found.spans.truncate(first_span);
+        } else {
+            taken[record.bytes.clone()].fill(true);
+            found.records.push(record);
+        }
+    }
+}
+
+/// The key's fields as one string, each after its length.
+fn key_of(plan: &Plan, page: &[u8], spans: &[Span]) -> Vec<u8> {
+    let mut key = Vec::new();
+    for field in Plan::key(page, spans).take(plan.format.key_fields) {
+        key.extend(field.map_or(u16::MAX, |bytes| bytes.len() as u16).to_be_bytes());
+        key.extend(field.unwrap_or_default());
+    }
+    key
+}
+
+fn digest(plan: &Plan, page: &[u8], spans: &[Span]) -> u64 {
+    let mut hasher = DefaultHasher::new();
+    for span in plan.shown.iter().map(|&field| spans[field]) {
+        (span.state != State::Null).then(|| &page[span.range()]).hash(&mut hasher);
+    }
+    hasher.finish()
+}
+
+/// 0 in a secondary index, whose records name no transaction.
+fn transaction_of(plan: &Plan, page: &[u8], spans: &[Span]) -> u64 {
+    let field = plan.fields.iter().position(|field| field.role == Role::Transaction);
+    field.and_then(|field| decode(&page[spans[field].range()], 0).ok()).map_or(0, |stored: TransactionId| stored.id())
+}

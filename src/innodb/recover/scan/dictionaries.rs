@@ -1,0 +1,25 @@
+//! The dictionaries of MySQL 8 among the pages that a scan found.
+
+use super::{FoundIndex, Scan};
+use crate::innodb::schema::Schema;
+use crate::innodb::space::Tablespace;
+use crate::{Result, Source};
+
+impl<S: Source> Scan<S> {
+    /// The tables whose definitions were found whole.
+    pub fn schemas(&self) -> Vec<Schema> {
+        (0..self.spaces.len()).filter_map(|place| self.space(place).ok()).flat_map(|space| schemas_in(&space)).collect()
+    }
+}
+
+fn schemas_in<S: Source>(space: &Tablespace<S>) -> impl Iterator<Item = Schema> + use<S> {
+    Schema::all_from_sdi(space).into_iter().flatten().flatten()
+}
+
+/// The schema as the dictionary has it, if one was found that lists the index.
+pub(crate) fn reconciled<S: Source>(space: &Tablespace<S>, index: &FoundIndex, schema: Schema) -> Result<Schema> {
+    match schemas_in(space).find(|dictionary| index.is_listed_in(dictionary)) {
+        Some(dictionary) => schema.held_against(dictionary),
+        None => Ok(schema),
+    }
+}

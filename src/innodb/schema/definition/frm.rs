@@ -1,0 +1,281 @@
+//! The statement from a `.frm`.
+
+use super::TableDefinition;
+use super::clause::{charset, comment, joined, key_head, key_part, labelled_type, utf8, word};
+use crate::innodb::layout::frm::{
+    ApplicationPeriod, Behaviour, EngineOption, Expression, ExpressionKind, Expressions, Frm, KeyAlgorithm, Period,
+    SegmentContent, SegmentKind,
+};
+use crate::innodb::schema::frm::{FrmColumn, collation_in};
+use crate::innodb::schema::versioning::PeriodEdge;
+use crate::innodb::schema::{Schema, Storage, quoted};
+use crate::innodb::types::{Collation, ColumnType};
+use crate::{Error, Result};
+
+pub(crate) const NO_FOREIGN_KEYS: &str =
+    "any foreign keys are missing: they are not in a .frm, but in the data directory's ibdata1";
+
+impl TableDefinition {
+    /// The statement in a `.frm`, which holds neither the table's `name` nor its foreign keys.
+    pub fn from_frm(frm: &Frm, name: impl Into<String>) -> Result<Self> {
+        let source = Source { frm, schema: Schema::from_frm(frm, name)?, columns: FrmColumn::all(frm)? };
+        let mut table = Self { name: source.schema.name.clone(), ..Self::default() };
+        for (place, own) in source.columns.iter().enumerate().filter(|(_, own)| own.column.storage != Storage::Hidden) {
+            let definition = source.column(place, &mut table).map_err(|error| own.column.blame(error))?;
+            table.definitions.push(definition);
+        }
+        table.definitions.extend(source.periods()?);
+        table.definitions.extend((0..frm.keys.keys.len()).map(|place| source.key(place)));
+        let of_period = source.application_period().map(|period| &period.constraint);
+        for check in source.expressions(ExpressionKind::TABLE_CHECK).filter(|check| Some(&check.name) != of_period) {
+            let condition = table.sql(&check.text)?;
+            table.definitions.push(format!("CONSTRAINT {} CHECK ({condition})", identifier(&check.name.text)));
+        }
+        source.add_options(&mut table)?;
+        // A partitioned table cannot have any.
+        table.notes.extend(table.partitioning.is_none().then(|| NO_FOREIGN_KEYS.to_owned()));
+        Ok(table)
+    }
+}
+
+fn identifier(name: &[u8]) -> String {
+    quoted(&String::from_utf8_lossy(name))
+}
+
+struct Source<'a> {
+    frm: &'a Frm,
+    schema: Schema,
+    columns: Vec<FrmColumn<'a>>,
+}
+
+impl Source<'_> {
+    fn column(&self, place: usize, table: &mut TableDefinition) -> Result<String> {
+        let own = &self.columns[place];
+        let (column, behaviour) = (&own.column, own.behaviour());
+        let collation = column
+            .collation
+            .filter(|collation| Some(*collation) != collation_in(self.frm, self.frm.header.collation()).ok());
+        let digits = match column.kind {
+            ColumnType::DateTime(digits @ 1..) | ColumnType::OldDateTime(digits @ 1..) => format!("({digits})"),
+            ColumnType::Timestamp(digits @ 1..) | ColumnType::OldTimestamp(digits @ 1..) => format!("({digits})"),
+            _ => String::new(),
+        };
+        let mut expression = |kind| {
+            let found = self.expressions(kind).find(|expression| usize::from(expression.column) == place);
+            found.map(|expression| table.sql(&expression.text)).transpose()
+        };
+        let (computed, check) = (expression(ExpressionKind::DEFAULT)?, expression(ExpressionKind::COLUMN_CHECK)?);
+        let default = match behaviour {
+            _ if column.generated || column.auto_increment => None,
+            Behaviour::DEFAULT_NOW | Behaviour::DEFAULT_AND_UPDATE_NOW => {
+                Some(format!("DEFAULT CURRENT_TIMESTAMP{digits}"))
+            }
+            _ if let Some(computed) = computed => Some(format!("DEFAULT ({computed})")),
+            _ if own.field.flags.no_default() => {
+                table.needs.timestamp_without_default |=
+                    matches!(column.kind, ColumnType::Timestamp(_) | ColumnType::OldTimestamp(_));
+                None
+            }
+            _ if column.nullable && self.defaults_to_null(place) => Some("DEFAULT NULL".to_owned()),
+            _ => table.constant_default(
+                &column.kind,
+                self.frm.defaults.get(own.field.record_offset()..).unwrap_or_default(),
+            )?,
+        };
+        let generation = match (own.generation, column.remarks.period) {
+            (Some(expression), _) => {
+                let storage = if column.storage == Storage::Virtual { "VIRTUAL" } else { "STORED" };
+                Some(format!("GENERATED ALWAYS AS ({}) {storage}", table.sql(expression)?))
+            }
+            (_, Some(PeriodEdge::Start)) => Some("GENERATED ALWAYS AS ROW START".to_owned()),
+            (_, edge) => word(edge.is_some(), "GENERATED ALWAYS AS ROW END"),
+        };
+        // MariaDB lets a generated column say neither.
+        let says_null = !(column.generated && self.frm.is_by_mariadb_10());
+        let updates = [Behaviour::UPDATE_NOW, Behaviour::DEFAULT_AND_UPDATE_NOW].contains(&behaviour);
+        Ok(joined([
+            Some(quoted(&column.name)),
+            Some(self.type_of(place)),
+            collation.and_then(|collation| charset(column, Some(&self.collation_name(collation)))),
+            generation,
+            word(says_null, if column.nullable { "NULL" } else { "NOT NULL" }),
+            word(own.flags.invisibility() != 0, "INVISIBLE"),
+            default,
+            word(own.flags.unversioned(), "WITHOUT SYSTEM VERSIONING"),
+            updates.then(|| format!("ON UPDATE CURRENT_TIMESTAMP{digits}")),
+            word(column.auto_increment, "AUTO_INCREMENT"),
+            comment(own.comment),
+            self.engine_options(1 + place),
+            check.map(|check| format!("CHECK ({check})")),
+        ]))
+    }
+
+    fn type_of(&self, place: usize) -> String {
+        let own = &self.columns[place];
+        let (kind, field) = (&own.column.kind, own.field);
+        let plain = kind.to_string();
+        let plain = plain.split(" CHARACTER SET ").next().unwrap_or_default().trim_end_matches(" unsigned");
+        let number = match kind {
+            ColumnType::Integer { .. } => format!("{plain}({})", field.length),
+            _ if let Some((digits, scale)) = own.fixed_digits() => format!("{plain}({digits},{scale})"),
+            ColumnType::Decimal { .. } | ColumnType::Float | ColumnType::Double => plain.to_owned(),
+            ColumnType::Year => return format!("year({})", field.length),
+            ColumnType::Geometry => {
+                let srid = self.srid(place).filter(|&srid| srid != 0).map(|srid| format!("REF_SYSTEM_ID={srid}"));
+                return joined([Some(own.column.shape().to_owned()), srid]);
+            }
+            _ => return labelled_type(&own.column, &own.labels).unwrap_or_else(|| plain.to_owned()),
+        };
+        joined([Some(number), word(!field.flags.signed(), "unsigned"), word(field.flags.zero_fill(), "zerofill")])
+    }
+
+    fn srid(&self, place: usize) -> Option<u32> {
+        let SegmentContent::Spatial(options) = self.frm.segment(SegmentKind::SPATIAL)? else { return None };
+        let earlier = self.columns[..place].iter().filter(|own| own.column.kind == ColumnType::Geometry);
+        options.get(earlier.count()).map(|options| options.srid)
+    }
+
+    /// The row of defaults starts with a bit for each nullable column. MySQL puts those of virtual columns last.
+    fn defaults_to_null(&self, place: usize) -> bool {
+        let header = &self.frm.header;
+        let is_in_place = |own: &&FrmColumn<'_>| self.frm.is_by_mariadb_10() || own.column.storage != Storage::Virtual;
+        let earlier = self.columns[..place].iter().filter(is_in_place).filter(|own| own.column.nullable).count();
+        let bit = earlier + usize::from(!header.options.pack_record());
+        self.frm.defaults.get(bit / 8).is_none_or(|byte| byte >> (bit % 8) & 1 != 0)
+    }
+
+    /// MariaDB has Croatian collations of its own, and has renamed MySQL's.
+    fn collation_name(&self, collation: Collation) -> String {
+        match collation.name().strip_suffix("_croatian_ci") {
+            Some(charset) if self.frm.is_by_mariadb_10() && (100..256).contains(&collation.id()) => {
+                format!("{charset}_croatian_mysql561_ci")
+            }
+            _ => collation.name().to_owned(),
+        }
+    }
+
+    fn expressions(&self, kind: ExpressionKind) -> impl Iterator<Item = &Expression> {
+        let all = if let Expressions::MariaDb(list) = &self.frm.form.expressions { &list.expressions[..] } else { &[] };
+        all.iter().filter(move |expression| expression.kind == kind)
+    }
+
+    /// The list at that place: the table's, each column's, and then each key's.
+    fn engine_options(&self, place: usize) -> Option<String> {
+        let SegmentContent::EngineOptions(all) = self.frm.segment(SegmentKind::ENGINE_OPTIONS)? else { return None };
+        let option = |option: &EngineOption| {
+            let value = option.value.as_ref()?;
+            let is_bare =
+                !value.length.quoted() && !value.text.is_empty() && value.text.iter().all(u8::is_ascii_alphanumeric);
+            let value = if is_bare { String::from_utf8_lossy(&value.text).into_owned() } else { utf8(&value.text) };
+            Some(format!("{}={value}", identifier(&option.name.text)))
+        };
+        let list = all.split(|option| option.value.is_none()).nth(place).filter(|list| !list.is_empty())?;
+        Some(joined(list.iter().map(option)))
+    }
+
+    fn application_period(&self) -> Option<&ApplicationPeriod> {
+        let SegmentContent::ApplicationPeriod(period) = self.frm.segment(SegmentKind::APPLICATION_PERIOD)? else {
+            return None;
+        };
+        Some(period)
+    }
+
+    fn periods(&self) -> Result<Vec<String>> {
+        let column = |place: u16| {
+            let count = self.columns.len();
+            let found = self.schema.columns.get(usize::from(place));
+            found.ok_or_else(|| Error::expected(format_args!("one of {count} columns for the period"), place))
+        };
+        let definition = |name: String, Period { start, end }| {
+            Ok(format!("PERIOD FOR {name} ({}, {})", quoted(&column(start)?.name), quoted(&column(end)?.name)))
+        };
+        let system = match self.frm.segment(SegmentKind::SYSTEM_PERIOD) {
+            Some(&SegmentContent::SystemPeriod(period)) if column(period.end)?.storage != Storage::Hidden => {
+                Some(definition("SYSTEM_TIME".to_owned(), period))
+            }
+            _ => None,
+        };
+        let named = self.application_period().map(|period| definition(identifier(&period.name.text), period.columns));
+        named.into_iter().chain(system).collect()
+    }
+
+    fn key(&self, place: usize) -> String {
+        let (frm, index) = (self.frm, &self.schema.indexes[place]);
+        let (key, earlier) = (&frm.keys.keys[place], &frm.keys.keys[..place]);
+        let period = self.application_period().filter(|_| {
+            matches!(frm.segment(SegmentKind::WITHOUT_OVERLAPS), Some(SegmentContent::WithoutOverlaps(places))
+                if places.iter().skip(1).any(|&own| usize::from(own) == place))
+        });
+        let parts = index.parts[..index.parts.len().saturating_sub(if period.is_some() { 2 } else { 0 })].iter();
+        let parts = parts.map(|&part| (&self.schema.columns[part.column], part));
+        let parts =
+            parts.filter(|(column, _)| column.storage != Storage::Hidden).map(|(column, part)| key_part(column, part));
+        let parts: Vec<_> =
+            parts.chain(period.map(|period| identifier(&period.name.text) + " WITHOUT OVERLAPS")).collect();
+
+        let own_comment = frm.keys.comments.get(earlier.iter().filter(|key| key.flags.uses_comment()).count());
+        let parser = frm
+            .extra
+            .iter()
+            .flat_map(|extra| &extra.parsers)
+            .nth(earlier.iter().filter(|key| key.flags.uses_parser()).count());
+        let is_ignored = matches!(frm.segment(SegmentKind::KEY_FLAGS), Some(SegmentContent::Bytes(flags)) if flags.get(place) == Some(&1));
+        let has_block_size = key.flags.uses_block_size() && key.block_size != frm.header.key_block_size;
+        joined([
+            Some(key_head(
+                &index.name,
+                index.kind,
+                if key.algorithm == KeyAlgorithm::VECTOR { "VECTOR" } else { "SPATIAL" },
+            )),
+            Some(format!("({})", parts.join(","))),
+            word(key.algorithm == KeyAlgorithm::BTREE, "USING BTREE"),
+            word([KeyAlgorithm::HASH, KeyAlgorithm::LONG_HASH].contains(&key.algorithm), "USING HASH"),
+            has_block_size.then(|| format!("KEY_BLOCK_SIZE={}", key.block_size)),
+            own_comment.filter(|_| key.flags.uses_comment()).and_then(|own| comment(&own.text)),
+            parser
+                .filter(|_| key.flags.uses_parser())
+                .map(|parser| format!("WITH PARSER {}", identifier(&parser.text))),
+            word(is_ignored, "IGNORED"),
+            self.engine_options(1 + frm.form.fields.len() + place),
+        ])
+    }
+
+    fn add_options(&self, table: &mut TableDefinition) -> Result<()> {
+        /// The bits of `Header::choices` for `SEQUENCE=1`.
+        const SEQUENCE: u8 = 2 << 4;
+        let (header, switches) = (&self.frm.header, self.frm.header.options);
+        let collation = collation_in(self.frm, header.collation())?;
+        table.options.push(format!(
+            "DEFAULT CHARSET={} COLLATE={}",
+            collation.charset(),
+            self.collation_name(collation)
+        ));
+        table.coded_options(header.row_type.0, header.stats_auto_recalc);
+        table.number_option("KEY_BLOCK_SIZE", header.key_block_size);
+        table.number_option("MIN_ROWS", header.min_rows);
+        table.number_option("MAX_ROWS", header.max_rows);
+        table.number_option("AVG_ROW_LENGTH", header.average_row_length);
+        table.number_option("STATS_SAMPLE_PAGES", header.stats_sample_pages);
+        table.number_option("CHECKSUM", switches.checksum());
+        table.number_option("DELAY_KEY_WRITE", switches.delay_key_write());
+        table.number_option("SEQUENCE", header.choices & SEQUENCE != 0);
+        let either = |on: bool, off: bool| (on || off).then_some(on);
+        table.switch_option("PACK_KEYS", either(switches.pack_keys(), switches.no_pack_keys()));
+        table.switch_option("STATS_PERSISTENT", either(switches.stats_persistent(), switches.no_stats_persistent()));
+        table.text_option("COMMENT", self.frm.comment());
+        if let Some(extra) = &self.frm.extra {
+            let tablespace =
+                extra.storage.as_ref().map(|storage| &storage.tablespace.text).filter(|name| !name.is_empty());
+            table.options.extend(tablespace.map(|name| format!("TABLESPACE {}", identifier(name))));
+            table.text_option("CONNECTION", &extra.connection.text);
+            extra.compression.iter().for_each(|method| table.text_option("COMPRESSION", &method.text));
+            extra.encryption.iter().for_each(|choice| table.text_option("ENCRYPTION", &choice.text));
+            if let Some(partitioning) = extra.partitioning.as_ref().filter(|own| !own.clause.is_empty()) {
+                table.partitioning = Some(table.sql(partitioning.clause.trim_ascii())?);
+            }
+        }
+        table.options.extend(self.engine_options(0));
+        table.options.extend(word(self.schema.is_versioned(), "WITH SYSTEM VERSIONING"));
+        Ok(())
+    }
+}

@@ -1,0 +1,354 @@
+//! The statement from MySQL 8's dictionary. What a [`Schema`] needs of it is read elsewhere; this is the rest.
+
+use serde::Deserialize;
+
+use super::TableDefinition;
+use super::clause::{self, charset, comment, joined, key_head, key_part, labelled_type, word};
+use crate::innodb::schema::sdi::{Base64, Document, Label, Properties};
+use crate::innodb::schema::{Column, IndexKind, Schema, Storage, quoted};
+use crate::innodb::space::Tablespace;
+use crate::innodb::types::Collation;
+use crate::{Error, Result, Source};
+
+impl TableDefinition {
+    /// The statement that a file of MySQL 8 carries, if it has one. `table` is as for [`Schema::from_sdi`].
+    ///
+    /// It needs the `schema` feature.
+    pub fn from_sdi<S: Source>(space: &Tablespace<S>, table: Option<&str>) -> Result<Option<Self>> {
+        Document::in_tablespace(space, table)?.map(Self::from_document).transpose()
+    }
+
+    /// The statement in the output of `ibd2sdi`. `table` is as for [`Schema::from_sdi`].
+    ///
+    /// It needs the `schema` feature.
+    pub fn from_sdi_json(text: &str, table: Option<&str>) -> Result<Self> {
+        Self::from_document(Document::in_text(text, table)?)
+    }
+
+    fn from_document(document: Document) -> Result<Self> {
+        let (source, schema) = (document.object::<Table>()?, document.into_schema()?);
+        let mut table = Self {
+            name: schema.name.clone(),
+            database: schema.database.clone(),
+            auto_increment: schema.auto_increment,
+            ..Self::default()
+        };
+        for own in source.columns.iter().filter(|own| [VISIBLE, INVISIBLE].contains(&own.hidden)) {
+            let column = named(&schema, &own.name)?;
+            let definition =
+                own.definition(column, source.collation_id, &mut table).map_err(|error| column.blame(error))?;
+            table.definitions.push(definition);
+        }
+        for index in source.indexes.iter().filter(|index| !index.hidden) {
+            let definition = index.definition(&source, &schema, &mut table)?;
+            table.definitions.push(definition);
+        }
+        for key in &source.foreign_keys {
+            table.definitions.push(key.definition(&source)?);
+            table.needs.foreign_key = true;
+        }
+        for check in &source.check_constraints {
+            const NOT_ENFORCED: u8 = 1;
+            let head =
+                format!("CONSTRAINT {} CHECK ({})", quoted(&check.name), table.sql(&check.check_clause.bytes()?)?);
+            table.definitions.push(joined([Some(head), word(check.state == NOT_ENFORCED, "NOT ENFORCED")]));
+        }
+        source.add_options(&mut table)?;
+        table.partitioning = source.partitioning(&mut table)?;
+        Ok(table)
+    }
+}
+
+fn named<'s>(schema: &'s Schema, name: &str) -> Result<&'s Column> {
+    let found = schema.columns.iter().find(|column| column.name == name);
+    found.ok_or_else(|| Error::expected("a column of the user's", quoted(name)))
+}
+
+/// The values of a column's `hidden`.
+const VISIBLE: u8 = 1;
+const INDEXED_EXPRESSION: u8 = 3;
+const INVISIBLE: u8 = 4;
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Table {
+    schema_ref: String,
+    collation_id: u32,
+    comment: String,
+    options: Properties,
+    tablespace_ref: String,
+    columns: Vec<DictionaryColumn>,
+    indexes: Vec<Index>,
+    foreign_keys: Vec<ForeignKey>,
+    check_constraints: Vec<Check>,
+    partition_type: usize,
+    partition_expression_utf8: String,
+    default_partitioning: u8,
+    subpartition_type: usize,
+    subpartition_expression_utf8: String,
+    default_subpartitioning: u8,
+    partitions: Vec<Partition>,
+}
+
+/// The fields that end in `_utf8` are for display, and lose characters, so the others are taken where there are both.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct DictionaryColumn {
+    name: String,
+    hidden: u8,
+    column_type_utf8: String,
+    elements: Vec<Label>,
+    is_explicit_collation: bool,
+    generation_expression: String,
+    has_no_default: bool,
+    default_value_null: bool,
+    default_value: Base64,
+    default_option: String,
+    update_option: String,
+    srs_id_null: Option<bool>,
+    srs_id: u32,
+    comment: String,
+    options: Properties,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Index {
+    name: String,
+    hidden: bool,
+    is_visible: Option<bool>,
+    algorithm: u8,
+    is_algorithm_explicit: bool,
+    comment: String,
+    options: Properties,
+}
+
+#[derive(Deserialize)]
+struct ForeignKey {
+    name: String,
+    update_rule: u8,
+    delete_rule: u8,
+    referenced_table_schema_name: String,
+    referenced_table_name: String,
+    elements: Vec<ForeignKeyElement>,
+}
+
+#[derive(Deserialize)]
+struct ForeignKeyElement {
+    column_opx: usize,
+    referenced_column_name: String,
+}
+
+#[derive(Deserialize)]
+struct Check {
+    name: String,
+    state: u8,
+    check_clause: Base64,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+struct Partition {
+    name: String,
+    description_utf8: String,
+    comment: String,
+    options: Properties,
+    subpartitions: Vec<Partition>,
+}
+
+impl DictionaryColumn {
+    fn definition(&self, column: &Column, table_collation: u32, table: &mut TableDefinition) -> Result<String> {
+        let labels = self.elements.iter().map(|label| label.name.bytes()).collect::<Result<Vec<_>>>()?;
+        let kind = labelled_type(column, &labels).map_or_else(|| table.sql(self.column_type_utf8.as_bytes()), Ok)?;
+        let collation =
+            column.collation.filter(|own| self.is_explicit_collation || u32::from(own.id()) != table_collation);
+        let generation = match table.sql(self.generation_expression.as_bytes())? {
+            expression if expression.is_empty() => None,
+            expression if column.storage == Storage::Virtual => {
+                Some(format!("GENERATED ALWAYS AS ({expression}) VIRTUAL"))
+            }
+            expression => Some(format!("GENERATED ALWAYS AS ({expression}) STORED")),
+        };
+        let default = match table.sql(self.default_option.as_bytes())? {
+            now if now.starts_with("CURRENT_TIMESTAMP") => Some(format!("DEFAULT {now}")),
+            expression if !expression.is_empty() => Some(format!("DEFAULT ({expression})")),
+            _ if self.has_no_default || column.generated || column.auto_increment => None,
+            _ if self.default_value_null => word(column.nullable, "DEFAULT NULL"),
+            _ => table.constant_default(&column.kind, &self.default_value.bytes()?)?,
+        };
+        let update = Some(table.sql(self.update_option.as_bytes())?).filter(|update| !update.is_empty());
+        Ok(joined([
+            Some(quoted(&column.name)),
+            Some(kind),
+            collation.and_then(|collation| charset(column, Some(collation.name()))),
+            generation,
+            Some(if column.nullable { "NULL" } else { "NOT NULL" }.to_owned()),
+            (self.srs_id_null == Some(false)).then(|| format!("SRID {}", self.srs_id)),
+            word(self.options.number("not_secondary") == Some(1), "NOT SECONDARY"),
+            default,
+            update.map(|update| format!("ON UPDATE {update}")),
+            word(column.auto_increment, "AUTO_INCREMENT"),
+            word(self.hidden == INVISIBLE, "INVISIBLE"),
+            comment(self.comment.as_bytes()),
+        ]))
+    }
+}
+
+impl Index {
+    fn definition(&self, source: &Table, schema: &Schema, table: &mut TableDefinition) -> Result<String> {
+        const BTREE: u8 = 2;
+        let index = schema.indexes.iter().find(|index| index.name == self.name);
+        let index = index.ok_or_else(|| Error::expected("a key on the user's columns", quoted(&self.name)))?;
+        let mut parts = Vec::new();
+        for &(mut part) in &index.parts {
+            let column = &schema.columns[part.column];
+            part.prefix = part.prefix.filter(|_| !matches!(index.kind, IndexKind::FullText | IndexKind::Other));
+            parts.push(
+                match source.columns.iter().find(|own| own.name == column.name && own.hidden == INDEXED_EXPRESSION) {
+                    Some(own) => joined([
+                        Some(format!("({})", table.sql(own.generation_expression.as_bytes())?)),
+                        word(part.descending, "DESC"),
+                    ]),
+                    None => key_part(column, part),
+                },
+            );
+        }
+        let block_size = self
+            .options
+            .number("block_size")
+            .filter(|&size: &u32| Some(size) != source.options.number("key_block_size"));
+        Ok(joined([
+            Some(key_head(&index.name, index.kind, "SPATIAL")),
+            Some(format!("({})", parts.join(","))),
+            word(self.is_algorithm_explicit && self.algorithm == BTREE, "USING BTREE"),
+            block_size.filter(|&size| size != 0).map(|size| format!("KEY_BLOCK_SIZE={size}")),
+            comment(self.comment.as_bytes()),
+            self.options.text("parser_name").map(|parser| format!("WITH PARSER {}", quoted(parser))),
+            word(self.is_visible == Some(false), "INVISIBLE"),
+        ]))
+    }
+}
+
+impl ForeignKey {
+    fn definition(&self, table: &Table) -> Result<String> {
+        let pair = |element: &ForeignKeyElement| match table.columns.get(element.column_opx) {
+            Some(column) => Ok((column.name.clone(), element.referenced_column_name.clone())),
+            None => Err(Error::expected(format_args!("one of {} columns", table.columns.len()), element.column_opx)),
+        };
+        // 1 is NO ACTION, which is what a statement means by saying nothing.
+        let action = |rule: u8| {
+            ["RESTRICT", "CASCADE", "SET NULL", "SET DEFAULT"].get(usize::from(rule).checked_sub(2)?).copied()
+        };
+        let key = clause::ForeignKey {
+            name: self.name.clone(),
+            columns: self.elements.iter().map(pair).collect::<Result<_>>()?,
+            database: Some(self.referenced_table_schema_name.clone()).filter(|name| *name != table.schema_ref),
+            table: self.referenced_table_name.clone(),
+            on_delete: action(self.delete_rule),
+            on_update: action(self.update_rule),
+        };
+        Ok(key.to_string())
+    }
+}
+
+/// The ways to partition, in the order of their numbers from 1. Subpartitions have the first six.
+const PARTITION_TYPES: [&str; 10] = [
+    "HASH",
+    "KEY ALGORITHM = 1",
+    "KEY",
+    "LINEAR HASH",
+    "LINEAR KEY ALGORITHM = 1",
+    "LINEAR KEY",
+    "RANGE",
+    "LIST",
+    "RANGE COLUMNS",
+    "LIST COLUMNS",
+];
+
+/// The values of `default_partitioning` for a statement that listed the partitions, and for one that counted them.
+const LISTED: u8 = 1;
+const COUNTED: u8 = 3;
+
+impl Table {
+    fn add_options(&self, table: &mut TableDefinition) -> Result<()> {
+        let (collation, options) = (Collation::from_id(self.collation_id)?, &self.options);
+        table.options.push(format!("DEFAULT CHARSET={} COLLATE={collation}", collation.charset()));
+        table.coded_options(options.number("row_type").unwrap_or(0), options.number("stats_auto_recalc").unwrap_or(0));
+        for name in ["key_block_size", "min_rows", "max_rows", "avg_row_length", "stats_sample_pages"] {
+            table.number_option(&name.to_uppercase(), options.number::<u64>(name).unwrap_or(0));
+        }
+        let is_on = |name| options.number(name).map(|value: u64| value != 0);
+        table.number_option("CHECKSUM", is_on("checksum") == Some(true));
+        table.number_option("DELAY_KEY_WRITE", is_on("delay_key_write") == Some(true));
+        table.switch_option("PACK_KEYS", is_on("pack_keys"));
+        table.switch_option("STATS_PERSISTENT", is_on("stats_persistent"));
+        table.text_option("COMPRESSION", options.text("compress").unwrap_or_default().as_bytes());
+        table.text_option(
+            "ENCRYPTION",
+            options.text("encrypt_type").filter(|&choice| choice != "N").unwrap_or_default().as_bytes(),
+        );
+        table.text_option("COMMENT", self.comment.as_bytes());
+        table
+            .options
+            .extend((!self.tablespace_ref.is_empty()).then(|| format!("TABLESPACE {}", quoted(&self.tablespace_ref))));
+        Ok(())
+    }
+
+    fn partitioning(&self, table: &mut TableDefinition) -> Result<Option<String>> {
+        let Some(first) = self.partitions.first() else { return Ok(None) };
+        let method = |code: usize| {
+            let found = code.checked_sub(1).and_then(|place| PARTITION_TYPES.get(place));
+            found.ok_or_else(|| Error::unsupported(format_args!("partitions of type {code} are not supported")))
+        };
+        let mut lines = Vec::new();
+        for (level, code, expression, choice, count) in [
+            (
+                "PARTITION",
+                self.partition_type,
+                &self.partition_expression_utf8,
+                self.default_partitioning,
+                self.partitions.len(),
+            ),
+            (
+                "SUBPARTITION",
+                self.subpartition_type,
+                &self.subpartition_expression_utf8,
+                self.default_subpartitioning,
+                first.subpartitions.len(),
+            ),
+        ] {
+            if count > 0 {
+                lines.push(format!("{level} BY {} ({})", method(code)?, table.sql(expression.as_bytes())?));
+                lines.extend((choice == COUNTED).then(|| format!("{level}S {count}")));
+            }
+        }
+        if self.default_partitioning == LISTED {
+            let values = if method(self.partition_type)?.starts_with("RANGE") { "LESS THAN" } else { "IN" };
+            let mut listed = Vec::new();
+            for own in &self.partitions {
+                let bounds = Some(table.sql(own.description_utf8.as_bytes())?).filter(|bounds| !bounds.is_empty());
+                let head = joined([
+                    Some(format!("PARTITION {}", quoted(&own.name))),
+                    bounds.map(|bounds| format!("VALUES {values} ({bounds})")),
+                ]);
+                let subpartitions = own.subpartitions.iter().filter(|_| self.default_subpartitioning == LISTED);
+                let subpartitions: Vec<_> =
+                    subpartitions.map(|sub| sub.with_options(format!("SUBPARTITION {}", quoted(&sub.name)))).collect();
+                listed.push(joined([
+                    Some(own.with_options(head)),
+                    (!subpartitions.is_empty()).then(|| format!("({})", subpartitions.join(", "))),
+                ]));
+            }
+            lines.push(format!("({})", listed.join(",\n ")));
+        }
+        Ok(Some(lines.join("\n")))
+    }
+}
+
+impl Partition {
+    fn with_options(&self, head: String) -> String {
+        let number =
+            |name: &str| self.options.number(name).map(|value: u64| format!("{}={value}", name.to_uppercase()));
+        joined([Some(head), number("max_rows"), number("min_rows"), comment(self.comment.as_bytes())])
+    }
+}

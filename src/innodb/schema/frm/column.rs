@@ -1,0 +1,225 @@
+//! A column of a `.frm`, gathered from the several parts that describe it.
+
+use crate::bytes::from_hex;
+use crate::innodb::layout::frm::{
+    Behaviour, ColumnFlags, ExpressionKind, Expressions, Field, FieldType, Frm, SegmentContent, SegmentKind,
+};
+use crate::innodb::schema::versioning::PeriodEdge;
+use crate::innodb::schema::{Column, SHAPES, Storage};
+use crate::innodb::types::{BlobSize, Collation, ColumnType};
+use crate::{Error, Result};
+
+/// The values of [`ColumnFlags::invisibility`] for the columns that MariaDB adds itself.
+const ADDED_PERIOD: u8 = 2;
+const ADDED_HASH: u8 = 3;
+
+pub(crate) struct FrmColumn<'a> {
+    pub(crate) column: Column,
+    pub(crate) field: &'a Field,
+    pub(crate) flags: ColumnFlags,
+    pub(crate) comment: &'a [u8],
+    /// In the column's character set.
+    pub(crate) labels: Vec<Vec<u8>>,
+    pub(crate) generation: Option<&'a [u8]>,
+}
+
+impl<'a> FrmColumn<'a> {
+    /// The columns in table order, less the hashes of MariaDB's long unique keys, which come last.
+    pub(crate) fn all(frm: &'a Frm) -> Result<Vec<Self>> {
+        let (fields, names) = (&frm.form.fields, &frm.form.names.names);
+        let flags = match frm.segment(SegmentKind::COLUMN_FLAGS) {
+            Some(SegmentContent::ColumnFlags(flags)) => flags.clone(),
+            _ => vec![ColumnFlags::new(); fields.len()],
+        };
+        if names.len() != fields.len() || flags.len() != fields.len() {
+            let found = format_args!("{} and {}", names.len(), flags.len());
+            return Err(Error::expected(format_args!("the names and flags of {} columns", fields.len()), found));
+        }
+        let (mut columns, mut comments) = (Vec::new(), &*frm.form.comments);
+        for (place, ((field, name), flags)) in fields.iter().zip(names).zip(flags).enumerate() {
+            let column = Column::new(String::from_utf8_lossy(name), ColumnType::Geometry);
+            let comment = comments.split_off(..field.comment_length.into());
+            let comment = comment.ok_or_else(|| column.blame(Error::damaged("its comment runs past the last")))?;
+            let mut own = Self { column, field, flags, comment, labels: Vec::new(), generation: None };
+            own.interpret(frm, place).map_err(|error| own.column.blame(error))?;
+            columns.push(own);
+        }
+        add_generations(frm, &mut columns)?;
+        while columns.pop_if(|last| last.flags.invisibility() == ADDED_HASH).is_some() {}
+
+        if let Some(SegmentContent::SystemPeriod(period)) = frm.segment(SegmentKind::SYSTEM_PERIOD) {
+            for (place, edge) in [(period.start, PeriodEdge::Start), (period.end, PeriodEdge::End)] {
+                let column = &mut nth(&mut columns, place, "the period")?.column;
+                (column.generated, column.remarks.period) = (true, Some(edge));
+            }
+        }
+        Ok(columns)
+    }
+
+    /// What the server does with the column, besides generating it.
+    pub(crate) fn behaviour(&self) -> Behaviour {
+        Behaviour(self.field.behaviour.0 & !Behaviour::GENERATED.0)
+    }
+
+    /// The digits and the scale of a `FLOAT(M,D)` or `DOUBLE(M,D)`.
+    pub(crate) fn fixed_digits(&self) -> Option<(u16, u8)> {
+        const FLOATING: u8 = 31;
+        let is_float = matches!(self.column.kind, ColumnType::Float | ColumnType::Double);
+        (is_float && self.field.flags.scale() < FLOATING).then_some((self.field.length, self.field.flags.scale()))
+    }
+
+    fn generate(&mut self, expression: &'a [u8], is_stored: bool) {
+        (self.generation, self.column.generated) = (Some(expression), true);
+        self.column.storage = if is_stored { Storage::Stored } else { Storage::Virtual };
+    }
+
+    fn interpret(&mut self, frm: &Frm, place: usize) -> Result<()> {
+        let (field, flags) = (self.field, self.field.flags);
+        let storage = frm.extra.as_ref().and_then(|extra| extra.storage.as_ref()?.columns.get(place));
+        super::verify_column_format(storage.map_or(0, |byte| byte >> 3 & 7))?;
+        let plugin = match frm.segment(SegmentKind::TYPE_NAMES) {
+            Some(SegmentContent::TypeNames(names)) => names.iter().find(|name| name.column() == place),
+            _ => None,
+        };
+        let kind = match plugin.filter(|_| field.field_type != FieldType::GEOMETRY) {
+            Some(plugin) => plugin_type(&plugin.name.text.to_string(), field, frm.header.server_version)?,
+            None => self.built_in_type(frm)?,
+        };
+        let has_fraction = matches!(kind, ColumnType::Decimal { .. } | ColumnType::Float | ColumnType::Double);
+        self.column.kind = match self.behaviour() {
+            Behaviour::COMPRESSED => ColumnType::Compressed(kind.into()),
+            _ => kind,
+        };
+        (self.column.nullable, self.column.auto_increment) =
+            (flags.nullable(), self.behaviour() == Behaviour::NEXT_NUMBER);
+        self.column.remarks.unsigned = has_fraction && !flags.signed();
+        self.column.remarks.integer_digits =
+            self.fixed_digits().and_then(|(digits, scale)| digits.saturating_sub(scale.into()).try_into().ok());
+        if self.flags.invisibility() == ADDED_PERIOD {
+            self.column.storage = Storage::Hidden;
+        }
+        Ok(())
+    }
+
+    fn built_in_type(&mut self, frm: &Frm) -> Result<ColumnType> {
+        let (length, flags) = (self.field.length, self.field.flags);
+        let small = |number: u16| u8::try_from(number).map_err(|_| Error::expected("a size under 256", number));
+        let fraction = |plain: &str| small(length.saturating_sub(plain.len() as u16 + 1));
+        let (clock, moment) = ("-838:59:59", "2016-03-23 13:52:23");
+        let integer = |bytes| ColumnType::Integer { bytes, unsigned: !flags.signed() };
+        let server = frm.header.server_version;
+        Ok(match self.field.field_type {
+            FieldType::TINY => integer(1),
+            FieldType::SHORT => integer(2),
+            FieldType::INT24 => integer(3),
+            FieldType::LONG => integer(4),
+            FieldType::LONGLONG => integer(8),
+            FieldType::FLOAT => ColumnType::Float,
+            FieldType::DOUBLE => ColumnType::Double,
+            FieldType::NEWDECIMAL => {
+                let marks = u16::from(flags.scale() > 0) + u16::from(flags.signed());
+                ColumnType::Decimal { precision: small(length.saturating_sub(marks))?, scale: flags.scale() }
+            }
+            FieldType::BIT => ColumnType::Bit(small(length)?),
+            FieldType::YEAR => ColumnType::Year,
+            FieldType::NEWDATE => ColumnType::Date,
+            FieldType::TIME => ColumnType::OldTime(fraction(clock)?),
+            FieldType::DATETIME => ColumnType::OldDateTime(fraction(moment)?),
+            FieldType::TIMESTAMP => ColumnType::OldTimestamp(fraction(moment)?),
+            FieldType::TIME2 => ColumnType::Time(fraction(clock)?),
+            FieldType::DATETIME2 => ColumnType::DateTime(fraction(moment)?),
+            FieldType::TIMESTAMP2 => ColumnType::Timestamp(fraction(moment)?),
+            FieldType::STRING => {
+                let charset = self.collation(frm)?.charset();
+                ColumnType::Char(small(length / charset.max_bytes() as u16)?, charset)
+            }
+            FieldType::VARCHAR => {
+                let (charset, header) = (self.collation(frm)?.charset(), self.behaviour() == Behaviour::COMPRESSED);
+                ColumnType::VarChar(length.saturating_sub(header.into()) / charset.max_bytes() as u16, charset)
+            }
+            FieldType::TINY_BLOB => ColumnType::Text(BlobSize::Tiny, self.collation(frm)?.charset()),
+            FieldType::BLOB => ColumnType::Text(BlobSize::Normal, self.collation(frm)?.charset()),
+            FieldType::MEDIUM_BLOB => ColumnType::Text(BlobSize::Medium, self.collation(frm)?.charset()),
+            FieldType::LONG_BLOB => ColumnType::Text(BlobSize::Long, self.collation(frm)?.charset()),
+            FieldType::ENUM => ColumnType::Enum(self.label_texts(frm)?),
+            FieldType::SET => ColumnType::Set(self.label_texts(frm)?),
+            FieldType::GEOMETRY if usize::from(self.field.collation_low) < SHAPES.len() => {
+                self.column.remarks.shape = self.field.collation_low;
+                ColumnType::Geometry
+            }
+            FieldType::JSON if server >= 50700 && !frm.is_by_mariadb_10() => ColumnType::Json,
+            FieldType::JSON => {
+                return Err(Error::unsupported("a generated column of MariaDB before 10.2 is not supported"));
+            }
+            old @ (FieldType::DECIMAL | FieldType::DATE | FieldType::VAR_STRING) => {
+                return Err(Error::unsupported(format_args!("the type {old:?} of MySQL 4 is not supported")));
+            }
+            other => return Err(Error::expected("a column type", format_args!("{other:?}"))),
+        })
+    }
+
+    /// Also keeps it for the column.
+    fn collation(&mut self, frm: &Frm) -> Result<Collation> {
+        Ok(*self.column.collation.insert(super::collation_in(frm, self.field.collation())?))
+    }
+
+    /// Also keeps their bytes.
+    fn label_texts(&mut self, frm: &Frm) -> Result<Vec<String>> {
+        let (charset, lists, number) = (self.collation(frm)?.charset(), &frm.form.labels, self.field.label_list);
+        let list = usize::from(number).checked_sub(1).and_then(|place| lists.get(place));
+        let list =
+            list.ok_or_else(|| Error::expected(format_args!("one of {} lists of labels", lists.len()), number))?;
+        for label in &list.names {
+            let bytes = match charset.min_bytes() {
+                1 => Some(label.to_vec()),
+                _ => str::from_utf8(label).ok().and_then(from_hex),
+            };
+            self.labels.push(bytes.ok_or_else(|| Error::expected("a label in hex", label))?);
+        }
+        self.labels.iter().map(|label| charset.decode_label(label)).collect()
+    }
+}
+
+fn nth<'c, 'a>(columns: &'c mut [FrmColumn<'a>], place: u16, what: &str) -> Result<&'c mut FrmColumn<'a>> {
+    let count = columns.len();
+    columns
+        .get_mut(usize::from(place))
+        .ok_or_else(|| Error::expected(format_args!("one of {count} columns for {what}"), place))
+}
+
+fn add_generations<'a>(frm: &'a Frm, columns: &mut [FrmColumn<'a>]) -> Result<()> {
+    let mut generations = [].iter();
+    match &frm.form.expressions {
+        Expressions::MariaDb(list) => {
+            for own in list
+                .expressions
+                .iter()
+                .filter(|own| [ExpressionKind::VIRTUAL, ExpressionKind::STORED].contains(&own.kind))
+            {
+                nth(columns, own.column, "an expression")?.generate(&own.text, own.kind == ExpressionKind::STORED);
+            }
+        }
+        Expressions::MySql(list) => generations = list.iter(),
+        Expressions::Bytes(bytes) if bytes.is_empty() => {}
+        Expressions::Bytes(_) => return Err(Error::damaged("the expressions cannot be parsed")),
+    }
+    for own in columns.iter_mut().filter(|own| own.field.behaviour != own.behaviour()) {
+        let found = generations.next().ok_or_else(|| own.column.blame(Error::damaged("its expression is missing")))?;
+        own.generate(&found.text, found.stored != 0);
+    }
+    Ok(())
+}
+
+fn plugin_type(name: &str, field: &Field, server_version: u32) -> Result<ColumnType> {
+    Ok(match name {
+        // Each series changed in a release of its own, and tells the two types apart by nothing but this version.
+        "uuid" => match server_version {
+            100908..101000 | 101006..101100 | 101105..110000 | 110003..110100 | 110102.. => ColumnType::Uuid,
+            _ => ColumnType::OldUuid,
+        },
+        "inet4" => ColumnType::Inet4,
+        "inet6" => ColumnType::Inet6,
+        "vector" => ColumnType::Vector(field.length / size_of::<f32>() as u16),
+        _ => return Err(Error::unsupported(format_args!("the type {name} is not supported"))),
+    })
+}

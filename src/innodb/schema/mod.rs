@@ -1,0 +1,402 @@
+//! A table's definition, as far as it decides what is stored.
+
+mod definition;
+mod display;
+mod frm;
+#[cfg(feature = "schema")]
+mod sdi;
+#[cfg(feature = "schema")]
+mod sql;
+mod versioning;
+
+pub use self::definition::TableDefinition;
+#[cfg(feature = "schema")]
+pub(crate) use self::definition::{ForeignKey, NO_FOREIGN_KEYS};
+use self::versioning::PeriodEdge;
+pub(crate) use self::versioning::is_open_end;
+use crate::innodb::layout::Style;
+use crate::innodb::table::Fallback;
+use crate::innodb::types::{Collation, ColumnType};
+use crate::{Error, Result, Value};
+
+/// InnoDB's limit on the fields of a record.
+pub(crate) const MAX_COLUMNS: usize = 1023;
+
+/// The columns and indexes of a table. It displays as `CREATE TABLE`.
+///
+/// With the `schema` feature it comes from SQL or from a file's own dictionary, and without it from a `.frm`.
+/// It can also be made by hand:
+///
+/// ```
+/// use pagespec::innodb::{Charset, Column, ColumnType, Schema};
+///
+/// let id = Column::new("id", ColumnType::Integer { bytes: 4, unsigned: false });
+/// let name = Column::new("name", ColumnType::VarChar(20, Charset::UTF8MB4)).or_null();
+/// let schema = Schema::new("dogs", [id, name]).with_primary_key([0]);
+/// assert!(schema.to_string().contains("PRIMARY KEY (`id`)"));
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Schema {
+    /// The table's name.
+    pub name: String,
+    /// Its columns, in table order.
+    pub columns: Vec<Column>,
+    /// Its keys and indexes.
+    pub indexes: Vec<IndexDefinition>,
+    /// The row format that a builder uses. A reader takes it from the file.
+    pub row_format: RowFormat,
+    /// The table's `AUTO_INCREMENT=N`: the least number that the next row gets. A dictionary has it as of the last
+    /// `CREATE` or `ALTER`.
+    pub auto_increment: Option<u64>,
+    /// Empty unless the source names it.
+    pub(crate) database: String,
+    pub(crate) dictionary: Dictionary,
+}
+
+/// What only MySQL 8's dictionary knows about a table.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Dictionary {
+    /// One for each partition, or one for the table.
+    pub(crate) placements: Vec<Placement>,
+}
+
+/// Where one partition of a table is, and how it began.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Placement {
+    pub(crate) space_id: u32,
+    /// The root and id of each index, by its name.
+    pub(crate) roots: Vec<(String, crate::PageNumber, u64)>,
+    /// How many of the user's columns it had before an instant `ADD COLUMN` of the older kind.
+    pub(crate) core_columns: Option<usize>,
+}
+
+/// One column.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Column {
+    /// Its name.
+    pub name: String,
+    /// Its type.
+    pub kind: ColumnType,
+    /// The collation of its text or labels: its own, else the table's. `None` for other types, and where a statement
+    /// leaves it to the server or names one that is not known here.
+    pub collation: Option<Collation>,
+    /// Whether it can be NULL.
+    pub nullable: bool,
+    /// Whether it is `AUTO_INCREMENT`.
+    pub auto_increment: bool,
+    /// Whether the server computes it, so that an `INSERT` must leave it out. It may be stored all the same.
+    pub generated: bool,
+    /// Whether rows have it.
+    pub storage: Storage,
+    pub(crate) history: History,
+    pub(crate) remarks: Remarks,
+}
+
+/// What a statement says of a column, or leaves out, that does not change how it is stored.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Remarks {
+    /// It is `UNSIGNED`, though not an integer.
+    pub(crate) unsigned: bool,
+    /// How many digits a `FLOAT(M,D)` may have before the point.
+    pub(crate) integer_digits: Option<u8>,
+    pub(crate) charset_assumed: bool,
+    pub(crate) uuid_assumed: bool,
+    /// Which spatial type it is, as a place in [`SHAPES`].
+    pub(crate) shape: u8,
+    /// Which end of a system-versioned row's period it holds.
+    pub(crate) period: Option<PeriodEdge>,
+    pub(crate) shows_history: bool,
+}
+
+/// The spatial types, in the order of the server's numbers for them.
+pub(crate) const SHAPES: [&str; 8] = [
+    "geometry",
+    "point",
+    "linestring",
+    "polygon",
+    "multipoint",
+    "multilinestring",
+    "multipolygon",
+    "geometrycollection",
+];
+
+impl Remarks {
+    #[cfg(feature = "schema")]
+    fn shape_named(name: &str) -> Option<u8> {
+        let name = if name == "geomcollection" { "geometrycollection" } else { name };
+        SHAPES.iter().position(|shape| *shape == name).map(|place| place as u8)
+    }
+}
+
+/// What MySQL's instant changes did to a column.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct History {
+    pub(crate) added_in: u8,
+    pub(crate) dropped_in: Option<u8>,
+    pub(crate) position: Option<u16>,
+    pub(crate) fallback: Fallback,
+}
+
+/// Whether a column is in the rows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Storage {
+    /// It is stored and shown. `INVISIBLE` columns are too.
+    Stored,
+    /// It is computed when read, and stored only in indexes.
+    Virtual,
+    /// It is stored but is not the user's: a full-text document id, a column that was dropped instantly, or the period
+    /// of a system-versioned row.
+    Hidden,
+}
+
+/// How records are laid out.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RowFormat {
+    /// Old-style records. An off-page value keeps 768 bytes in its record.
+    Redundant,
+    /// New-style records. An off-page value keeps 768 bytes in its record.
+    Compact,
+    /// New-style records. An off-page value keeps nothing in its record.
+    #[default]
+    Dynamic,
+    /// Compressed pages, which this crate neither reads nor writes.
+    Compressed,
+}
+
+impl RowFormat {
+    /// The style of its records.
+    pub fn style(self) -> Style {
+        if self == Self::Redundant { Style::Old } else { Style::New }
+    }
+}
+
+/// One key or index.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct IndexDefinition {
+    /// Its name.
+    pub name: String,
+    /// What sort it is.
+    pub kind: IndexKind,
+    /// Its columns.
+    pub parts: Vec<KeyPart>,
+}
+
+/// What sort of index one is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum IndexKind {
+    /// The primary key.
+    Primary,
+    /// A unique B-tree.
+    Unique,
+    /// MariaDB's unique key on long values, which is a B-tree of their hashes.
+    Hashed,
+    /// Any other B-tree.
+    Plain,
+    /// A full-text index. It lives in other files, but adds a hidden column to the table.
+    FullText,
+    /// An index whose entries this crate cannot read: spatial, vector, or on an expression that SQL text leaves untyped.
+    Other,
+}
+
+/// One column of an index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct KeyPart {
+    /// Its place in [`Schema::columns`].
+    pub column: usize,
+    /// How many characters are indexed, if not all.
+    pub prefix: Option<u16>,
+    /// Whether it sorts downward.
+    pub descending: bool,
+}
+
+impl From<usize> for KeyPart {
+    /// The whole of a column, ascending.
+    fn from(column: usize) -> Self {
+        Self { column, prefix: None, descending: false }
+    }
+}
+
+impl Column {
+    /// A stored NOT NULL column.
+    pub fn new(name: impl Into<String>, kind: ColumnType) -> Self {
+        let (storage, history, remarks) = (Storage::Stored, History::default(), Remarks::default());
+        Self {
+            name: name.into(),
+            kind,
+            collation: None,
+            nullable: false,
+            auto_increment: false,
+            generated: false,
+            storage,
+            history,
+            remarks,
+        }
+    }
+
+    /// The same column, but nullable.
+    #[must_use]
+    pub fn or_null(self) -> Self {
+        Self { nullable: true, ..self }
+    }
+
+    /// The prefix of so many characters, unless that is the whole column or the column is no string.
+    pub(crate) fn prefix(&self, characters: u32) -> Option<u16> {
+        let length = match self.kind {
+            ColumnType::Char(length, _) => length.into(),
+            ColumnType::VarChar(length, _) => length.into(),
+            ColumnType::Text(..) | ColumnType::Geometry => u32::MAX,
+            _ => 0,
+        };
+        characters.try_into().ok().filter(|_| characters < length)
+    }
+
+    /// Whether a prefix, which a key on a BLOB type must have, is as long as any value.
+    pub(crate) fn is_covered_by(&self, prefix: u16) -> bool {
+        /// The SRID, the byte order, the type and two coordinates.
+        const POINT_SIZE: u16 = 25;
+        match self.kind {
+            ColumnType::Text(size, charset) => u32::from(prefix) * charset.max_bytes() >= size.max_bytes(),
+            ColumnType::Geometry => self.shape() == "point" && prefix >= POINT_SIZE,
+            _ => false,
+        }
+    }
+
+    /// The name of its spatial type.
+    pub(crate) fn shape(&self) -> &'static str {
+        SHAPES.get(usize::from(self.remarks.shape)).unwrap_or(&SHAPES[0])
+    }
+
+    /// Fails for a number that the type can store but the statement rules out.
+    pub(crate) fn verify_range(&self, value: &Value<'_>) -> Result<()> {
+        match self.remarks {
+            Remarks { unsigned: true, .. } if value.to_float()? < 0.0 => {
+                Err(value.is_not("a number that is not negative"))
+            }
+            Remarks { integer_digits: Some(digits), .. } if value.to_float()?.abs() > 10f64.powi(digits.into()) => {
+                Err(value.is_not(format_args!("at most {digits} digits before the point")))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    #[cold]
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        error.context(format_args!("column {}", quoted(&self.name)))
+    }
+}
+
+impl IndexDefinition {
+    /// An index on columns given by their places, or as [`KeyPart`]s.
+    pub fn new(name: impl Into<String>, kind: IndexKind, parts: impl IntoIterator<Item = impl Into<KeyPart>>) -> Self {
+        Self { name: name.into(), kind, parts: parts.into_iter().map(Into::into).collect() }
+    }
+}
+
+impl Schema {
+    /// A DYNAMIC table with no key.
+    pub fn new(name: impl Into<String>, columns: impl IntoIterator<Item = Column>) -> Self {
+        let (columns, row_format, dictionary) =
+            (columns.into_iter().collect(), RowFormat::default(), Dictionary::default());
+        Self {
+            name: name.into(),
+            columns,
+            indexes: Vec::new(),
+            row_format,
+            auto_increment: None,
+            database: String::new(),
+            dictionary,
+        }
+    }
+
+    /// Adds a primary key on columns given by their places, or as [`KeyPart`]s.
+    #[must_use]
+    pub fn with_primary_key(mut self, parts: impl IntoIterator<Item = impl Into<KeyPart>>) -> Self {
+        self.indexes.insert(0, IndexDefinition::new("PRIMARY", IndexKind::Primary, parts));
+        self
+    }
+
+    /// The columns that a row has: the user's stored ones.
+    pub fn stored_columns(&self) -> impl Iterator<Item = &Column> {
+        self.columns.iter().filter(|column| column.storage == Storage::Stored)
+    }
+
+    /// Whether some text is taken for `latin1` only because the statement named no character set.
+    pub fn assumes_charset(&self) -> bool {
+        self.stored_columns().any(|column| column.remarks.charset_assumed)
+    }
+
+    /// Whether some UUID is taken for the newer type only because SQL does not tell it from [`ColumnType::OldUuid`].
+    ///
+    /// The two differ for a UUID that is not of the standard variant.
+    pub fn assumes_uuid_order(&self) -> bool {
+        self.stored_columns().any(|column| column.remarks.uuid_assumed)
+    }
+
+    /// Fails unless this is the schema of `table`, which is `name` or `database.name` in any letter case.
+    ///
+    /// A source with only one table gives that one whatever it is asked for, since a file is often named otherwise.
+    pub fn verify_name(&self, table: &str) -> Result<()> {
+        verify_name(&self.database, &self.name, table)
+    }
+
+    /// The index that holds the rows: the primary key, else the first unique key on whole NOT NULL columns.
+    /// With neither, rows are keyed by a hidden row id.
+    pub fn clustered_index(&self) -> Option<&IndexDefinition> {
+        let can_cluster = |part: &KeyPart| {
+            self.columns.get(part.column).is_some_and(|column| {
+                !column.nullable
+                    && (column.storage == Storage::Stored || column.remarks.period.is_some())
+                    && part.prefix.is_none_or(|prefix| column.is_covered_by(prefix))
+            })
+        };
+        let unique = |index: &&IndexDefinition| index.kind == IndexKind::Unique && index.parts.iter().all(can_cluster);
+        self.indexes.iter().find(|index| index.kind == IndexKind::Primary).or_else(|| self.indexes.iter().find(unique))
+    }
+
+    /// The other indexes.
+    pub fn secondary_indexes(&self) -> impl Iterator<Item = &IndexDefinition> {
+        let clustered = self.clustered_index();
+        self.indexes.iter().filter(move |&index| clustered.is_none_or(|clustered| !std::ptr::eq(index, clustered)))
+    }
+
+    pub(crate) fn validate(&self) -> Result<()> {
+        if !(1..=MAX_COLUMNS).contains(&self.columns.len()) {
+            return Err(Error::usage(format_args!(
+                "expected 1 to {MAX_COLUMNS} columns, found {}",
+                self.columns.len()
+            )));
+        }
+        self.columns.iter().try_for_each(|column| column.kind.validate().map_err(|error| column.blame(error)))?;
+        let is_sound = |index: &&IndexDefinition| {
+            let has_parts = (1..=MAX_COLUMNS).contains(&index.parts.len()) || index.kind == IndexKind::Other;
+            has_parts && index.parts.iter().all(|part| part.column < self.columns.len())
+        };
+        match self.indexes.iter().find(|index| !is_sound(index)) {
+            Some(index) => {
+                Err(Error::usage(format_args!("the index {} must name columns of the table", quoted(&index.name))))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+pub(crate) fn verify_name(database: &str, name: &str, table: &str) -> Result<()> {
+    let same = |own: &str, given: &str| own.to_lowercase() == given.to_lowercase();
+    let is_qualified = |(first, second)| same(name, second) && (database.is_empty() || same(database, first));
+    if same(name, table) || table.split_once('.').is_some_and(is_qualified) {
+        return Ok(());
+    }
+    let dot = if database.is_empty() { "" } else { "." };
+    Err(Error::usage(format_args!("there is no table {table:?} in the schema, only {database}{dot}{name}")))
+}
+
+pub(crate) fn quoted(name: &str) -> String {
+    format!("`{}`", name.replace('`', "``"))
+}

@@ -1,0 +1,133 @@
+//! Follows external references.
+
+use std::borrow::Cow;
+use std::collections::HashSet;
+
+use super::file::Tablespace;
+use crate::innodb::layout::{
+    BODY, BlobPage, ExternalRef, LobDataPage, LobEntry, LobFirstPage, MAX_ZLIB_RATIO, PageType, Span,
+};
+use crate::page::{Declared, decode};
+use crate::{Error, ErrorKind, PageNumber, Result, Source};
+
+/// No server takes a longer value from a client.
+const MAX_VALUE_SIZE: u64 = 1 << 30;
+
+impl<S: Source> Tablespace<S> {
+    /// A field's bytes, with the part that lies off the page.
+    pub(crate) fn whole_value<'a>(&self, page: &'a [u8], span: Span) -> Result<Cow<'a, [u8]>> {
+        let (prefix, Some(reference)) = span.split(page) else { return Ok(page[span.range()].into()) };
+        let mut value = prefix.to_vec();
+        self.follow(reference, |_, piece| value.extend_from_slice(piece)).map(|()| value.into())
+    }
+
+    /// How many bytes all off-page values together can have.
+    pub(crate) fn off_page_capacity(&self) -> u64 {
+        self.size.saturating_mul(if self.flags.compressed_page_size().is_some() { MAX_ZLIB_RATIO } else { 1 })
+    }
+
+    /// Calls `take` with each piece of an off-page value, and the page that holds it.
+    ///
+    /// The error names no page of its own, since its place is the record with the reference.
+    pub(crate) fn follow(&self, reference: ExternalRef, mut take: impl FnMut(PageNumber, &[u8])) -> Result<()> {
+        let (length, most) = (u64::from(reference.length.size()), self.off_page_capacity().min(MAX_VALUE_SIZE));
+        let (mut page, mut taken) = (Vec::new(), 0);
+        let mut take = |number, piece: &[u8]| {
+            taken += piece.len() as u64;
+            take(number, piece);
+            if taken > length { Err(Error::expected(format_args!("{length} bytes"), "more")) } else { Ok(()) }
+        };
+        let may_be_untyped_chain =
+            self.flags.may_have_untyped_blobs() && !self.flags.has_sdi() && reference.offset_or_version == BODY as u32;
+        let walked = match self.read_sound(reference.page, &mut page) {
+            _ if length > most => {
+                Err(Error::expected(format_args!("at most {most} bytes"), format_args!("a length of {length}")))
+            }
+            Ok(header) if self.flags.compressed_page_size().is_some() => {
+                self.follow_compressed(header, &page, &mut take)
+            }
+            Ok(header) if header.page_type == PageType::LOB_FIRST && !may_be_untyped_chain => {
+                self.follow_large_object(reference.page, &page, &mut take)
+            }
+            Ok(_) => self.follow_chain(reference.page, &mut take),
+            Err(error) => Err(error),
+        };
+        match walked {
+            Ok(()) if taken < length => Err(Error::expected(format_args!("{length} bytes"), taken)),
+            other => other,
+        }
+        .map_err(|error| match error.kind() {
+            ErrorKind::Io => error,
+            kind => Error::new(
+                kind,
+                format_args!("the off-page value that starts on page {} is lost: {error}", reference.page),
+            ),
+        })
+    }
+
+    pub(crate) fn read_part<T: Declared>(
+        &self,
+        number: PageNumber,
+        types: &[PageType],
+        offset: usize,
+        page: &mut Vec<u8>,
+    ) -> Result<T> {
+        match self.read_sound(number, page)?.page_type {
+            found if types.contains(&found) => decode(page, offset),
+            found => Err(Error::expected(format_args!("a page of type {:?}", types[0]), format_args!("{found:?}"))),
+        }
+        .map_err(|error| error.on_page(number))
+    }
+
+    fn follow_chain(&self, first: PageNumber, take: &mut impl FnMut(PageNumber, &[u8]) -> Result<()>) -> Result<()> {
+        let (mut page, mut next, mut seen) = (Vec::new(), Some(first), HashSet::new());
+        let types = [PageType::BLOB, PageType::SDI_BLOB_OR_INSTANT_ROOT];
+        let types = &types[..1 + usize::from(self.flags.has_sdi())];
+        while let Some(number) = next {
+            if !seen.insert(number) {
+                return Err(circle(number));
+            }
+            let part: BlobPage = if self.flags.may_have_untyped_blobs() {
+                self.read_sound(number, &mut page).and_then(|_| decode(&page, BODY)).map_err(|e| e.on_page(number))?
+            } else {
+                self.read_part(number, types, BODY, &mut page)?
+            };
+            take(number, &part.data)?;
+            next = part.next;
+        }
+        Ok(())
+    }
+
+    /// Only the index list tells the value: after a partial update, the pages also hold superseded pieces.
+    fn follow_large_object(
+        &self,
+        start: PageNumber,
+        first_page: &[u8],
+        take: &mut impl FnMut(PageNumber, &[u8]) -> Result<()>,
+    ) -> Result<()> {
+        let first: LobFirstPage = decode(first_page, BODY)?;
+        let (mut page, mut address, mut seen) = (Vec::new(), first.index.first, HashSet::new());
+        while let Some(number) = address.page {
+            if !seen.insert(address) {
+                return Err(circle(number));
+            }
+            let entry: LobEntry = match number == start {
+                true => decode(first_page, address.offset.into())?,
+                false => self.read_part(number, &[PageType::LOB_INDEX], address.offset.into(), &mut page)?,
+            };
+            match entry.page {
+                None => return Err(Error::expected("an entry with a data page", "one without").on_page(number)),
+                Some(data) if data == start => take(data, &first.data)?,
+                Some(data) => {
+                    take(data, &self.read_part::<LobDataPage>(data, &[PageType::LOB_DATA], BODY, &mut page)?.data)?
+                }
+            }
+            address = entry.node.next;
+        }
+        Ok(())
+    }
+}
+
+pub(crate) fn circle(number: PageNumber) -> Error {
+    Error::expected("a list that ends", "a circle").on_page(number)
+}

@@ -1,0 +1,174 @@
+//! One B-tree of a table, and the ways to walk it.
+
+use std::fs::File;
+use std::ops::{Bound, RangeBounds};
+
+use super::plan::Plan;
+use super::row::Row;
+use super::rows::{Key, Route, Rows};
+use crate::innodb::layout::{IndexView, Style};
+use crate::innodb::schema::Column;
+use crate::innodb::space::{Part, Stop, Tablespace, Tree};
+use crate::{Error, ErrorKind, PageNumber, Result, Source, Value};
+
+/// How many bytes of leaves make a [`Part`].
+const PART_SIZE: usize = 512 << 10;
+
+/// One B-tree of a [`Table`](super::Table): the clustered index, whose entries are the rows, or a secondary one.
+#[derive(Debug)]
+pub struct Index<'t, S = File> {
+    space: &'t Tablespace<S>,
+    tree: Tree,
+    plan: &'t Plan,
+    deleted: bool,
+}
+
+impl<S> Clone for Index<'_, S> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<S> Copy for Index<'_, S> {}
+
+impl<'t, S: Source> Index<'t, S> {
+    pub(crate) fn new(space: &'t Tablespace<S>, (tree, plan): &'t (Tree, Plan)) -> Self {
+        Self { space, tree: *tree, plan, deleted: false }
+    }
+
+    /// Its name. A table with no key has its rows in `GEN_CLUST_INDEX`.
+    pub fn name(self) -> &'t str {
+        &self.plan.name
+    }
+
+    /// The columns of each entry. A secondary index has its own and then the primary key's.
+    pub fn columns(self) -> impl ExactSizeIterator<Item = &'t Column> {
+        self.plan.shown.iter().map(|&field| &self.plan.fields[field].column)
+    }
+
+    /// The fields of its records.
+    pub fn record_format(self) -> &'t crate::innodb::layout::RecordFormat {
+        &self.plan.format
+    }
+
+    /// The style of its records.
+    pub fn style(self) -> Style {
+        self.tree.style
+    }
+
+    /// Its id, which each of its pages carries.
+    pub fn id(self) -> u64 {
+        self.tree.index_id
+    }
+
+    /// Its root page. If a [`Scan`](crate::innodb::Scan) did not find that, the number is all ones.
+    pub fn root(self) -> PageNumber {
+        self.tree.root
+    }
+
+    /// How many levels it has.
+    pub fn depth(self) -> Result<usize> {
+        self.space
+            .read_node(self.tree.root, self.tree, None, &mut Vec::new())
+            .map(|root: IndexView<'_>| usize::from(root.header.level) + 1)
+    }
+
+    /// A view of the deleted entries instead of the live ones: those that wait for purge, and those that are still
+    /// whole on a free list or a freed page. Each is given once, page by page, and a stale copy of a live one never.
+    ///
+    /// Of a row whose marked record was overwritten, an earlier copy may be left; [`Row::is_delete_marked`] tells. Every
+    /// page of the file is read before the first entry is given, and memory grows with the number of stale records.
+    #[must_use]
+    pub fn deleted(self) -> Self {
+        Self { deleted: true, ..self }
+    }
+
+    /// Every entry, in order. The walk starts at the root, so freed pages add nothing.
+    pub fn rows(self) -> Rows<'t, S> {
+        self.along(Route::Listed(self.stops().unwrap_or_else(|error| vec![Err(error)]).into_iter()))
+    }
+
+    /// Cuts the index into parts for [`rows_in`](Self::rows_in), whose rows follow one another in order.
+    pub fn parts(self) -> Result<Vec<Part>> {
+        Ok(self
+            .stops()?
+            .chunks(PART_SIZE / self.space.page_size)
+            .map(|leaves| Part { leaves: leaves.to_vec() })
+            .collect())
+    }
+
+    /// The entries of one of this index's parts.
+    pub fn rows_in(self, part: &Part) -> Rows<'t, S> {
+        self.along(Route::Listed(part.leaves.clone().into_iter()))
+    }
+
+    /// The first entry whose key starts with these values.
+    pub fn get(self, key: &[Value<'_>]) -> Result<Option<Row<'t>>> {
+        self.range(key..=key)?.next().transpose()
+    }
+
+    /// The entries from the first whose key is not before these values.
+    pub fn seek(self, key: &[Value<'_>]) -> Result<Rows<'t, S>> {
+        self.range(key..)
+    }
+
+    /// The entries whose keys lie within `bounds`, in the index's own order. A bound may give only the first columns.
+    ///
+    /// A bound on a text column is an error, since collations are not known here.
+    pub fn range<'v, K: AsRef<[Value<'v>]>>(self, bounds: impl RangeBounds<K>) -> Result<Rows<'t, S>> {
+        let stored = |bound: Bound<&K>| match bound {
+            Bound::Included(key) => self.stored_key(key.as_ref()).map(Bound::Included),
+            Bound::Excluded(key) => self.stored_key(key.as_ref()).map(Bound::Excluded),
+            Bound::Unbounded => Ok(Bound::Unbounded),
+        };
+        let bounds = (stored(bounds.start_bound())?, stored(bounds.end_bound())?);
+        // Deleted rows and loose pages are in no tree that could be searched.
+        if self.deleted || self.space.found.is_some() {
+            return Ok(self.along(Route::Listed(self.stops()?.into_iter())).within(bounds));
+        }
+        let first = self.space.descend(self.tree, &self.plan.format, |page, found| match &bounds.0 {
+            Bound::Included(key) | Bound::Excluded(key) => found.records[1..]
+                .partition_point(|record| self.plan.compare_with(page, found.spans_of(record), key).is_lt()),
+            Bound::Unbounded => 0,
+        })?;
+        Ok(self.along(Route::Linked { first, last: None, next: Some(first) }).within(bounds))
+    }
+
+    fn along(self, route: Route) -> Rows<'t, S> {
+        Rows::new(self.space, self.tree, self.plan, route)
+    }
+
+    fn stops(self) -> Result<Vec<Result<Stop>>> {
+        let leaves = self.leaves()?;
+        Ok(if self.deleted { self.space.deleted_records(self.tree, self.plan, leaves) } else { Stop::at_each(leaves) })
+    }
+
+    /// Fails at once if the schema fits none of the first leaves, rather than once for each leaf of the table.
+    fn leaves(self) -> Result<Vec<Result<PageNumber>>> {
+        const SAMPLES: usize = 3;
+        let leaves = self.space.leaves(self.tree, &self.plan.format);
+        let tried = leaves.iter().flatten().take(SAMPLES).map(|&leaf| self.space.try_leaf(leaf, self.tree, self.plan));
+        let mismatches: Option<Vec<Error>> =
+            tried.map(|tried| tried.err().filter(|error| error.kind() == ErrorKind::Mismatch)).collect();
+        mismatches.and_then(|errors| errors.into_iter().next()).map_or(Ok(leaves), Err)
+    }
+
+    fn stored_key(self, values: &[Value<'_>]) -> Result<Key> {
+        let fields = &self.plan.fields[..self.plan.format.key_fields];
+        if values.len() > fields.len() {
+            return Err(Error::usage(format_args!(
+                "expected a key of at most {} values, found {}",
+                fields.len(),
+                values.len()
+            )));
+        }
+        let stored = fields.iter().zip(values).map(|(field, value)| {
+            if !field.column.kind.is_ordered() {
+                return Err(field.column.blame(Error::unsupported("a key in a text collation cannot be looked up")));
+            }
+            let mut bytes = Vec::new();
+            (!value.is_null()).then(|| field.encode(self.tree.style, value, &mut bytes).map(|()| bytes)).transpose()
+        });
+        stored.collect::<Result<_>>().map_err(Error::of_a_bound)
+    }
+}

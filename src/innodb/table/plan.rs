@@ -1,0 +1,223 @@
+//! From a schema to the fields of each index. This is worked out once for a table, not for each row.
+
+use std::cmp::Ordering;
+
+use crate::describe::size;
+use crate::innodb::layout::{FieldFormat, RecordFormat, RollPointer, Span, State, Style, TransactionId, Width};
+use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, Schema, Storage, is_open_end};
+use crate::innodb::types::{BlobSize, Charset, ColumnType};
+use crate::{Bytes, Result};
+
+const ROW_ID_SIZE: usize = 6;
+const DOCUMENT_ID: &str = "FTS_DOC_ID";
+
+/// What a record that is older than a column holds in it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Fallback {
+    #[default]
+    Unknown,
+    Null,
+    Value(Bytes),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    /// The schema's column at this place, or a prefix of it.
+    Column(usize),
+    RowId,
+    Transaction,
+    RollPointer,
+    /// The full-text document id, where the schema does not list it.
+    DocumentId,
+    /// The hash that MariaDB indexes in place of a long unique key.
+    Hash,
+    /// The room that MariaDB keeps for a dropped column.
+    Dropped,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct FieldPlan {
+    pub(crate) role: Role,
+    pub(crate) column: Column,
+    pub(crate) prefix: Option<u16>,
+    pub(crate) descending: bool,
+}
+
+impl FieldPlan {
+    fn system(role: Role, name: &str, bytes: usize) -> Self {
+        let mut column = Column::new(name, ColumnType::Integer { bytes: bytes as u8, unsigned: true });
+        column.storage = Storage::Hidden;
+        Self { role, column, prefix: None, descending: false }
+    }
+
+    pub(crate) fn dropped() -> Self {
+        let mut field = Self::system(Role::Dropped, "", 0);
+        field.column.kind = ColumnType::Text(BlobSize::Long, Charset::BINARY);
+        field
+    }
+
+    fn of(schema: &Schema, KeyPart { column, prefix, descending }: KeyPart) -> Self {
+        Self { role: Role::Column(column), column: schema.columns[column].clone(), prefix, descending }
+    }
+
+    fn format(&self, engine: Engine, versioned: bool) -> FieldFormat {
+        let Column { kind, nullable, history, .. } = &self.column;
+        let width = match kind {
+            ColumnType::Vector(_) if engine.is_mysql_8 => Width::Blob,
+            _ => kind.width(engine.style, self.prefix),
+        };
+        let format = FieldFormat::new(width, *nullable);
+        if versioned { format.in_versions(history.added_in, history.dropped_in) } else { format }
+    }
+}
+
+/// What the file says about how its columns are stored.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Engine {
+    pub(crate) style: Style,
+    pub(crate) is_mysql_8: bool,
+    /// Whether records end in a full-text document id that the schema does not list.
+    pub(crate) document_id: bool,
+}
+
+impl Engine {
+    pub(crate) fn new(schema: &Schema, style: Style, is_mysql_8: bool) -> Self {
+        let needed = schema.indexes.iter().any(|index| index.kind == IndexKind::FullText);
+        let listed = schema.columns.iter().any(|column| column.name == DOCUMENT_ID);
+        Self { style, is_mysql_8, document_id: needed && !listed }
+    }
+
+    fn document_id_field(self) -> Option<FieldPlan> {
+        self.document_id.then(|| FieldPlan::system(Role::DocumentId, DOCUMENT_ID, size_of::<u64>()))
+    }
+}
+
+/// One field of a key: its stored bytes, or `None` for NULL.
+pub(crate) type KeyField<'a> = Option<&'a [u8]>;
+
+/// The fields of one index.
+#[derive(Clone, Debug)]
+pub(crate) struct Plan {
+    pub(crate) name: String,
+    pub(crate) format: RecordFormat,
+    pub(crate) fields: Vec<FieldPlan>,
+    /// The fields that a row shows, in the order in which it shows them.
+    pub(crate) shown: Vec<usize>,
+    /// The field that tells a current row from its history, where only current rows are shown.
+    row_end: Option<usize>,
+}
+
+impl Plan {
+    /// The key, the two system fields, and every stored column that the key does not hold whole.
+    pub(crate) fn clustered(schema: &Schema, engine: Engine) -> Self {
+        let index = schema.clustered_index();
+        let mut fields = match index {
+            Some(index) => index.parts.iter().map(|&part| FieldPlan::of(schema, part)).collect(),
+            None => vec![FieldPlan::system(Role::RowId, "DB_ROW_ID", ROW_ID_SIZE)],
+        };
+        let key_fields = fields.len();
+        fields.push(FieldPlan::system(Role::Transaction, "DB_TRX_ID", size::<TransactionId>()));
+        fields.push(FieldPlan::system(Role::RollPointer, "DB_ROLL_PTR", size::<RollPointer>()));
+
+        let stored = (0..schema.columns.len()).filter(|&column| schema.columns[column].storage != Storage::Virtual);
+        let mut rest: Vec<usize> = stored.filter(|&column| whole(&fields, Role::Column(column)).is_none()).collect();
+        rest.sort_by_key(|&column| schema.columns[column].history.position);
+        fields.extend(rest.into_iter().map(|column| FieldPlan::of(schema, column.into())));
+        fields.extend(engine.document_id_field());
+
+        let format =
+            RecordFormat::new(fields.iter().map(|field| field.format(engine, true))).with_key_fields(key_fields);
+        let name = index.map_or("GEN_CLUST_INDEX", |index| &index.name).to_owned();
+        Self { name, format, fields, shown: Vec::new(), row_end: None }.showing_stored_columns(schema)
+    }
+
+    pub(crate) fn showing_stored_columns(mut self, schema: &Schema) -> Self {
+        let stored = (0..schema.columns.len()).filter(|&column| schema.columns[column].storage == Storage::Stored);
+        self.shown = stored.filter_map(|column| whole(&self.fields, Role::Column(column))).collect();
+        self.row_end = row_end(&self.fields);
+        self
+    }
+
+    /// The B-trees besides the clustered one, in the order in which `CREATE TABLE` makes them.
+    pub(crate) fn secondary(&self, schema: &Schema, engine: Engine) -> Vec<Self> {
+        let mut indexes: Vec<&IndexDefinition> = schema.secondary_indexes().collect();
+        let order = [IndexKind::Unique, IndexKind::Hashed, IndexKind::Plain];
+        indexes.retain(|index| order.contains(&index.kind));
+        indexes.sort_by_key(|index| order.iter().position(|&kind| kind == index.kind));
+        let own_fields = |index: &IndexDefinition| {
+            if index.kind != IndexKind::Hashed {
+                return index.parts.iter().map(|&part| FieldPlan::of(schema, part)).collect();
+            }
+            let mut hash = FieldPlan::system(Role::Hash, "DB_ROW_HASH", size_of::<u64>());
+            hash.column.nullable = index.parts.iter().any(|part| schema.columns[part.column].nullable);
+            vec![hash]
+        };
+        let declared = indexes.into_iter().map(|index| self.pointing_here(&index.name, own_fields(index), engine));
+        let documents = engine.document_id_field().map(|id| self.pointing_here("FTS_DOC_ID_INDEX", vec![id], engine));
+        declared.chain(documents).collect()
+    }
+
+    /// An index with its own fields, and then those of this one's key that it does not hold whole.
+    fn pointing_here(&self, name: &str, mut fields: Vec<FieldPlan>, engine: Engine) -> Self {
+        let key = self.fields[..self.format.key_fields].iter().filter(|field| whole(&fields, field.role).is_none());
+        fields.extend(key.cloned().collect::<Vec<_>>());
+        let is_best = |(index, field): &(usize, &FieldPlan)| {
+            let first = fields.iter().position(|other| other.role == field.role);
+            field.role != Role::RowId && whole(&fields, field.role).or(first) == Some(*index)
+        };
+        let shown = fields.iter().enumerate().filter(is_best).map(|(index, _)| index).collect();
+        let format = RecordFormat::new(fields.iter().map(|field| field.format(engine, false)));
+        Self { name: name.to_owned(), format, row_end: row_end(&fields), fields, shown }
+    }
+
+    /// Whether a record is an earlier version of a system-versioned table's row, and so is not to be shown.
+    pub(crate) fn is_history<'s>(&self, page: &[u8], spans: impl FnOnce() -> &'s [Span]) -> bool {
+        let end = self.row_end.map(|field| spans()[field]).filter(|end| end.state == State::Stored);
+        end.is_some_and(|end| !is_open_end(&page[end.range()]))
+    }
+
+    /// The order of two keys over the fields that both have, unless it comes down to a collation.
+    pub(crate) fn compare<'a, 'b>(
+        &self,
+        left: impl IntoIterator<Item = KeyField<'a>>,
+        right: impl IntoIterator<Item = KeyField<'b>>,
+    ) -> Option<Ordering> {
+        for (field, pair) in self.fields[..self.format.key_fields].iter().zip(left.into_iter().zip(right)) {
+            let order = match pair {
+                (Some(left), Some(right)) => field.column.kind.compare(left, right)?,
+                (left, right) => left.is_some().cmp(&right.is_some()),
+            };
+            if order.is_ne() {
+                return Some(if field.descending { order.reverse() } else { order });
+            }
+        }
+        Some(Ordering::Equal)
+    }
+
+    /// A record's fields, for `compare`.
+    pub(crate) fn key<'a>(page: &'a [u8], spans: &'a [Span]) -> impl Iterator<Item = KeyField<'a>> {
+        spans.iter().map(|span| (span.state != State::Null).then(|| &page[span.range()]))
+    }
+}
+
+impl FieldPlan {
+    /// Appends the bytes that this field holds for `value`, which is not NULL.
+    #[inline]
+    pub(crate) fn encode(&self, style: Style, value: &crate::Value<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let start = out.len();
+        self.column.kind.encode_in(style, value, out).map_err(|error| self.column.blame(error))?;
+        if let Some(characters) = self.prefix {
+            let charset = self.column.kind.charset().unwrap_or(Charset::BINARY);
+            out.truncate(start + charset.prefix(&out[start..], characters.into())?.len());
+        }
+        Ok(())
+    }
+}
+
+fn row_end(fields: &[FieldPlan]) -> Option<usize> {
+    fields.iter().position(|field| field.column.hides_history())
+}
+
+fn whole(fields: &[FieldPlan], role: Role) -> Option<usize> {
+    fields.iter().position(|field| field.role == role && field.prefix.is_none())
+}
