@@ -1,6 +1,6 @@
 //! zlib and LZ4, into buffers whose size the caller has set. Without the `compression` feature both are refused.
 
-use super::whole_page::CompressionAlgorithm;
+use crate::innodb::layout::space::CompressionAlgorithm;
 use crate::{Error, Result};
 
 /// No zlib stream inflates to more than this many times its own size.

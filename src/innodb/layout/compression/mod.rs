@@ -7,22 +7,25 @@
 mod codec;
 mod packing;
 mod whole_page;
+mod zip_fields;
+mod zip_fragment;
 mod zip_index;
+mod zip_log;
+mod zip_number;
 mod zip_off_page;
+mod zip_trailer;
 mod zip_view;
 
-pub use whole_page::{
-    CompressedSize, CompressionAlgorithm, FullCrc32CompressedPage, KeptHeader, MariaDbCompressedPage,
-    MySqlCompressedPage,
-};
-pub use zip_index::{
-    DenseSlot, LongZipLength, LongZipNumber, ShortZipNumber, SystemFields, ZipColumns, ZipContent, ZipFields,
-    ZipFormat, ZipIndexPage, ZipLength, ZipLogEntry, ZipLogRecord, ZipNumber, ZipTrailer,
-};
+pub use whole_page::{CompressedSize, FullCrc32CompressedPage, MariaDbCompressedPage, MySqlCompressedPage};
+pub use zip_fields::{ZipColumns, ZipFields, ZipFormat};
+pub use zip_fragment::{PageListBase, ZipFragment, ZipFragmentPage};
+pub use zip_index::ZipIndexPage;
+pub use zip_log::{LongZipLength, ZipContent, ZipLength, ZipLogEntry, ZipLogRecord};
+pub use zip_number::{LongZipNumber, ShortZipNumber, ZipNumber};
 pub use zip_off_page::{
-    PageListBase, ZipBlobPage, ZipFragment, ZipFragmentEntry, ZipFragmentEntryPage, ZipFragmentPage, ZipLobEntry,
-    ZipLobFirstPage, ZipLobIndexPage,
+    ZipBlobPage, ZipFragmentEntry, ZipFragmentEntryPage, ZipLobEntry, ZipLobFirstPage, ZipLobIndexPage,
 };
+pub use zip_trailer::{DenseSlot, ZipTrailer};
 
 pub(crate) use codec::{Flush, MAX_ZLIB_RATIO, Zlib};
 pub(crate) use packing::Packing;

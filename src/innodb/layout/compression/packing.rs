@@ -1,13 +1,11 @@
 //! How one page is stored, and the one place where a stored page becomes an ordinary one.
 
-use super::whole_page::{
-    CompressedSize, CompressionAlgorithm, FullCrc32CompressedPage, MariaDbCompressedPage, MySqlCompressedPage,
-};
+use super::whole_page::{CompressedSize, FullCrc32CompressedPage, MariaDbCompressedPage, MySqlCompressedPage};
 use super::zip_view;
 use crate::Result;
 use crate::bytes::set_length;
 use crate::innodb::layout::frame::{ChecksumKind, FileHeader, PageType};
-use crate::innodb::layout::space::SpaceFlags;
+use crate::innodb::layout::space::{CompressionAlgorithm, SpaceFlags};
 use crate::page::{decode, decode_with};
 
 /// How one page is stored.

@@ -7,78 +7,10 @@ use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
 use crate::describe::size;
-use crate::innodb::layout::frame::{BODY, FileHeader, PageType};
-use crate::innodb::layout::page::encode;
+use crate::innodb::layout::frame::{BODY, FileHeader, KeptHeader, PageType, encode};
+use crate::innodb::layout::space::CompressionAlgorithm;
 use crate::page::decode;
-use crate::{Bytes, Error, Padded, PageNumber, Result};
-
-codes! {
-    /// What compresses a whole page. MySQL has the first two; MariaDB has all.
-    pub struct CompressionAlgorithm(u8) {
-        /// A zlib stream (`PAGE_ZLIB_ALGORITHM`).
-        #[doc(alias = "PAGE_ZLIB_ALGORITHM")]
-        ZLIB = 1,
-        /// An LZ4 block (`PAGE_LZ4_ALGORITHM`).
-        #[doc(alias = "PAGE_LZ4_ALGORITHM")]
-        LZ4 = 2,
-        /// LZO1X (`PAGE_LZO_ALGORITHM`).
-        #[doc(alias = "PAGE_LZO_ALGORITHM")]
-        LZO = 3,
-        /// An xz stream (`PAGE_LZMA_ALGORITHM`).
-        #[doc(alias = "PAGE_LZMA_ALGORITHM")]
-        LZMA = 4,
-        /// A bzip2 stream (`PAGE_BZIP2_ALGORITHM`).
-        #[doc(alias = "PAGE_BZIP2_ALGORITHM")]
-        BZIP2 = 5,
-        /// A Snappy block (`PAGE_SNAPPY_ALGORITHM`).
-        #[doc(alias = "PAGE_SNAPPY_ALGORITHM")]
-        SNAPPY = 6,
-    }
-}
-
-impl CompressionAlgorithm {
-    pub(crate) fn unsupported_feature(self) -> Option<&'static str> {
-        match self {
-            Self::LZO => Some("page compression with lzo"),
-            Self::LZMA => Some("page compression with lzma"),
-            Self::BZIP2 => Some("page compression with bzip2"),
-            Self::SNAPPY => Some("page compression with snappy"),
-            _ => None,
-        }
-    }
-
-    /// Whether its data does not mark its own end.
-    fn needs_length(self) -> bool {
-        matches!(self, Self::LZ4 | Self::LZO | Self::SNAPPY)
-    }
-}
-
-/// The first 24 bytes of a [`FileHeader`], which every form of page compression keeps.
-#[apply(fixed)]
-#[binrw]
-#[brw(big)]
-pub struct KeptHeader {
-    /// In MySQL, the inflated page's checksum (`FIL_PAGE_SPACE_OR_CHKSUM`). In MariaDB `0xdeadbeef`, or 0 under
-    /// `full_crc32`.
-    #[doc(alias = "FIL_PAGE_SPACE_OR_CHKSUM")]
-    pub checksum: u32,
-    /// The page's own number (`FIL_PAGE_OFFSET`).
-    #[doc(alias = "FIL_PAGE_OFFSET")]
-    pub page_number: PageNumber,
-    /// The left neighbour on the same level of an index (`FIL_PAGE_PREV`).
-    #[doc(alias = "FIL_PAGE_PREV")]
-    #[br(map = PageNumber::from_link)]
-    #[bw(map = PageNumber::to_link)]
-    pub previous: Option<PageNumber>,
-    /// The right neighbour on the same level of an index (`FIL_PAGE_NEXT`).
-    #[doc(alias = "FIL_PAGE_NEXT")]
-    #[br(map = PageNumber::from_link)]
-    #[bw(map = PageNumber::to_link)]
-    pub next: Option<PageNumber>,
-    /// The log sequence number of the page's last change (`FIL_PAGE_LSN`).
-    #[doc(alias = "FIL_PAGE_LSN")]
-    pub lsn: u64,
-}
+use crate::{Bytes, Error, Padded, Result};
 
 /// A page of a MySQL table with `COMPRESSION` (`FIL_PAGE_COMPRESSED`).
 #[doc(alias = "FIL_PAGE_COMPRESSED")]

@@ -5,14 +5,14 @@ use std::cell::RefCell;
 use smallvec::SmallVec;
 
 use super::codec::{Flush, Zlib};
-use super::zip_index::{
-    DenseSlot, LongZipLength, LongZipNumber, ShortZipNumber, ZipColumns, ZipFields, ZipFormat, ZipNumber,
-};
+use super::zip_fields::{ZipColumns, ZipFields, ZipFormat};
+use super::zip_log::LongZipLength;
+use super::zip_number::{LongZipNumber, ShortZipNumber, ZipNumber};
+use super::zip_trailer::DenseSlot;
 use crate::describe::size;
 use crate::innodb::layout::field::ExternalRef;
-use crate::innodb::layout::frame::{BODY, FileHeader};
+use crate::innodb::layout::frame::{BODY, FileHeader, encode};
 use crate::innodb::layout::index::{Boundaries, DirectorySlot, IndexHeader, IndexPage};
-use crate::innodb::layout::page::encode;
 use crate::innodb::layout::record::{InfoBits, NewHeader, NullFlags, Status, Style, Width};
 use crate::page::decode;
 use crate::{Error, PageOffset, Result};

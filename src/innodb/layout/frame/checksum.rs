@@ -5,10 +5,10 @@ use std::ops::Range;
 use crc_fast::crc32_iscsi as crc32c;
 use macro_rules_attribute::apply;
 
-use super::header::{BODY, ClassicTrailer, FileHeader, FullCrc32Trailer, TRAILER_SIZE};
+use super::header::{BODY, FileHeader, KeptHeader, TRAILER_SIZE};
+use super::in_place::edit;
+use super::trailer::{ClassicTrailer, FullCrc32Trailer};
 use crate::describe::size;
-use crate::innodb::layout::compression::KeptHeader;
-use crate::innodb::layout::page::encode;
 use crate::page::decode;
 
 /// The header from `page_number` to `page_type`. The classic sums leave out the fields after it.
@@ -138,17 +138,6 @@ impl ChecksumKind {
             return false;
         };
         self == Self::FullCrc32 || trailer.checksum == self.second_sum(page, header.checksum)
-    }
-}
-
-fn edit<T>(page: &mut [u8], offset: usize, change: impl FnOnce(&mut T))
-where
-    T: crate::page::Declared,
-{
-    if let Ok(mut value) = decode(page, offset) {
-        change(&mut value);
-        // It was read from these very bytes, so it fits them.
-        let _ = encode(page, offset, &value);
     }
 }
 

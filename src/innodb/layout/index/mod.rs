@@ -1,10 +1,14 @@
 //! Index pages: the nodes of a B-tree or R-tree.
 
+mod boundaries;
+mod directory;
 mod header;
 mod page;
 mod view;
 
-pub use header::{Boundaries, DirectorySlot, HeapInfo, IndexHeader, InsertInfo, NewBoundaries, OldBoundaries};
+pub use boundaries::{Boundaries, NewBoundaries, OldBoundaries};
+pub use directory::DirectorySlot;
+pub use header::{HeapInfo, IndexHeader, InsertInfo};
 pub use page::{IndexPage, PlacedRecord};
 
 pub(crate) use page::Relay;

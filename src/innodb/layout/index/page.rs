@@ -5,7 +5,9 @@ use std::ops::Range;
 
 use macro_rules_attribute::apply;
 
-use super::header::{Boundaries, DirectorySlot, HeapInfo, IndexHeader, InsertInfo};
+use super::boundaries::Boundaries;
+use super::directory::DirectorySlot;
+use super::header::{HeapInfo, IndexHeader, InsertInfo};
 use super::view::{IndexView, List};
 use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
 use crate::innodb::layout::record::{Record, RecordFormat, Style};

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use super::header::{DirectorySlot, IndexHeader};
+use super::directory::DirectorySlot;
+use super::header::IndexHeader;
 use crate::innodb::layout::frame::BODY;
 use crate::innodb::layout::record::{
     Located, RecordFormat, RecordHeader, RecordShape, Span, Steps, Style, locate_with,

@@ -13,10 +13,10 @@ use crate::innodb::layout::field::{BlobPage, LobDataPage, LobFirstPage, LobIndex
 use crate::innodb::layout::frame::{BODY, FileHeader, PageType};
 use crate::innodb::layout::index::{IndexPage, IndexView, Relay};
 use crate::innodb::layout::record::RecordFormat;
-use crate::innodb::layout::space::{DescriptorPage, Geometry, InodePage, SdiHeader, SpaceFlags};
+use crate::innodb::layout::space::{DescriptorPage, Geometry, InodePage, SYSTEM_SPACE_ID, SpaceFlags};
 use crate::innodb::layout::system::{
-    ChangeBufferHeader, DictionaryHeader, RollbackSegment, RollbackSegmentArray, SYSTEM_SPACE_ID,
-    TransactionSystemPage, UndoPage,
+    ChangeBufferHeader, DictionaryHeader, RollbackSegment, RollbackSegmentArray, SdiHeader, TransactionSystemPage,
+    UndoPage,
 };
 use crate::page::{Canvas, Scanner};
 use crate::{Error, PageNumber, Result};

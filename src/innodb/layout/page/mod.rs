@@ -7,4 +7,3 @@ pub use body::Body;
 pub use whole::Page;
 
 pub(crate) use body::SDI_FORMAT;
-pub(crate) use whole::encode;

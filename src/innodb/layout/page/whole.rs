@@ -1,18 +1,17 @@
 //! A whole page.
 
-use binrw::BinWrite;
-use binrw::meta::WriteEndian;
 use macro_rules_attribute::apply;
 
 use super::body::Body;
 use crate::bytes::trim_end;
 use crate::innodb::layout::compression::{CompressedSize, Packing};
 use crate::innodb::layout::frame::{
-    ChecksumKind, ClassicTrailer, FileHeader, FullCrc32Trailer, PageType, TRAILER_SIZE, Trailer,
+    ChecksumKind, ClassicTrailer, FileHeader, FullCrc32Trailer, PageType, TRAILER_SIZE, Trailer, encode,
 };
 use crate::innodb::layout::index::Relay;
 use crate::innodb::layout::record::RecordFormat;
-use crate::innodb::layout::space::{Geometry, SdiRoot, SpaceFlags};
+use crate::innodb::layout::space::{Geometry, SpaceFlags};
+use crate::innodb::layout::system::SdiRoot;
 use crate::page::{Canvas, Scanner};
 use crate::{Error, Gap, PageModel, PageNumber, Result};
 
@@ -189,24 +188,6 @@ fn sdi_offset(body: &Body, trailer: Option<Trailer>, page_size: usize) -> usize 
     SdiRoot::offset(zip.unwrap_or(Geometry::new(page_size.max(1))))
 }
 
-impl Trailer {
-    fn matching(header: &FileHeader, checksum: ChecksumKind) -> Self {
-        let lsn_low = header.lsn as u32;
-        match checksum {
-            ChecksumKind::FullCrc32 => Self::FullCrc32(FullCrc32Trailer { lsn_low, checksum: 0 }),
-            _ => Self::Classic(ClassicTrailer { checksum: 0, lsn_low }),
-        }
-    }
-}
-
-/// Writes one structure into a page that is otherwise kept as bytes.
-pub(crate) fn encode<T>(page: &mut [u8], offset: usize, value: &T) -> Result<()>
-where
-    T: WriteEndian + for<'a> BinWrite<Args<'a> = ()>,
-{
-    Ok(value.write(&mut std::io::Cursor::new(page.get_mut(offset..).unwrap_or_default()))?)
-}
-
 impl PageModel for Page {
     fn size(&self) -> usize {
         self.size
@@ -258,6 +239,16 @@ impl PageModel for Page {
             }
             (_, Some(_), None) => kind.seal_zip(bytes),
             _ => kind.seal(bytes),
+        }
+    }
+}
+
+impl Trailer {
+    fn matching(header: &FileHeader, checksum: ChecksumKind) -> Self {
+        let lsn_low = header.lsn as u32;
+        match checksum {
+            ChecksumKind::FullCrc32 => Self::FullCrc32(FullCrc32Trailer { lsn_low, checksum: 0 }),
+            _ => Self::Classic(ClassicTrailer { checksum: 0, lsn_low }),
         }
     }
 }

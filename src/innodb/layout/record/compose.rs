@@ -1,11 +1,13 @@
 //! Makes a record from its fields' values, in the form that a server would choose.
 
 use super::either::Record;
+use super::end_offset::ShortEnd;
 use super::field::{Field, LengthSize};
 use super::format::{FieldFormat, RecordFormat, Selection, Width};
 use super::header::{InfoBits, NewHeader, OldHeader, RecordHeader, Status, Style, too_wide};
 use super::instant_mark::InstantMark;
-use super::parts::{NodePointer, ShortEnd, has_second_byte};
+use super::length::has_second_byte;
+use super::node_pointer::NodePointer;
 use crate::innodb::layout::field::ExternalRef;
 use crate::{Bytes, Error, ErrorKind, PageNumber, Result};
 

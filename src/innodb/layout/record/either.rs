@@ -7,15 +7,17 @@ use binrw::meta::{EndianKind, ReadEndian, WriteEndian};
 use binrw::{BinRead, BinResult, BinWrite, Endian, args};
 use macro_rules_attribute::apply;
 
+use super::end_offset::{LongEnd, ShortEnd};
 use super::field::{Field, LengthSize};
 use super::format::{RecordFormat, RecordShape};
 use super::header::{OldHeader, RecordHeader, Style};
 use super::instant_mark::{InstantMark, RowVersion};
+use super::length::{LongLength, ShortLength};
 use super::locate::locate;
 use super::new::NewRecord;
+use super::node_pointer::NodePointer;
 use super::old::OldRecord;
 use super::outward::{Outward, from_mirrored};
-use super::parts::{LongEnd, LongLength, NodePointer, ShortEnd, ShortLength};
 use crate::describe::size;
 use crate::page::Canvas;
 use crate::{Bytes, Error, ErrorKind, Explanation, PageOffset, Result};

@@ -5,13 +5,16 @@ use std::io::{Read, Seek, Write};
 use binrw::{BinRead, BinResult, BinWrite, Endian, binrw};
 use smallvec::SmallVec;
 
+use super::end_offset::{LongEnd, ShortEnd};
 use super::field::{Field, FieldShape, LengthSize, REFERENCE};
 use super::format::{Stored, Width, mismatch};
 use super::header::{OldHeader, too_wide};
+use super::length::{LongLength, ShortLength, has_second_byte};
 use super::new::NewRecord;
+use super::node_pointer::NodePointer;
+use super::null_bitmap::NullFlags;
 use super::old::OldRecord;
 use super::outward::{from_mirrored, to_mirrored};
-use super::parts::{LongEnd, LongLength, NodePointer, NullFlags, ShortEnd, ShortLength, has_second_byte};
 use crate::describe::size;
 use crate::{Bytes, Error, ErrorKind, Result};
 

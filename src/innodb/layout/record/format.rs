@@ -2,7 +2,7 @@
 
 use super::header::{InfoBits, NewHeader, Style};
 use super::instant_mark::InstantMark;
-use super::parts::NullFlags;
+use super::null_bitmap::NullFlags;
 use crate::{Error, ErrorKind, Result};
 
 /// How many bytes a field has.

@@ -4,7 +4,7 @@ use binrw::{BinWrite, binwrite};
 
 use super::extra::{End, Few, Length};
 use super::field::Field;
-use super::parts::NullFlags;
+use super::null_bitmap::NullFlags;
 use crate::Describe;
 use crate::describe::Labeler;
 

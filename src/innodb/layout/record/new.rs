@@ -10,8 +10,9 @@ use super::field::Field;
 use super::format::{RecordFormat, Stored};
 use super::header::NewHeader;
 use super::instant_mark::InstantMark;
+use super::node_pointer::NodePointer;
+use super::null_bitmap::NullFlags;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
-use super::parts::{NodePointer, NullFlags};
 use crate::Bytes;
 
 /// A whole record of a COMPACT, DYNAMIC or COMPRESSED table, which only its index's [`RecordFormat`] can take apart.

@@ -9,8 +9,8 @@ use super::extra::{End, Few, end_sizes, old_field_shapes, read_each};
 use super::field::{Field, FieldShape};
 use super::header::OldHeader;
 use super::instant_mark::RowVersion;
+use super::node_pointer::NodePointer;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
-use super::parts::NodePointer;
 
 /// A whole record of a REDUNDANT table. It says where each of its fields ends, so it needs no schema.
 ///

@@ -4,9 +4,10 @@ use super::field::REFERENCE;
 use super::format::{RecordFormat, Width, mismatch};
 use super::header::NewHeader;
 use super::instant_mark::InstantMark;
-use super::locate::{Span, State};
+use super::length::{LongLength, has_second_byte};
+use super::null_bitmap::NullFlags;
 use super::outward::from_mirrored;
-use super::parts::{LongLength, NullFlags, has_second_byte};
+use super::span::{Span, State, Taken};
 use crate::Result;
 
 /// How to step over each field of a record.
@@ -143,13 +144,6 @@ impl Steps {
         }
         Some(Taken { start: lengths.len(), end: end as usize, has_external })
     }
-}
-
-/// Where a record starts and its fields end, and whether a column's value goes on off the page.
-pub(super) struct Taken {
-    pub(super) start: usize,
-    pub(super) end: usize,
-    pub(super) has_external: bool,
 }
 
 fn length<'a>(bytes: &mut impl Iterator<Item = &'a u8>, most: u16, may_be_long: bool) -> Option<(u16, State)> {

@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use super::format::RecordShape;
 use super::header::RecordHeader;
-use super::locate::{Located, Span, State, locate};
+use super::locate::locate;
+use super::span::{Located, Span, State};
 use crate::innodb::layout::field::ExternalRef;
 use crate::{PageNumber, PageOffset, Result};
 

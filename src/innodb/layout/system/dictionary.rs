@@ -9,8 +9,9 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::export::{IndexFlags, MainType, PreciseType};
-use crate::innodb::layout::compression::SystemFields;
+use super::column_type::{MainType, PreciseType};
+use super::flags::IndexFlags;
+use crate::innodb::layout::field::SystemFields;
 use crate::innodb::layout::record::{FieldFormat, RecordFormat};
 use crate::innodb::layout::space::SegmentHeader;
 use crate::{Bytes, PageNumber};

@@ -4,6 +4,8 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
+use super::column_type::{MainType, PreciseType};
+use super::flags::{IndexFlags, TableFlags};
 use crate::{Bytes, PageNumber};
 
 /// A whole `.cfg` file of MariaDB, or of MySQL 5.6 and 5.7. It describes the table that a tablespace belongs to.
@@ -124,111 +126,6 @@ pub struct ExportColumn {
     pub name: ExportName,
 }
 
-/// What InnoDB keeps of a column's SQL type (`prtype`).
-#[doc(alias = "prtype")]
-#[apply(bits)]
-#[bitfield]
-#[binrw]
-#[brw(big)]
-#[br(map = Self::from_disk)]
-#[bw(map = |&bits| Self::to_disk(bits))]
-pub struct PreciseType {
-    /// The server's code for the type (`enum_field_types`), or which of the three system columns it is.
-    #[doc(alias("enum_field_types", "DATA_MYSQL_TYPE_MASK"))]
-    pub sql_type: u8,
-    /// It is NOT NULL (`DATA_NOT_NULL`).
-    #[doc(alias = "DATA_NOT_NULL")]
-    pub not_null: bool,
-    /// It is stored without a sign (`DATA_UNSIGNED`).
-    #[doc(alias = "DATA_UNSIGNED")]
-    pub unsigned: bool,
-    /// It is not text (`DATA_BINARY_TYPE`).
-    #[doc(alias = "DATA_BINARY_TYPE")]
-    pub binary: bool,
-    /// It is the bounding box in a spatial index (`DATA_GIS_MBR`).
-    #[doc(alias = "DATA_GIS_MBR")]
-    pub bounding_box: bool,
-    /// It is a VARCHAR of more than 255 bytes (`DATA_LONG_TRUE_VARCHAR`).
-    #[doc(alias = "DATA_LONG_TRUE_VARCHAR")]
-    pub long_varchar: bool,
-    /// It is a virtual column (`DATA_VIRTUAL`).
-    #[doc(alias = "DATA_VIRTUAL")]
-    pub is_virtual: bool,
-    /// In MariaDB, 1 for `row_start`, 2 for `row_end` and 3 for any other versioned column (`DATA_VERSIONED`).
-    #[doc(alias("DATA_VERSIONED", "DATA_VERS_START", "DATA_VERS_END"))]
-    pub versioning: B2,
-    /// The number of its collation, if the main type is a string.
-    pub collation: u16,
-}
-
-codes! {
-    /// How InnoDB stores and compares a column (`mtype`).
-    #[doc(alias = "mtype")]
-    pub struct MainType(u32) {
-        /// VARCHAR in `latin1_swedish_ci` (`DATA_VARCHAR`).
-        #[doc(alias = "DATA_VARCHAR")]
-        LATIN1_VARCHAR = 1,
-        /// CHAR in `latin1_swedish_ci` (`DATA_CHAR`).
-        #[doc(alias = "DATA_CHAR")]
-        LATIN1_CHAR = 2,
-        /// A fixed number of bytes: BINARY, BIT, DECIMAL and the types with a time of day (`DATA_FIXBINARY`).
-        #[doc(alias = "DATA_FIXBINARY")]
-        FIXED_BINARY = 3,
-        /// VARBINARY (`DATA_BINARY`).
-        #[doc(alias = "DATA_BINARY")]
-        BINARY = 4,
-        /// BLOB, TEXT and JSON (`DATA_BLOB`).
-        #[doc(alias = "DATA_BLOB")]
-        BLOB = 5,
-        /// An integer, YEAR, DATE, ENUM or SET (`DATA_INT`).
-        #[doc(alias = "DATA_INT")]
-        INTEGER = 6,
-        /// One of the three system columns (`DATA_SYS`).
-        #[doc(alias = "DATA_SYS")]
-        SYSTEM = 8,
-        /// FLOAT (`DATA_FLOAT`).
-        #[doc(alias = "DATA_FLOAT")]
-        FLOAT = 9,
-        /// DOUBLE (`DATA_DOUBLE`).
-        #[doc(alias = "DATA_DOUBLE")]
-        DOUBLE = 10,
-        /// VARCHAR in any other collation (`DATA_VARMYSQL`).
-        #[doc(alias = "DATA_VARMYSQL")]
-        VARCHAR = 12,
-        /// CHAR in any other collation (`DATA_MYSQL`).
-        #[doc(alias = "DATA_MYSQL")]
-        CHAR = 13,
-        /// A spatial type (`DATA_GEOMETRY`).
-        #[doc(alias = "DATA_GEOMETRY")]
-        GEOMETRY = 14,
-    }
-}
-
-/// A table's row format (`dict_table_t::flags`).
-#[doc(alias = "DICT_TF")]
-#[apply(bits)]
-#[bitfield]
-#[binrw]
-#[brw(big)]
-#[br(map = Self::from_disk)]
-#[bw(map = |&bits| Self::to_disk(bits))]
-pub struct TableFlags {
-    /// Its records are new-style (`DICT_TF_COMPACT`).
-    #[doc(alias = "DICT_TF_COMPACT")]
-    pub new_style: bool,
-    /// Compressed pages have 512 << n bytes; 0 if they are not compressed (`DICT_TF_MASK_ZIP_SSIZE`).
-    #[doc(alias = "DICT_TF_MASK_ZIP_SSIZE")]
-    pub zip_size: B4,
-    /// Off-page values keep no prefix in their record (`DICT_TF_MASK_ATOMIC_BLOBS`).
-    #[doc(alias = "DICT_TF_MASK_ATOMIC_BLOBS")]
-    pub atomic_blobs: bool,
-    /// The file lies outside the data directory (`DICT_TF_MASK_DATA_DIR`).
-    #[doc(alias = "DICT_TF_MASK_DATA_DIR")]
-    pub data_directory: bool,
-    /// Each engine's own: in MariaDB, page compression and its level; in MySQL, a shared tablespace.
-    pub engine_specific: B25,
-}
-
 /// An index as InnoDB's dictionary cache holds it (`dict_index_t`).
 #[doc(alias("dict_index_t", "row_index_t"))]
 #[apply(variable)]
@@ -270,41 +167,6 @@ pub struct ExportIndex {
     /// The fields of its leaf records.
     #[br(count = field_count)]
     pub fields: Vec<ExportField>,
-}
-
-/// What sort an index is (`dict_index_t::type`).
-#[apply(bits)]
-#[bitfield]
-#[binrw]
-#[brw(big)]
-#[br(map = Self::from_disk)]
-#[bw(map = |&bits| Self::to_disk(bits))]
-pub struct IndexFlags {
-    /// It holds the rows (`DICT_CLUSTERED`).
-    #[doc(alias = "DICT_CLUSTERED")]
-    pub clustered: bool,
-    /// It is unique (`DICT_UNIQUE`).
-    #[doc(alias = "DICT_UNIQUE")]
-    pub unique: bool,
-    /// Unused.
-    pub unused: bool,
-    /// It is the change buffer (`DICT_IBUF`).
-    #[doc(alias = "DICT_IBUF")]
-    pub change_buffer: bool,
-    /// The server found it corrupt (`DICT_CORRUPT`).
-    #[doc(alias = "DICT_CORRUPT")]
-    pub corrupt: bool,
-    /// It is a full-text index (`DICT_FTS`).
-    #[doc(alias = "DICT_FTS")]
-    pub full_text: bool,
-    /// It is an R-tree (`DICT_SPATIAL`).
-    #[doc(alias = "DICT_SPATIAL")]
-    pub spatial: bool,
-    /// It has a virtual column (`DICT_VIRTUAL`).
-    #[doc(alias = "DICT_VIRTUAL")]
-    pub has_virtual: bool,
-    /// Unused.
-    pub reserved: B24,
 }
 
 /// One field of an index (`dict_field_t`).

@@ -1,23 +1,25 @@
 //! What the server keeps about tables and transactions: dictionaries, undo logs and the fixed pages of `ibdata1`.
 
+mod change_buffer;
+mod column_type;
 mod dictionary;
+mod doublewrite;
 mod export;
+mod flags;
+mod rollback_segment;
+mod sdi;
 mod transaction_system;
 mod undo;
 
+pub use change_buffer::ChangeBufferHeader;
+pub use column_type::{MainType, PreciseType};
 pub use dictionary::{ColumnCount, DictionaryHeader, SysColumn, SysField, SysIndex, SysTable};
-pub use export::{
-    ExportColumn, ExportField, ExportFile, ExportIndex, ExportName, FieldStorage, IndexFlags, MainType, PreciseType,
-    TableFlags,
-};
-pub use transaction_system::{
-    BinlogPosition, ChangeBufferHeader, DoublewriteArea, DoublewriteHeader, RollbackSegmentSlot,
-    TransactionSystemHeader, TransactionSystemPage,
-};
-pub use undo::{
-    RollbackSegment, RollbackSegmentArray, UndoLog, UndoLogFlags, UndoLogHeader, UndoPage, UndoPageHeader,
-    UndoSegmentHeader, UndoState, Xid,
-};
+pub use doublewrite::{DoublewriteArea, DoublewriteHeader};
+pub use export::{ExportColumn, ExportField, ExportFile, ExportIndex, ExportName, FieldStorage};
+pub use flags::{IndexFlags, TableFlags};
+pub use rollback_segment::{RollbackSegment, RollbackSegmentArray};
+pub use sdi::{SdiHeader, SdiRoot};
+pub use transaction_system::{BinlogPosition, RollbackSegmentSlot, TransactionSystemHeader, TransactionSystemPage};
+pub use undo::{UndoLog, UndoLogFlags, UndoLogHeader, UndoPage, UndoPageHeader, UndoSegmentHeader, UndoState, Xid};
 
 pub(crate) use dictionary::DictionaryTable;
-pub(crate) use transaction_system::SYSTEM_SPACE_ID;

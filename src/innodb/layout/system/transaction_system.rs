@@ -1,33 +1,13 @@
-//! The fixed pages of the system tablespace, `ibdata1`.
+//! Page 5 of the system tablespace, `ibdata1`.
 
 use binrw::binrw;
 use macro_rules_attribute::apply;
 
+use super::doublewrite::DoublewriteHeader;
 use crate::innodb::layout::frame::BODY;
-use crate::innodb::layout::index::Boundaries;
 use crate::innodb::layout::space::SegmentHeader;
 use crate::page::{Canvas, Scanner};
 use crate::{Padded, PageNumber, Result};
-
-/// The id of the system tablespace.
-pub(crate) const SYSTEM_SPACE_ID: u32 = 0;
-
-/// The header of the change buffer, at byte 94 of page 3 (`IBUF_HEADER`). The root of its B-tree is page 4.
-#[doc(alias = "IBUF_HEADER")]
-#[apply(fixed)]
-#[binrw]
-#[brw(big)]
-pub struct ChangeBufferHeader {
-    /// The segment of the change buffer's pages (`IBUF_TREE_SEG_HEADER`).
-    #[doc(alias = "IBUF_TREE_SEG_HEADER")]
-    pub segment: SegmentHeader,
-}
-
-impl ChangeBufferHeader {
-    pub(crate) const PAGE: PageNumber = PageNumber(3);
-    pub(crate) const ROOT: PageNumber = PageNumber(4);
-    pub(crate) const OFFSET: usize = Boundaries::OFFSET;
-}
 
 /// The body of page 5: where the rollback segments and the doublewrite area are (`FIL_PAGE_TYPE_TRX_SYS`).
 #[doc(alias = "FIL_PAGE_TYPE_TRX_SYS")]
@@ -135,47 +115,4 @@ pub struct BinlogPosition {
 
 impl BinlogPosition {
     const FROM_END: usize = 1000;
-}
-
-/// Where the server writes each page before it writes it in its place (`TRX_SYS_DOUBLEWRITE`). MySQL 8.0.20 moved this
-/// to other files.
-#[doc(alias = "TRX_SYS_DOUBLEWRITE")]
-#[apply(fixed)]
-#[binrw]
-#[brw(big)]
-pub struct DoublewriteHeader {
-    /// The segment that holds the area (`TRX_SYS_DOUBLEWRITE_FSEG`).
-    #[doc(alias = "TRX_SYS_DOUBLEWRITE_FSEG")]
-    pub segment: SegmentHeader,
-    /// The area.
-    pub area: DoublewriteArea,
-    /// The same again, in case this page is torn (`TRX_SYS_DOUBLEWRITE_REPEAT`).
-    #[doc(alias = "TRX_SYS_DOUBLEWRITE_REPEAT")]
-    pub repeat: DoublewriteArea,
-    /// 1783657386 if the copies carry their tablespace's id, as they do since MySQL 4.1
-    /// (`TRX_SYS_DOUBLEWRITE_SPACE_ID_STORED`).
-    #[doc(alias = "TRX_SYS_DOUBLEWRITE_SPACE_ID_STORED")]
-    pub space_ids_stored: u32,
-}
-
-impl DoublewriteHeader {
-    pub(crate) const FROM_END: usize = 200;
-}
-
-/// Two extents that hold copies of pages of any tablespace.
-#[apply(fixed)]
-#[binrw]
-#[brw(big)]
-pub struct DoublewriteArea {
-    /// 536853855 if the area exists (`TRX_SYS_DOUBLEWRITE_MAGIC`).
-    #[doc(alias = "TRX_SYS_DOUBLEWRITE_MAGIC")]
-    pub magic: u32,
-    /// The first page of each extent (`TRX_SYS_DOUBLEWRITE_BLOCK1`, `TRX_SYS_DOUBLEWRITE_BLOCK2`).
-    #[doc(alias = "TRX_SYS_DOUBLEWRITE_BLOCK1", alias = "TRX_SYS_DOUBLEWRITE_BLOCK2")]
-    pub blocks: [PageNumber; 2],
-}
-
-impl DoublewriteArea {
-    /// The `magic` of an area that exists.
-    pub const MAGIC: u32 = 536_853_855;
 }

@@ -1,86 +1,13 @@
-//! Values that are too long for their record.
+//! An off-page value as one of MySQL 8's large objects.
 
 use binrw::binrw;
 use macro_rules_attribute::apply;
-use modular_bitfield::prelude::*;
 
+use super::system_fields::TransactionId;
 use crate::describe::size;
 use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
-use crate::innodb::layout::record::TransactionId;
 use crate::innodb::layout::space::{ListBase, ListNode};
 use crate::{Bytes, PageNumber};
-
-/// The last 20 bytes of a field whose value goes on elsewhere (`field_ref`).
-#[doc(alias = "field_ref")]
-#[apply(fixed)]
-#[binrw]
-#[brw(big)]
-#[derive(Default)]
-pub struct ExternalRef {
-    /// The tablespace's id (`BTR_EXTERN_SPACE_ID`).
-    #[doc(alias = "BTR_EXTERN_SPACE_ID")]
-    pub space_id: u32,
-    /// The first page of the rest (`BTR_EXTERN_PAGE_NO`). Its type tells a chain from a large object.
-    #[doc(alias = "BTR_EXTERN_PAGE_NO")]
-    pub page: PageNumber,
-    /// For a chain, where it starts on that page (`BTR_EXTERN_OFFSET`, `BTR_EXTERN_VERSION`). For a large object, its
-    /// version.
-    #[doc(alias("BTR_EXTERN_OFFSET", "BTR_EXTERN_VERSION"))]
-    pub offset_or_version: u32,
-    /// How long the rest is, and who owns it (`BTR_EXTERN_LEN`).
-    #[doc(alias = "BTR_EXTERN_LEN")]
-    pub length: ExternalLength,
-}
-
-/// The length of an off-page value, without the prefix in its record.
-#[apply(bits)]
-#[bitfield]
-#[binrw]
-#[brw(big)]
-#[br(map = Self::from_disk)]
-#[bw(map = |&bits| Self::to_disk(bits))]
-pub struct ExternalLength {
-    /// The length in bytes.
-    pub size: u32,
-    /// Unused.
-    pub unused: B29,
-    /// The value is being changed in place (`BTR_EXTERN_BEING_MODIFIED_FLAG`).
-    #[doc(alias = "BTR_EXTERN_BEING_MODIFIED_FLAG")]
-    pub being_modified: bool,
-    /// The value came from an earlier version of the row, so a rollback must not free it (`BTR_EXTERN_INHERITED_FLAG`).
-    #[doc(alias = "BTR_EXTERN_INHERITED_FLAG")]
-    pub inherited: bool,
-    /// Another record owns the value, so purging this one must not free it (`BTR_EXTERN_OWNER_FLAG`).
-    #[doc(alias = "BTR_EXTERN_OWNER_FLAG")]
-    pub disowned: bool,
-}
-
-/// The body of a page in a chain: the form of MariaDB, of MySQL 5, and of off-page SDI (`FIL_PAGE_TYPE_BLOB`).
-#[doc(alias = "FIL_PAGE_TYPE_BLOB")]
-#[apply(variable)]
-#[binrw]
-#[brw(big)]
-pub struct BlobPage {
-    /// How many bytes of the value are on this page (`BTR_BLOB_HDR_PART_LEN`).
-    #[doc(alias = "BTR_BLOB_HDR_PART_LEN")]
-    #[br(temp)]
-    #[bw(try_calc = data.len().try_into())]
-    length: u32,
-    /// The page with the next part (`BTR_BLOB_HDR_NEXT_PAGE_NO`).
-    #[doc(alias = "BTR_BLOB_HDR_NEXT_PAGE_NO")]
-    #[br(map = PageNumber::from_link)]
-    #[bw(map = PageNumber::to_link)]
-    pub next: Option<PageNumber>,
-    /// This part of the value.
-    #[br(count = length)]
-    pub data: Bytes,
-}
-
-impl BlobPage {
-    pub(crate) fn capacity(page_size: usize) -> usize {
-        page_size - BODY - size::<u32>() - size::<PageNumber>() - TRAILER_SIZE
-    }
-}
 
 /// The body of the first page of a MySQL 8 large object (`first_page_t`).
 #[doc(alias = "first_page_t")]
