@@ -17,11 +17,14 @@ mod frm;
 #[cfg(feature = "arbitrary")]
 pub mod generate;
 pub mod layout;
-mod paged;
+mod lookup;
+#[cfg(feature = "schema")]
+mod open;
 mod recover;
 mod schema;
 mod space;
 mod table;
+mod tablespace;
 mod types;
 
 pub use build::{BuildOptions, Builder, EncodedRow, Encoder, Engine, LeftOut};
@@ -30,8 +33,8 @@ pub use check::{CheckPart, RULES};
 pub use frm::{FrmFile, RULES as FRM_RULES};
 pub use recover::{FoundIndex, Scan, ScanOptions};
 pub use schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage, TableDefinition};
-pub use space::{FoundPages, Part, SpaceKind, Tablespace, recognizes};
-pub use table::{Index, Row, Rows, Table};
+pub use space::{FoundPages, SpaceKind, recognizes};
+pub use table::{Index, Part, Row, Rows, Table, Tablespace};
 pub use types::{BlobSize, Charset, Collation, ColumnType};
 
 /// Opens a table with the schema that it carries or that lies beside it, as [`Table::open`] does.

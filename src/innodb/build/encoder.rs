@@ -7,7 +7,7 @@ use super::secondary::{Entry, EntryEncoder};
 use super::{BuildOptions, Engine};
 use crate::innodb::layout::{Content, InstantMark, RollPointer};
 use crate::innodb::schema::{Column, RowFormat, Schema};
-use crate::innodb::table::{Plan, Role};
+use crate::innodb::table::{Dialect, Plan, Role};
 use crate::{Bytes, Describe, Error, Result, Value};
 
 /// Turns rows into records for a [`Builder`](super::Builder), on any thread.
@@ -40,7 +40,7 @@ impl Encoder {
     /// `table` has only indexes that can be written, in the order in which the server makes them.
     pub(super) fn new(table: &Schema, options: &BuildOptions) -> Self {
         let style = table.row_format.style();
-        let engine = crate::innodb::table::Engine::new(table, style, options.engine == Some(Engine::MySql));
+        let engine = Dialect::new(table, style, options.engine == Some(Engine::MySql));
         let plan = Plan::clustered(table, engine);
         let source = |role| plan.shown.iter().position(|&shown| plan.fields[shown].role == role);
         let entry_encoder = |(index, own)| EntryEncoder::new(index, own, &plan, options.engine);

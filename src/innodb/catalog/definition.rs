@@ -5,11 +5,12 @@ use std::path::{Path, PathBuf};
 use super::data_directory::{in_data_directory, of_table};
 use super::file_name::stored_name;
 use super::foreign_keys::foreign_keys;
-use super::schema_file::Holder;
-use crate::innodb::FrmFile;
+use super::schema_file::SchemaFile;
+use super::sdi::sdi_definition;
+use crate::innodb::frm::FrmFile;
 use crate::innodb::layout::frm::Behaviour;
 use crate::innodb::schema::{NO_FOREIGN_KEYS, Schema, TableDefinition, verify_name};
-use crate::innodb::space::{SpaceKind, Tablespace};
+use crate::innodb::space::Space;
 use crate::{Error, Result};
 
 impl TableDefinition {
@@ -22,16 +23,16 @@ impl TableDefinition {
     pub fn open(path: impl AsRef<Path>, table: Option<&str>) -> Result<Self> {
         let (path, named) = (path.as_ref(), Schema::table_name(path.as_ref()));
         let wanted = table.or(named.as_deref());
-        let found = match Holder::open(path)? {
-            Holder::Frm(file) => Self::of_frm(&file, path),
-            Holder::Tablespace(space) if space.kind() == SpaceKind::System && !space.flags.has_sdi() => {
+        let found = match SchemaFile::open(path)? {
+            SchemaFile::Frm(file) => Self::of_frm(&file, path),
+            SchemaFile::Tablespace(space) if space.has_system_tables() => {
                 let table = table
                     .ok_or_else(|| Error::usage("the system tablespace holds several tables, and none was named"))?;
                 return Self::at(&in_data_directory(&space, path, table)?);
             }
-            Holder::Tablespace(space) => Self::from_sdi(&space, wanted)?.map_or_else(|| Self::beside(path), Ok),
-            Holder::SdiJson(text) => Self::from_sdi_json(&text, wanted),
-            Holder::Sql(_) => Err(Error::usage("expected a tablespace, a .frm or the output of ibd2sdi")),
+            SchemaFile::Tablespace(space) => sdi_definition(&space, wanted)?.map_or_else(|| Self::beside(path), Ok),
+            SchemaFile::SdiJson(text) => Self::from_sdi_json(&text, wanted),
+            SchemaFile::Sql(_) => Err(Error::usage("expected a tablespace, a .frm or the output of ibd2sdi")),
         }?;
         table.map_or(Ok(()), |table| verify_name(&found.database, &found.name, table)).map(|()| found)
     }
@@ -40,7 +41,7 @@ impl TableDefinition {
         if let Some(frm) = of_table(path, "frm") {
             return Self::at(&frm);
         }
-        let in_partition = tablespaces(path).find_map(|space| Self::from_sdi(&space, None).transpose());
+        let in_partition = tablespaces(path).find_map(|space| sdi_definition(&space, None).transpose());
         in_partition.unwrap_or_else(|| {
             let name = stored_name(path).unwrap_or_default();
             Err(Error::usage(format_args!("the file has no dictionary, and there is no {name}.frm beside it")))
@@ -57,7 +58,7 @@ impl TableDefinition {
         let database = frm.parent()?;
         let stored_name = format!("{}/{}", database.file_name()?.to_str()?, stored_name(&frm)?);
         let system = Some(database.with_file_name("ibdata1")).filter(|system| system.is_file())?;
-        let found = Tablespace::open(&system).and_then(|space| foreign_keys(&space, &stored_name));
+        let found = Space::open(&system).and_then(|space| foreign_keys(&space, &stored_name));
         let keys = found.inspect_err(|error| self.notes.push(format!("{}: {error}", system.display()))).ok()??;
         self.notes.retain(|note| note != NO_FOREIGN_KEYS);
         self.needs.foreign_key = !keys.is_empty();
@@ -80,7 +81,7 @@ impl TableDefinition {
 }
 
 /// The tablespaces in the folder of `path` that are of the same table.
-fn tablespaces(path: &Path) -> impl Iterator<Item = Tablespace> {
+fn tablespaces(path: &Path) -> impl Iterator<Item = Space> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let is_own = move |other: &PathBuf| {
         stored_name(other) == stored_name(path)
@@ -88,5 +89,5 @@ fn tablespaces(path: &Path) -> impl Iterator<Item = Tablespace> {
             && other.is_file()
     };
     let paths = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    paths.filter(is_own).filter_map(|own| Tablespace::open(own).ok())
+    paths.filter(is_own).filter_map(|own| Space::open(&own).ok())
 }

@@ -1,91 +1,35 @@
-//! Holds a schema against MySQL 8's dictionary, which alone knows what instant changes did to the records.
+//! The MySQL 8 dictionary that describes a file: its own, or its first partition's.
 
-use std::mem::discriminant;
 use std::path::{Path, PathBuf};
 
-use crate::innodb::schema::{Column, Schema};
-use crate::innodb::space::Tablespace;
-use crate::{Error, ErrorKind, Result, Source};
+use super::sdi::sdi_schema;
+use crate::innodb::schema::Schema;
+use crate::innodb::space::Space;
+use crate::{ErrorKind, Result, Source};
 
-impl Schema {
-    /// The dictionary that describes `space`, which was opened from `path`: its own, or for a later partition that of
-    /// the first partition beside it. In a general tablespace, `table` picks one.
-    pub fn from_dictionary<S: Source>(space: &Tablespace<S>, path: &Path, table: Option<&str>) -> Result<Option<Self>> {
-        let own = Self::from_sdi(space, table)?;
-        if own.is_some() || !space.flags.has_sdi() {
-            return Ok(own);
-        }
-        let dictionary_of = |path: PathBuf| Self::from_sdi(&Tablespace::open(path).ok()?, None).ok()?;
-        let partitions = other_partitions(path).unwrap_or_default();
-        Ok(partitions.into_iter().filter_map(dictionary_of).find(|schema| space.placement_in(schema).is_some()))
+/// The dictionary of `space`, which was opened from `path`. In a general tablespace, `table` picks one.
+pub(crate) fn dictionary_of(space: &Space<impl Source>, path: &Path, table: Option<&str>) -> Result<Option<Schema>> {
+    let carried = sdi_schema(space, table)?;
+    if carried.is_some() || !space.flags.has_sdi() {
+        return Ok(carried);
     }
-
-    /// The `dictionary`'s account of the table under this schema's name, if both have the same columns and key.
-    ///
-    /// A statement cannot tell which columns were dropped or added instantly, so rows must be read by the dictionary.
-    pub fn held_against(&self, dictionary: Self) -> Result<Self> {
-        match self.first_difference(&dictionary) {
-            None => Ok(Self { name: self.name.clone(), ..dictionary }),
-            Some((own, listed)) => Err(Error::new(
-                ErrorKind::Mismatch,
-                format_args!(
-                    "the schema contradicts the file's dictionary: it has {own} where the dictionary has {listed}"
-                ),
-            )),
-        }
-    }
-
-    fn first_difference(&self, dictionary: &Self) -> Option<(String, String)> {
-        let spelled = |column: Option<&Column>| match column {
-            Some(Column { name, kind, nullable: true, .. }) => format!("`{name}` {kind}"),
-            Some(Column { name, kind, .. }) => format!("`{name}` {kind} NOT NULL"),
-            None => "no further column".to_owned(),
-        };
-        let (mut own, mut listed) = (self.stored_columns(), dictionary.stored_columns());
-        loop {
-            match (own.next(), listed.next()) {
-                (Some(own), Some(listed)) if own.agrees_with(listed) => {}
-                (None, None) => break,
-                (own, listed) => return Some((spelled(own), spelled(listed))),
-            }
-        }
-        let (own, listed) = (self.spelled_key(), dictionary.spelled_key());
-        (own.to_lowercase() != listed.to_lowercase()).then_some((own, listed))
-    }
-
-    fn spelled_key(&self) -> String {
-        let Some(index) = self.clustered_index() else { return "no primary key".to_owned() };
-        let names: Vec<&str> = index.parts.iter().map(|part| self.columns[part.column].name.as_str()).collect();
-        format!("the key ({})", names.join(", "))
-    }
+    let schema_in = |path: PathBuf| sdi_schema(&Space::open(&path).ok()?, None).ok()?;
+    let partitions = other_partitions(path).unwrap_or_default();
+    Ok(partitions.into_iter().filter_map(schema_in).find(|schema| schema.placement_in(space).is_some()))
 }
 
-impl<S: Source> Tablespace<S> {
-    /// The schema as the file's own dictionary has it, if it has one that can be read.
-    pub(crate) fn reconciled(&self, schema: Schema) -> Result<Schema> {
-        // A scan holds a schema against the dictionary of the index, and not against that of the name.
-        if self.found.is_some() || self.is_shared() && self.placement_in(&schema).is_some() {
-            return Ok(schema);
-        }
-        match Schema::from_sdi(self, Some(&schema.name)) {
-            Ok(Some(dictionary)) if self.is_shared() => {
-                dictionary.verify_name(&schema.name).and_then(|()| schema.held_against(dictionary))
-            }
-            Ok(Some(dictionary)) => schema.held_against(dictionary),
-            Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Usage) => Err(error),
-            Ok(None) | Err(_) => Ok(schema),
-        }
+/// The schema as the file's own dictionary has it, if it has one that can be read.
+pub(crate) fn reconciled(space: &Space<impl Source>, schema: Schema) -> Result<Schema> {
+    if !space.follows_dictionary() || space.is_shared() && schema.placement_in(space).is_some() {
+        return Ok(schema);
     }
-}
-
-impl Column {
-    /// A statement that names no character set contradicts none.
-    fn agrees_with(&self, listed: &Self) -> bool {
-        let same_type = match self.remarks.charset_assumed {
-            true => discriminant(&self.kind) == discriminant(&listed.kind),
-            false => self.kind == listed.kind,
-        };
-        same_type && self.nullable == listed.nullable && self.name.to_lowercase() == listed.name.to_lowercase()
+    match sdi_schema(space, Some(&schema.name)) {
+        Ok(Some(dictionary)) if space.is_shared() => {
+            dictionary.verify_name(&schema.name).and_then(|()| schema.held_against(dictionary))
+        }
+        Ok(Some(dictionary)) => schema.held_against(dictionary),
+        Err(error) if matches!(error.kind(), ErrorKind::Io | ErrorKind::Usage) => Err(error),
+        Ok(None) | Err(_) => Ok(schema),
     }
 }
 

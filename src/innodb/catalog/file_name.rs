@@ -14,11 +14,11 @@ impl Schema {
 }
 
 /// The name of the file without its extension and its partition.
-pub(crate) fn stored_name(path: &Path) -> Option<&str> {
+pub(super) fn stored_name(path: &Path) -> Option<&str> {
     path.file_stem()?.to_str()?.split('#').next()
 }
 
-pub(crate) fn decoded_name(stored: &str) -> String {
+pub(super) fn decoded_name(stored: &str) -> String {
     // Three marks end a name that Windows keeps for a device.
     let mut rest = stored.strip_suffix("@@@").unwrap_or(stored);
     let mut name = String::new();

@@ -1,9 +1,9 @@
 //! The foreign keys of MySQL 5 and MariaDB, which are not in the `.frm` but in two tables of the system tablespace.
 
 use super::file_name::decoded_name;
-use super::system::SystemTable;
+use super::system::{SystemTable, system_tables};
 use crate::innodb::schema::{ForeignKey, Schema};
-use crate::innodb::space::Tablespace;
+use crate::innodb::space::Space;
 use crate::innodb::table::Table;
 use crate::{Error, Result, Source, Value};
 
@@ -16,8 +16,8 @@ const COLUMNS: &str = "CREATE TABLE SYS_FOREIGN_COLS \
 const ACTIONS: [(u8, u8, &str); 3] = [(1, 4, "CASCADE"), (2, 8, "SET NULL"), (16, 32, "NO ACTION")];
 
 /// The foreign keys of the table that the dictionary calls `stored_name`, or `None` if it does not have that table.
-pub(crate) fn foreign_keys<S: Source>(system: &Tablespace<S>, stored_name: &str) -> Result<Option<Vec<ForeignKey>>> {
-    let tables = system.system_tables()?;
+pub(super) fn foreign_keys<S: Source>(system: &Space<S>, stored_name: &str) -> Result<Option<Vec<ForeignKey>>> {
+    let tables = system_tables(system)?;
     if !tables.iter().any(|table| *table.record.name == *stored_name.as_bytes()) {
         return Ok(None);
     }
@@ -43,11 +43,11 @@ pub(crate) fn foreign_keys<S: Source>(system: &Tablespace<S>, stored_name: &str)
     Ok(Some(keys))
 }
 
-fn rows<S: Source>(system: &Tablespace<S>, tables: &[SystemTable], sql: &str) -> Result<Vec<Vec<Value<'static>>>> {
+fn rows<S: Source>(system: &Space<S>, tables: &[SystemTable], sql: &str) -> Result<Vec<Vec<Value<'static>>>> {
     let schema = Schema::from_sql(sql, None)?;
     let found = tables.iter().find(|table| table.name() == schema.name);
     let clustered = found.and_then(|table| table.indexes.iter().find(|index| index.record.kind.clustered()));
     let id = clustered.ok_or_else(|| Error::damaged(format_args!("the dictionary lacks {}", schema.name)))?.record.id;
-    let table = Table::with_index_id(Tablespace::new(&system.source)?, schema, id)?;
+    let table = Table::with_index_id(crate::innodb::Tablespace::new(&system.source)?, schema, id)?;
     table.rows().map(|row| row?.to_vec()).collect()
 }

@@ -3,27 +3,28 @@
 use std::io::Read;
 use std::path::Path;
 
-use crate::innodb::FrmFile;
+use super::sdi::sdi_schema;
+use crate::innodb::frm::FrmFile;
 use crate::innodb::schema::Schema;
-use crate::innodb::space::{Tablespace, recognizes};
+use crate::innodb::space::{Space, recognizes};
 use crate::{Error, Result, decode_text};
 
 /// A pipe may never end.
 const MAX_PIPED: u64 = 256 << 20;
 
-pub(crate) enum Holder {
-    Tablespace(Box<Tablespace>),
+pub(super) enum SchemaFile {
+    Tablespace(Box<Space>),
     Frm(Box<FrmFile>),
     SdiJson(String),
     Sql(String),
 }
 
-impl Holder {
+impl SchemaFile {
     /// Any but a tablespace may be a pipe.
-    pub(crate) fn open(path: &Path) -> Result<Self> {
+    pub(super) fn open(path: &Path) -> Result<Self> {
         let file = std::fs::File::open(path)?;
         if file.metadata()?.is_file() && !FrmFile::recognizes(&file) && recognizes(&file) {
-            return Ok(Self::Tablespace(Tablespace::new(file)?.into()));
+            return Ok(Self::Tablespace(Space::new(file, None)?.into()));
         }
         let mut bytes = Vec::new();
         let limit = file.metadata()?.len().max(MAX_PIPED);
@@ -44,13 +45,13 @@ impl Schema {
     /// `ibd2sdi`. Of several tables, `table` picks one. Errors name the file.
     pub fn open(path: impl AsRef<Path>, table: Option<&str>) -> Result<Self> {
         let path = path.as_ref();
-        let schema = Holder::open(path).and_then(|holder| match holder {
-            Holder::Tablespace(space) => {
-                Self::from_sdi(&space, table)?.ok_or_else(|| Error::usage("the tablespace carries no schema"))
+        let schema = SchemaFile::open(path).and_then(|holder| match holder {
+            SchemaFile::Tablespace(space) => {
+                sdi_schema(&space, table)?.ok_or_else(|| Error::usage("the tablespace carries no schema"))
             }
-            Holder::Frm(file) => Self::from_frm(file.frm()?, Self::table_name(path).unwrap_or_default()),
-            Holder::SdiJson(text) => Self::from_sdi_json(&text, table),
-            Holder::Sql(text) => Self::from_sql(&text, table),
+            SchemaFile::Frm(file) => Self::from_frm(file.frm()?, Self::table_name(path).unwrap_or_default()),
+            SchemaFile::SdiJson(text) => Self::from_sdi_json(&text, table),
+            SchemaFile::Sql(text) => Self::from_sql(&text, table),
         });
         schema.map_err(|error| error.context(path.display()))
     }

@@ -1,30 +1,11 @@
 //! What belongs to no one page: the file's size, and the pages that must exist.
 
 use super::*;
+use crate::ErrorKind;
 use crate::bytes::trim_end;
+use crate::innodb::catalog::system_tables;
 use crate::innodb::layout::{ChangeBufferHeader, DictionaryHeader, Geometry, SYSTEM_SPACE_ID, TransactionSystemPage};
 use crate::innodb::space::SpaceKind;
-use crate::source::cut_short;
-use crate::{Error, ErrorKind};
-
-impl<S: Source> Tablespace<S> {
-    /// Fails if the file ends inside a page, or before the last page that it says it has.
-    pub(in crate::innodb) fn verify_size(&self) -> Result<()> {
-        let pages = self.size.div_ceil(self.page_size as u64).max(self.header.map_or(0, |header| header.size.into()));
-        let error = match (self.is_cut_short(), self.size % self.page_size as u64) {
-            (true, _) => cut_short(pages * self.page_size as u64, self.size),
-            (false, 0) => return Ok(()),
-            (false, extra) => Error::damaged(format_args!("the file is too long: {extra} bytes follow its last page")),
-        };
-        Err(error.on_page(PageNumber(self.whole_pages())))
-    }
-
-    /// Whether the file ends before the last page that its header counts, or without a header, within a page.
-    pub fn is_cut_short(&self) -> bool {
-        let is_within_page = !self.size.is_multiple_of(self.page_size as u64);
-        self.header.map_or(is_within_page, |header| header.size > self.whole_pages())
-    }
-}
 
 impl<S: Source> Checker<'_, S> {
     pub(super) fn file(&mut self) -> Result<()> {
@@ -33,17 +14,17 @@ impl<S: Source> Checker<'_, S> {
             self.report.add_error(FILE_SIZE, self.number, error)?;
         }
         // The inode page is made with the first segment, which a general tablespace of MySQL 5.7 may never have had.
-        let has_segments = space.kind() == SpaceKind::Table || space.header.is_none_or(|own| own.next_segment_id > 1);
+        let has_segments = space.kind == SpaceKind::Table || space.header.is_none_or(|own| own.next_segment_id > 1);
         for number in [PageNumber(0)].into_iter().chain(has_segments.then_some(Geometry::INODE_PAGE)) {
             if space.read_stored(number, &mut page).is_ok() && trim_end(&page, 0).is_empty() {
                 self.report.add(PAGE_TYPE, number, 0, "expected the tablespace's own records, found a page of zeros");
             }
         }
-        if space.indexes.is_empty() && has_segments && space.kind() != SpaceKind::Undo {
+        if self.file.indexes.is_empty() && has_segments && space.kind != SpaceKind::Undo {
             self.report.note("without a schema, key order is not checked, nor the fields, node pointers and external references of new-style records");
         }
         self.roots()?;
-        if space.kind() == SpaceKind::System { self.system_pages() } else { Ok(()) }
+        if space.kind == SpaceKind::System { self.system_pages() } else { Ok(()) }
     }
 
     /// The page's header, unless the file lacks the page or it does not inflate. Other rules report those.
@@ -61,8 +42,8 @@ impl<S: Source> Checker<'_, S> {
 
     fn roots(&mut self) -> Result<()> {
         let (space, mut page) = (self.space, Vec::new());
-        let of_table = space.indexes.first().map(|(tree, _)| tree.root);
-        let of_table = of_table.or_else(|| (space.kind() == SpaceKind::Table).then(|| space.usual_root()));
+        let of_table = self.file.indexes.first().map(|(tree, _)| tree.root);
+        let of_table = of_table.or_else(|| (space.kind == SpaceKind::Table).then(|| space.usual_root()));
         let mut roots: Vec<_> = space.trees().iter().map(|tree| tree.root).collect();
         roots.extend(of_table.into_iter().chain(space.sdi_root().ok().flatten()));
         roots.sort_unstable();
@@ -94,7 +75,7 @@ impl<S: Source> Checker<'_, S> {
                 _ => {}
             }
         }
-        let tables = match space.system_tables() {
+        let tables = match system_tables(space) {
             Ok(tables) => tables,
             Err(error) => return self.report.add_error(DICTIONARY, DictionaryHeader::PAGE, error),
         };

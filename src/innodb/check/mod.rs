@@ -13,6 +13,7 @@ mod run;
 mod undo;
 
 pub use parts::CheckPart;
+pub(super) use parts::{check_part, check_parts};
 pub use rules::RULES;
 pub(super) use rules::*;
 
@@ -21,7 +22,8 @@ use std::ops::{Range, RangeBounds};
 use self::parts::Claims;
 use self::run::{Opened, Run};
 use super::layout::{FileHeader, IndexView, Locations, Packing, PageType};
-use super::space::Tablespace;
+use super::space::{OffPageReader, Space};
+use super::table::Tablespace;
 use crate::describe::offset_of;
 use crate::file::within;
 use crate::page::decode_with;
@@ -29,7 +31,9 @@ use crate::{PageNumber, Report, Result, Rule, Source};
 
 /// The check of one page after another.
 struct Checker<'a, S> {
-    space: &'a Tablespace<S>,
+    space: &'a Space<S>,
+    /// The same tablespace, with the plans of its indexes.
+    file: &'a Tablespace<S>,
     claims: &'a Claims,
     report: Report,
     /// The page being judged.
@@ -38,25 +42,21 @@ struct Checker<'a, S> {
     off_page_budget: u64,
 }
 
-impl<S: Source> Tablespace<S> {
-    /// Checks the pages in `range`. The reports on adjoining ranges add up.
-    ///
-    /// For a whole file, [`check_parts`](Self::check_parts) finds the same and reads half as much.
-    pub fn check_pages(&self, range: impl RangeBounds<u32>) -> Result<Report> {
-        self.verify_supported()?;
-        let (range, claims) = (within(range, self.whole_pages()), Claims::default());
-        let mut checker = Checker::new(self, &claims);
-        if range.start == 0 {
-            checker.file()?;
-        }
-        checker.pages(range).map(|()| checker.report)
+pub(crate) fn check_pages(file: &Tablespace<impl Source>, range: impl RangeBounds<u32>) -> Result<Report> {
+    file.space.verify_supported()?;
+    let (range, claims) = (within(range, file.space.whole_pages()), Claims::default());
+    let mut checker = Checker::new(file, &claims);
+    if range.start == 0 {
+        checker.file()?;
     }
+    checker.pages(range).map(|()| checker.report)
 }
 
 impl<'a, S: Source> Checker<'a, S> {
-    fn new(space: &'a Tablespace<S>, claims: &'a Claims) -> Self {
-        let off_page_budget = space.off_page_capacity().saturating_mul(2);
-        Self { space, claims, report: Report::new(space.page_size), number: PageNumber(0), off_page_budget }
+    fn new(file: &'a Tablespace<S>, claims: &'a Claims) -> Self {
+        let space = &file.space;
+        let off_page_budget = OffPageReader::new(space).capacity().saturating_mul(2);
+        Self { space, file, claims, report: Report::new(space.page_size), number: PageNumber(0), off_page_budget }
     }
 
     fn add(&mut self, rule: Rule, byte: usize, expected: impl std::fmt::Display, found: impl std::fmt::Display) {
@@ -114,7 +114,7 @@ impl<'a, S: Source> Checker<'a, S> {
         if !self.heap_fits(view) {
             return Ok(());
         }
-        let plan = self.space.plan_of(view.header.index_id).filter(|_| header.page_type != PageType::RTREE);
+        let plan = self.file.plan_of(view.header.index_id).filter(|_| header.page_type != PageType::RTREE);
         let format = if header.page_type == PageType::SDI {
             Some(&*super::layout::SDI_FORMAT)
         } else {
@@ -133,7 +133,7 @@ impl<'a, S: Source> Checker<'a, S> {
             return Ok(());
         }
         let Some(located) = located else {
-            if !self.space.indexes.is_empty() {
+            if !self.file.indexes.is_empty() {
                 self.report.note(format_args!(
                     "the fields of index {} are not known, so they are not checked",
                     view.header.index_id

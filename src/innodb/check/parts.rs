@@ -73,70 +73,56 @@ impl PageSet {
     }
 }
 
-impl<S: Source> Tablespace<S> {
-    /// Cuts the check of the whole file into parts for threads. Their reports, added in this order, are the file's.
-    ///
-    /// ```
-    /// use pagespec::innodb::Tablespace;
-    ///
-    /// let file = Tablespace::open("formats/innodb/samples/dogs.ibd")?;
-    /// for part in file.check_parts()? {
-    ///     assert!(!file.check_part(&part)?.has_errors());
-    /// }
-    /// # Ok::<(), pagespec::Error>(())
-    /// ```
-    pub fn check_parts(&self) -> Result<Vec<CheckPart>> {
-        self.verify_supported()?;
-        let (mut claims, mut seen, mut of_leaves) = (Claims::default(), PageSet::default(), Vec::new());
-        let (end, step) = (self.whole_pages(), PART_SIZE / self.page_size);
-        for (tree, plan) in &self.indexes {
-            self.for_parents_of_leaves(*tree, plan, &mut seen, |parent, children| {
-                if claims.claim(parent, children, end) {
-                    let chunk = |start: usize| Work::Leaves(parent, start..children.len().min(start + step));
-                    of_leaves.extend((0..children.len()).step_by(step).map(chunk));
-                }
-            });
-        }
-        let ranges = (0..end).step_by(step).map(|start| start..end.min(start.saturating_add(step as u32)));
-        let claims = Arc::new(claims);
-        let ranges = ranges.filter(|range| !range.clone().all(|number| claims.is_leaf(PageNumber(number))));
-        let work = [Work::File].into_iter().chain(ranges.map(Work::Pages)).chain(of_leaves);
-        Ok(work.map(|work| CheckPart { work, claims: Arc::clone(&claims) }).collect())
+pub(crate) fn check_parts(file: &Tablespace<impl Source>) -> Result<Vec<CheckPart>> {
+    file.space.verify_supported()?;
+    let (mut claims, mut seen, mut of_leaves) = (Claims::default(), PageSet::default(), Vec::new());
+    let (end, step) = (file.space.whole_pages(), PART_SIZE / file.space.page_size);
+    for (tree, plan) in &file.indexes {
+        for_parents_of_leaves(&file.space, *tree, plan, &mut seen, |parent, children| {
+            if claims.claim(parent, children, end) {
+                let chunk = |start: usize| Work::Leaves(parent, start..children.len().min(start + step));
+                of_leaves.extend((0..children.len()).step_by(step).map(chunk));
+            }
+        });
     }
+    let ranges = (0..end).step_by(step).map(|start| start..end.min(start.saturating_add(step as u32)));
+    let claims = Arc::new(claims);
+    let ranges = ranges.filter(|range| !range.clone().all(|number| claims.is_leaf(PageNumber(number))));
+    let work = [Work::File].into_iter().chain(ranges.map(Work::Pages)).chain(of_leaves);
+    Ok(work.map(|work| CheckPart { work, claims: Arc::clone(&claims) }).collect())
+}
 
-    /// Checks one of this file's [`check_parts`](Self::check_parts).
-    pub fn check_part(&self, part: &CheckPart) -> Result<Report> {
-        let mut checker = Checker::new(self, &part.claims);
-        match part.work.clone() {
-            Work::File => checker.file(),
-            Work::Pages(range) => checker.pages(within(range, self.whole_pages())),
-            Work::Leaves(parent, pointers) => checker.leaves(parent, pointers),
-        }
-        .map(|()| checker.report)
+pub(crate) fn check_part(file: &Tablespace<impl Source>, part: &CheckPart) -> Result<Report> {
+    let mut checker = Checker::new(file, &part.claims);
+    match part.work.clone() {
+        Work::File => checker.file(),
+        Work::Pages(range) => checker.pages(within(range, file.space.whole_pages())),
+        Work::Leaves(parent, pointers) => checker.leaves(parent, pointers),
     }
+    .map(|()| checker.report)
+}
 
-    /// Visits the sound pages just above the leaves. What is wrong with any other, the pass over the file reports.
-    fn for_parents_of_leaves(
-        &self,
-        tree: Tree,
-        plan: &Plan,
-        seen: &mut PageSet,
-        mut visit: impl FnMut(PageNumber, &[PageNumber]),
-    ) {
-        let (mut pending, mut page, mut found) = (vec![(tree.root, None)], Vec::new(), Locations::default());
-        while let Some((number, level)) = pending.pop() {
-            if number.0 >= self.whole_pages() || seen.replace(number, true) || self.is_free(number).unwrap_or(true) {
-                continue;
-            }
-            let Ok(view) = self.read_node(number, tree, level, &mut page) else { continue };
-            if view.header.level == 0 || view.locate_live(Some(&plan.format), &mut found).is_err() {
-                continue;
-            }
-            let children = found.records.iter().filter_map(|record| record.child);
-            match view.header.level - 1 {
-                0 => visit(number, &children.collect::<Vec<_>>()),
-                below => pending.extend(children.rev().map(|child| (child, Some(below)))),
-            }
+/// Visits the sound pages just above the leaves. What is wrong with any other, the pass over the file reports.
+fn for_parents_of_leaves(
+    space: &Space<impl Source>,
+    tree: Tree,
+    plan: &Plan,
+    seen: &mut PageSet,
+    mut visit: impl FnMut(PageNumber, &[PageNumber]),
+) {
+    let (mut pending, mut page, mut found) = (vec![(tree.root, None)], Vec::new(), Locations::default());
+    while let Some((number, level)) = pending.pop() {
+        if number.0 >= space.whole_pages() || seen.replace(number, true) || space.is_free(number).unwrap_or(true) {
+            continue;
+        }
+        let Ok(view) = space.read_node(number, tree, level, &mut page) else { continue };
+        if view.header.level == 0 || view.locate_live(Some(&plan.format), &mut found).is_err() {
+            continue;
+        }
+        let children = found.records.iter().filter_map(|record| record.child);
+        match view.header.level - 1 {
+            0 => visit(number, &children.collect::<Vec<_>>()),
+            below => pending.extend(children.rev().map(|child| (child, Some(below)))),
         }
     }
 }
@@ -146,7 +132,7 @@ impl<S: Source> Checker<'_, S> {
         let (mut page, mut found) = (Vec::new(), Locations::default());
         let header = self.space.read(parent, &mut page)?;
         let view = IndexView::new(&page)?;
-        let plan = self.space.plan_of(view.header.index_id);
+        let plan = self.file.plan_of(view.header.index_id);
         view.locate_live(plan.map(|plan| &plan.format), &mut found)?;
         if view.header.level != 1 || pointers.end > found.records.len() {
             return Err(crate::Error::usage("the part is not of this file, or the file has changed").on_page(parent));

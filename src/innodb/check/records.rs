@@ -284,14 +284,14 @@ impl<S: Source> Checker<'_, S> {
             {
                 let Some(rest) = self
                     .off_page_budget
-                    .checked_sub(self.space.off_page_capacity().min(reference.length.size().into()))
+                    .checked_sub(OffPageReader::new(self.space).capacity().min(reference.length.size().into()))
                 else {
                     self.add(EXTERNAL_REFERENCE, span.range().start, "values that fit the file together", "more");
                     return Ok(());
                 };
                 self.off_page_budget = rest;
                 let mut pages = Vec::new();
-                match self.space.follow(reference, |page, _| pages.push(page)) {
+                match OffPageReader::new(self.space).follow(reference, |page, _| pages.push(page)) {
                     Ok(()) => {
                         pages.dedup();
                         pages.into_iter().try_for_each(|page| self.in_use(page, "a page of an off-page value"))?

@@ -2,7 +2,7 @@
 
 use crate::bytes::trim_end;
 use crate::innodb::layout::{FileHeader, Packing};
-use crate::innodb::space::Tablespace;
+use crate::innodb::space::Space;
 use crate::source::read_page;
 use crate::{PageNumber, Result, Source};
 
@@ -36,7 +36,7 @@ impl Run {
     /// Unless it holds `first` already, reads that page and those `wanted` next that follow it in the file.
     pub(super) fn load<S: Source>(
         &mut self,
-        space: &Tablespace<S>,
+        space: &Space<S>,
         first: PageNumber,
         wanted: impl Iterator<Item = PageNumber>,
     ) -> Result<()> {
@@ -60,7 +60,7 @@ impl Run {
     /// A page that has been loaded. If it must be inflated, that is done into `inflated`.
     pub(super) fn open<'a, S>(
         &'a self,
-        space: &Tablespace<S>,
+        space: &Space<S>,
         number: PageNumber,
         inflated: &'a mut Vec<u8>,
     ) -> Result<Opened<'a>> {

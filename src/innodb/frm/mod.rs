@@ -78,15 +78,6 @@ impl FrmFile {
     }
 }
 
-impl Frm {
-    pub(super) fn verify_innodb(&self) -> Result<()> {
-        match self.engine() {
-            engine if engine.eq_ignore_ascii_case("InnoDB") => Ok(()),
-            engine => Err(Error::unsupported(format_args!("the .frm is of a table in {engine}, not in InnoDB"))),
-        }
-    }
-}
-
 impl Sealed for FrmFile {}
 
 impl PagedFile for FrmFile {

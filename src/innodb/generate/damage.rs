@@ -47,7 +47,9 @@ fn inflict(rule: Rule, choice: usize, bytes: &mut Vec<u8>, schema: &Schema) -> c
             bytes.truncate(bytes.len() - 1 - choice);
             return Ok(last);
         }
-        PAGE_ALLOCATION => (leaf, space.geometry().descriptor_of(leaf.0 as usize / space.geometry().extent_pages()).0),
+        PAGE_ALLOCATION => {
+            (leaf, space.space.geometry.descriptor_of(leaf.0 as usize / space.space.geometry.extent_pages()).0)
+        }
         PAGE_TYPE | CHILD_PAGE | LEVEL | NODE_POINTER_KEY => (index.root(), index.root()),
         EXTERNAL_REFERENCE => (leaves[0], leaves[0]),
         _ => (leaf, leaf),
@@ -57,7 +59,7 @@ fn inflict(rule: Rule, choice: usize, bytes: &mut Vec<u8>, schema: &Schema) -> c
     match (&mut page.header, &mut page.body) {
         (Some(header), Body::Index(index)) => break_index_page(rule, header, index, space.page_count())?,
         (_, Body::Descriptors(descriptors)) => {
-            let (number, pages) = (leaf.0 as usize % page.size, space.geometry().extent_pages());
+            let (number, pages) = (leaf.0 as usize % page.size, space.space.geometry.extent_pages());
             let states = &mut descriptors.extents[number / pages].pages[number % pages / PageStates::PAGES];
             *states =
                 PageStates::with_free(std::array::from_fn(|at| states.free()[at] || at == number % PageStates::PAGES));

@@ -8,8 +8,8 @@ use super::{refused, values};
 use crate::fuzz::one_in;
 use crate::innodb::build::{Builder, EncodedRow, Encoder, NO_EARLIER_VERSION};
 use crate::innodb::layout::{Content, InstantMark, RowVersion, Width};
-use crate::innodb::schema::{IndexDefinition, Placement, Schema, Storage};
-use crate::innodb::table::{Fallback, FieldPlan, Role};
+use crate::innodb::schema::{Fallback, IndexDefinition, Placement, Schema, Storage};
+use crate::innodb::table::{FieldPlan, Role};
 use crate::{Bytes, Value};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,77 +1,22 @@
 //! Reads pages whose checksums fail, and finds the records that still parse on them.
 
 use std::collections::{HashMap, HashSet};
-use std::sync::PoisonError;
 
+use crate::PageOffset;
 use crate::innodb::layout::{
-    DirectorySlot, FileHeader, IndexPage, IndexView, Located, Locations, RecordFormat, RecordHeader, RecordShape,
-    Status, Style, locate,
+    DirectorySlot, IndexPage, IndexView, Located, Locations, RecordFormat, RecordHeader, RecordShape, Status, Style,
+    locate,
 };
-use crate::innodb::space::{Tablespace, Tree};
-use crate::innodb::table::contradiction;
-use crate::{Error, ErrorKind, PageNumber, PageOffset, Result, Source};
+use crate::innodb::space::{Salvage, Space};
 
-impl<S: Source> Tablespace<S> {
-    /// Reads pages whose checksums fail, as far as they parse. What they give may be wrong, so show the user
-    /// [`ignored_pages`](Self::ignored_pages) afterwards.
-    ///
-    /// Of a leaf whose chain is broken, the records that can still be told follow the error that names it. A row whose
-    /// off-page value is lost is given too, with the error in place of that value.
-    #[must_use]
-    pub fn ignoring_checksums(mut self) -> Self {
-        self.ignored.get_or_insert_default();
-        self
-    }
-
-    /// The pages that have been read so far although their checksums fail.
-    pub fn ignored_pages(&self) -> Vec<PageNumber> {
-        self.ignored.iter().flat_map(|pages| pages.lock().unwrap_or_else(PoisonError::into_inner).clone()).collect()
-    }
-
-    pub(crate) fn is_ignored(&self, number: PageNumber) -> bool {
-        self.ignored
-            .as_ref()
-            .is_some_and(|pages| pages.lock().unwrap_or_else(PoisonError::into_inner).contains(&number))
-    }
-
-    /// Takes a page that failed to be read with `error`, if checksums are ignored and it is in its place.
-    #[cold]
-    pub(crate) fn read_despite(&self, error: Error, number: PageNumber, page: &mut Vec<u8>) -> Result<FileHeader> {
-        let Some(ignored) = self.ignored.as_ref().filter(|_| error.kind() == ErrorKind::Damaged) else {
-            return Err(error);
-        };
-        let is_in_place = |header: &FileHeader| {
-            header.lsn != 0
-                && (header.page_number == number || self.header.is_some_and(|own| own.space_id == header.space_id))
-        };
-        let header = self.read(number, page).ok().filter(is_in_place).ok_or(error)?;
-        ignored.lock().unwrap_or_else(PoisonError::into_inner).insert(number);
-        Ok(FileHeader { page_number: number, ..header })
-    }
-
-    /// Leaves in `found` what can be had of a leaf that failed with `error`, and gives the error to report.
-    #[cold]
-    pub(crate) fn salvage_leaf(
-        &self,
-        number: PageNumber,
-        tree: Tree,
-        format: &RecordFormat,
-        error: Error,
-        (page, found): (&[u8], &mut Locations),
-    ) -> Error {
-        found.clear();
-        let (Ok(view), true) = (IndexView::new(page), self.is_ignored(number)) else { return contradiction(error) };
-        salvage(&view, tree.style, format, found);
-        let count = found.records.len();
-        error
-            .with_kind(ErrorKind::Damaged)
-            .context(format_args!("{count} of {} records still parse", view.header.record_count))
-    }
+/// Makes `space` read pages whose checksums fail.
+pub(crate) fn ignore_checksums<S>(space: &mut Space<S>) {
+    space.salvage.get_or_insert_with(|| Salvage::new(find_records));
 }
 
 /// Fills `found` with the records of the chain that can be told, in its order. Where the chain breaks, it is taken up
 /// again at the next directory slot, and followed backward from there to the break.
-fn salvage(view: &IndexView<'_>, style: Style, format: &RecordFormat, found: &mut Locations) {
+fn find_records(view: &IndexView<'_>, style: Style, format: &RecordFormat, found: &mut Locations) {
     // Either count may be damaged.
     let heap_count =
         view.header.heap.count().max(view.header.record_count.saturating_add(IndexPage::FIRST_HEAP_NUMBER));

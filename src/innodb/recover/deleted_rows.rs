@@ -8,8 +8,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use crate::innodb::layout::{FileHeader, IndexView, Located, Locations, Span, State, TransactionId, locate};
-use crate::innodb::space::{Stop, Tablespace, Tree};
-use crate::innodb::table::{Leaf, Plan, Role, Row, contradiction};
+use crate::innodb::space::contradiction;
+use crate::innodb::table::{BTree, Index, Leaf, Plan, Role, Row, Stop};
 use crate::page::{decode, recycle};
 use crate::{PageNumber, PageOffset, Result, Source};
 
@@ -31,99 +31,106 @@ struct Remnant {
 /// The remnants of each key, by its stored bytes.
 type Remnants = HashMap<Vec<u8>, Vec<Remnant>>;
 
-impl<S: Source> Tablespace<S> {
-    /// Each deleted row's record, page by page: first on the tree's `live` leaves, and then on the freed ones.
-    pub(crate) fn deleted_records(&self, tree: Tree, plan: &Plan, live: Vec<Result<PageNumber>>) -> Vec<Result<Stop>> {
-        let in_tree: HashSet<PageNumber> = live.iter().flatten().copied().collect();
-        let freed = self.index_pages().filter(|(file, index)| {
-            (index.index_id, index.level) == (tree.index_id, 0) && !in_tree.contains(&file.page_number)
-        });
-        let live_count = live.len();
-        let mut leaves = live;
-        leaves.extend(freed.map(|(file, _)| Ok(file.page_number)));
-
-        let (mut remnants, mut leaf) = (Remnants::new(), Arc::default());
-        for (place, entry) in leaves.iter_mut().enumerate() {
-            let Ok(&number) = entry.as_ref() else { continue };
-            let gathered = self.gather(tree, plan, (place, number), place < live_count, &mut leaf, &mut remnants);
-            // Nothing promises that a freed page can be read, so one that cannot is no loss.
-            if let (Err(error), true) = (gathered, place < live_count) {
-                *entry = Err(error.on_page(number));
-            }
-        }
-        let is_whole = self.drop_live(tree, plan, &leaves[..live_count], &mut remnants);
-
-        let mut chosen = BTreeMap::<usize, Vec<Remnant>>::new();
-        for remnant in remnants.into_values().flat_map(|copies| deleted_among(copies, is_whole)) {
-            chosen.entry(remnant.leaf).or_default().push(remnant);
-        }
-        let stop = |(place, leaf): (usize, Result<PageNumber>)| match leaf {
-            Ok(page) => chosen.remove(&place).map(|mut records| {
-                records.sort_unstable_by_key(|record| record.place);
-                Ok(Stop { page, picked: Some(records.iter().map(|record| record.origin).collect()) })
-            }),
-            Err(error) => Some(Err(error)),
-        };
-        leaves.into_iter().enumerate().filter_map(stop).collect()
+impl<S: Source> Index<'_, S> {
+    /// A view of the deleted entries instead of the live ones: those that wait for purge, and those that are still
+    /// whole on a free list or a freed page. Each is given once, page by page, and a stale copy of a live one never.
+    ///
+    /// Of a row whose marked record was overwritten, an earlier copy may be left; [`Row::is_delete_marked`] tells. Every
+    /// page of the file is read before the first entry is given, and memory grows with the number of stale records.
+    #[must_use]
+    pub fn deleted(self) -> Self {
+        self.picking(deleted_records)
     }
+}
 
-    /// Adds a leaf's records to `remnants`, but for the live rows.
-    fn gather(
-        &self,
-        tree: Tree,
-        plan: &Plan,
-        (place, number): (usize, PageNumber),
-        in_tree: bool,
-        shared: &mut Arc<Leaf>,
-        remnants: &mut Remnants,
-    ) -> Result<()> {
-        let Leaf { page, found, number: own } = recycle(shared);
-        *own = number;
-        let view = self.read_node(number, tree, Some(0), page)?;
-        view.locate_live(Some(&plan.format), found).map_err(contradiction)?;
-        let (chained, lsn) = (found.records.len(), decode::<FileHeader>(view.page, 0)?.lsn);
-        add_free_records(&view, plan, found);
+/// Each deleted row's record, page by page: first on the tree's `live` leaves, and then on the freed ones.
+fn deleted_records(index: BTree<'_, dyn Source + '_>, live: Vec<Result<PageNumber>>) -> Vec<Result<Stop>> {
+    let BTree { space, tree, .. } = index;
+    let in_tree: HashSet<PageNumber> = live.iter().flatten().copied().collect();
+    let freed = space.index_pages().filter(|(file, header)| {
+        (header.index_id, header.level) == (tree.index_id, 0) && !in_tree.contains(&file.page_number)
+    });
+    let live_count = live.len();
+    let mut leaves = live;
+    leaves.extend(freed.map(|(file, _)| Ok(file.page_number)));
 
-        for (index, record) in shared.found.records.iter().enumerate() {
-            let (info, spans) = (record.header.info(), shared.found.spans_of(record));
-            let is_whole =
-                || Row::new(self, plan, shared, index).is_ok_and(|row| row.values().all(|value| value.is_ok()));
-            // A row that waits for purge must be readable, so the reader is left to say why it is not.
-            let is_wanted = if in_tree && index < chained { info.deleted() } else { is_whole() };
-            if is_wanted && !info.minimum() {
-                remnants.entry(key_of(plan, &shared.page, spans)).or_default().push(Remnant {
-                    leaf: place,
-                    place: index,
-                    origin: record.origin,
-                    marked: info.deleted(),
-                    values: digest(plan, &shared.page, spans),
-                    age: (transaction_of(plan, &shared.page, spans), lsn),
-                });
+    let (mut remnants, mut leaf) = (Remnants::new(), Arc::default());
+    for (place, entry) in leaves.iter_mut().enumerate() {
+        let Ok(&number) = entry.as_ref() else { continue };
+        let gathered = gather(index, (place, number), place < live_count, &mut leaf, &mut remnants);
+        // Nothing promises that a freed page can be read, so one that cannot is no loss.
+        if let (Err(error), true) = (gathered, place < live_count) {
+            *entry = Err(error.on_page(number));
+        }
+    }
+    let is_whole = drop_live(index, &leaves[..live_count], &mut remnants);
+
+    let mut chosen = BTreeMap::<usize, Vec<Remnant>>::new();
+    for remnant in remnants.into_values().flat_map(|copies| deleted_among(copies, is_whole)) {
+        chosen.entry(remnant.leaf).or_default().push(remnant);
+    }
+    let stop = |(place, leaf): (usize, Result<PageNumber>)| match leaf {
+        Ok(page) => chosen.remove(&place).map(|mut records| {
+            records.sort_unstable_by_key(|record| record.place);
+            Ok(Stop { page, picked: Some(records.iter().map(|record| record.origin).collect()) })
+        }),
+        Err(error) => Some(Err(error)),
+    };
+    leaves.into_iter().enumerate().filter_map(stop).collect()
+}
+
+/// Adds a leaf's records to `remnants`, but for the live rows.
+fn gather(
+    BTree { space, tree, plan }: BTree<'_, dyn Source + '_>,
+    (place, number): (usize, PageNumber),
+    in_tree: bool,
+    shared: &mut Arc<Leaf>,
+    remnants: &mut Remnants,
+) -> Result<()> {
+    let Leaf { page, found, number: own } = recycle(shared);
+    *own = number;
+    let view = space.read_node(number, tree, Some(0), page)?;
+    view.locate_live(Some(&plan.format), found).map_err(contradiction)?;
+    let (chained, lsn) = (found.records.len(), decode::<FileHeader>(view.page, 0)?.lsn);
+    add_free_records(&view, plan, found);
+
+    for (index, record) in shared.found.records.iter().enumerate() {
+        let (info, spans) = (record.header.info(), shared.found.spans_of(record));
+        let is_whole = || Row::new(space, plan, shared, index).is_ok_and(|row| row.values().all(|value| value.is_ok()));
+        // A row that waits for purge must be readable, so the reader is left to say why it is not.
+        let is_wanted = if in_tree && index < chained { info.deleted() } else { is_whole() };
+        if is_wanted && !info.minimum() {
+            remnants.entry(key_of(plan, &shared.page, spans)).or_default().push(Remnant {
+                leaf: place,
+                place: index,
+                origin: record.origin,
+                marked: info.deleted(),
+                values: digest(plan, &shared.page, spans),
+                age: (transaction_of(plan, &shared.page, spans), lsn),
+            });
+        }
+    }
+    Ok(())
+}
+
+/// Drops the copies of live rows, and tells whether every live row was seen. A marked record with a live row's
+/// key but other values stays: it was deleted, and its key was used again.
+fn drop_live(index: BTree<'_, dyn Source + '_>, leaves: &[Result<PageNumber>], remnants: &mut Remnants) -> bool {
+    let (mut page, mut found, mut is_whole) = (Vec::new(), Locations::default(), true);
+    for leaf in leaves {
+        if leaf.clone().and_then(|number| index.locate_live(number, &mut page, &mut found)).is_err() {
+            is_whole = false;
+            continue;
+        }
+        let is_live = |record: &&Located| !record.header.info().deleted() && !record.header.info().minimum();
+        for spans in found.records.iter().filter(is_live).map(|record| found.spans_of(record)) {
+            if let Some(copies) = remnants.get_mut(&key_of(index.plan, &page, spans)) {
+                let values = digest(index.plan, &page, spans);
+                copies.retain(|copy| copy.marked && copy.values != values);
             }
         }
-        Ok(())
     }
-
-    /// Drops the copies of live rows, and tells whether every live row was seen. A marked record with a live row's
-    /// key but other values stays: it was deleted, and its key was used again.
-    fn drop_live(&self, tree: Tree, plan: &Plan, leaves: &[Result<PageNumber>], remnants: &mut Remnants) -> bool {
-        let (mut page, mut found, mut is_whole) = (Vec::new(), Locations::default(), true);
-        for leaf in leaves {
-            let view = leaf.clone().and_then(|number| self.read_node(number, tree, Some(0), &mut page));
-            if view.and_then(|view| view.locate_live(Some(&plan.format), &mut found)).is_err() {
-                is_whole = false;
-                continue;
-            }
-            let is_live = |record: &&Located| !record.header.info().deleted() && !record.header.info().minimum();
-            for spans in found.records.iter().filter(is_live).map(|record| found.spans_of(record)) {
-                if let Some(copies) = remnants.get_mut(&key_of(plan, &page, spans)) {
-                    let values = digest(plan, &page, spans);
-                    copies.retain(|copy| copy.marked && copy.values != values);
-                }
-            }
-        }
-        is_whole
-    }
+    is_whole
 }
 
 /// The deleted rows among the copies of one key: each marked one once, or else the newest unmarked one. That is known

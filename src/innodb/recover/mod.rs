@@ -4,5 +4,5 @@ mod bad_checksums;
 mod deleted_rows;
 mod scan;
 
-pub(crate) use self::scan::{FREED_ROOT, Found};
+pub(crate) use self::bad_checksums::ignore_checksums;
 pub use self::scan::{FoundIndex, Scan, ScanOptions};

@@ -1,5 +1,7 @@
 //! A table's definition, as far as it decides what is stored.
 
+#[cfg(feature = "schema")]
+mod comparison;
 mod definition;
 mod display;
 mod frm;
@@ -12,12 +14,13 @@ mod versioning;
 pub use self::definition::TableDefinition;
 #[cfg(feature = "schema")]
 pub(crate) use self::definition::{ForeignKey, NO_FOREIGN_KEYS};
+#[cfg(feature = "schema")]
+pub(crate) use self::sdi::Document;
 use self::versioning::PeriodEdge;
 pub(crate) use self::versioning::is_open_end;
 use crate::innodb::layout::Style;
-use crate::innodb::table::Fallback;
 use crate::innodb::types::{Collation, ColumnType};
-use crate::{Error, Result, Value};
+use crate::{Bytes, Error, Result, Value};
 
 /// InnoDB's limit on the fields of a record.
 pub(crate) const MAX_COLUMNS: usize = 1023;
@@ -137,6 +140,15 @@ pub(crate) struct History {
     pub(crate) dropped_in: Option<u8>,
     pub(crate) position: Option<u16>,
     pub(crate) fallback: Fallback,
+}
+
+/// What a record that is older than a column holds in it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Fallback {
+    #[default]
+    Unknown,
+    Null,
+    Value(Bytes),
 }
 
 /// Whether a column is in the rows.

@@ -1,43 +1,18 @@
 //! A schema from MySQL 8's serialized dictionary information: zlib-compressed JSON in a B-tree of its own.
 
 use base64::Engine;
-use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 use serde_json::Value as Json;
 
-use super::{Column, History, IndexDefinition, IndexKind, KeyPart, Placement, Remarks, RowFormat, Schema, Storage};
+use super::{
+    Column, Fallback, History, IndexDefinition, IndexKind, KeyPart, Placement, Remarks, RowFormat, Schema, Storage,
+};
 use crate::bytes::from_hex;
-use crate::innodb::layout::{Locations, SDI_FORMAT, SdiHeader};
-use crate::innodb::space::Tablespace;
-use crate::innodb::table::Fallback;
 use crate::innodb::types::{BlobSize, Charset, Collation, ColumnType};
-use crate::page::decode;
-use crate::{Error, PageNumber, Result, Source};
-
-/// A table of 1,017 columns in 8,192 partitions stays below this.
-const MAX_INFLATED: usize = 64 << 20;
-const TABLE_OBJECT: u32 = 1;
+use crate::{Error, PageNumber, Result};
 
 impl Schema {
-    /// Reads the definition that a file of MySQL 8 carries, if it has one. In a general tablespace, `table` picks one,
-    /// as `name` or `database.name`.
-    ///
-    /// Of a partitioned table, only the first partition has it.
-    pub fn from_sdi<S: Source>(space: &Tablespace<S>, table: Option<&str>) -> Result<Option<Self>> {
-        Document::in_tablespace(space, table)?.map(Document::into_schema).transpose()
-    }
-
-    /// The tables in the dictionary of a file of MySQL 8, each as `database.name`.
-    pub fn names_in_sdi<S: Source>(space: &Tablespace<S>) -> Result<Vec<String>> {
-        Ok(documents(space).map_err(|error| error.context("SDI"))?.iter().map(Document::qualified_name).collect())
-    }
-
-    /// Every table that the file's dictionary has, or why it cannot be read.
-    pub(crate) fn all_from_sdi<S: Source>(space: &Tablespace<S>) -> Result<Vec<Result<Self>>> {
-        Ok(documents(space)?.into_iter().map(Document::into_schema).collect())
-    }
-
     /// Reads the output of MySQL's `ibd2sdi`, or one of its objects alone. `table` is as for [`from_sdi`](Self::from_sdi).
     pub fn from_sdi_json(text: &str, table: Option<&str>) -> Result<Self> {
         Document::in_text(text, table)?.into_schema()
@@ -45,18 +20,14 @@ impl Schema {
 }
 
 /// The JSON that describes one table.
-pub(super) struct Document {
+pub(crate) struct Document {
     json: String,
     table: Table,
 }
 
 impl Document {
-    fn parse(json: String) -> Result<Self> {
+    pub(crate) fn parse(json: String) -> Result<Self> {
         Ok(Self { table: object_in(&json)?, json })
-    }
-
-    pub(super) fn in_tablespace<S: Source>(space: &Tablespace<S>, table: Option<&str>) -> Result<Option<Self>> {
-        Self::choose(documents(space).map_err(|error| error.context("SDI"))?, table)
     }
 
     pub(super) fn in_text(text: &str, table: Option<&str>) -> Result<Self> {
@@ -71,11 +42,11 @@ impl Document {
         Self::choose(tables, table)?.ok_or_else(|| Error::usage(none))
     }
 
-    fn qualified_name(&self) -> String {
+    pub(crate) fn qualified_name(&self) -> String {
         format!("{}.{}", self.table.schema_ref, self.table.name)
     }
 
-    fn choose(mut all: Vec<Self>, table: Option<&str>) -> Result<Option<Self>> {
+    pub(crate) fn choose(mut all: Vec<Self>, table: Option<&str>) -> Result<Option<Self>> {
         if all.len() > 1 {
             let names = all.iter().map(Self::qualified_name).collect::<Vec<_>>().join(", ");
             all.retain(|found| table.is_some_and(|table| table == found.table.name || table == found.qualified_name()));
@@ -91,7 +62,7 @@ impl Document {
         object_in(&self.json)
     }
 
-    pub(super) fn into_schema(self) -> Result<Schema> {
+    pub(crate) fn into_schema(self) -> Result<Schema> {
         self.table.into_schema()
     }
 }
@@ -103,36 +74,6 @@ fn object_in<T: DeserializeOwned>(json: &str) -> Result<T> {
     }
 
     serde_json::from_str(json).map(|envelope: Envelope<T>| envelope.dd_object).map_err(Error::damaged)
-}
-
-fn documents<S: Source>(space: &Tablespace<S>) -> Result<Vec<Document>> {
-    let Some(tree) = space.sdi_tree()? else { return Ok(Vec::new()) };
-    let (mut tables, mut page, mut found) = (Vec::new(), Vec::new(), Locations::default());
-    let mut budget = MAX_INFLATED;
-    for leaf in space.leaves(tree, &SDI_FORMAT) {
-        let leaf = leaf?;
-        space
-            .read_node(leaf, tree, Some(0), &mut page)?
-            .locate_live(Some(&SDI_FORMAT), &mut found)
-            .map_err(|e| e.on_page(leaf))?;
-        for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
-            let header: SdiHeader = decode(&page, record.origin.into())?;
-            let (TABLE_OBJECT, Some(stream)) = (header.object_type, found.spans_of(record).last()) else { continue };
-            let parsed = space.whole_value(&page, *stream).and_then(|stream| inflate(&header, &stream, &mut budget));
-            tables.push(parsed.map_err(|error| error.on_page(leaf).at_byte(record.origin.into()))?);
-        }
-    }
-    Ok(tables)
-}
-
-fn inflate(header: &SdiHeader, stream: &[u8], budget: &mut usize) -> Result<Document> {
-    let length = header.inflated_length as usize;
-    let too_long =
-        || Error::expected(format_args!("at most {MAX_INFLATED} bytes of JSON in all"), format_args!("{length} more"));
-    *budget = budget.checked_sub(length).ok_or_else(too_long)?;
-    let json = decompress_to_vec_zlib_with_limit(stream, length).map_err(Error::damaged)?;
-    // Comments and defaults may hold bytes that are not UTF-8.
-    Document::parse(String::from_utf8_lossy(&json).into_owned())
 }
 
 /// Bytes, in lines of base64.

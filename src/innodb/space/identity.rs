@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use macro_rules_attribute::apply;
 
-use super::file::verify_and_inflate;
+use super::stored_page::verify_and_inflate;
 use crate::innodb::layout::{
     BODY, CryptHeader, DoublewriteArea, DoublewriteHeader, FileHeader, Geometry, PageType, RollbackSegment,
     SYSTEM_SPACE_ID, SdiRoot, SpaceFlags, SpaceHeader, TransactionSystemPage,
@@ -34,18 +34,23 @@ pub enum SpaceKind {
     Temporary,
 }
 
-pub(crate) struct Identity {
-    pub(crate) geometry: Geometry,
-    pub(crate) flags: SpaceFlags,
+pub(super) struct Identity {
+    pub(super) geometry: Geometry,
+    pub(super) flags: SpaceFlags,
     /// `None` if page 0 is damaged.
-    pub(crate) header: Option<SpaceHeader>,
-    pub(crate) kind: SpaceKind,
-    pub(crate) doublewrite: Vec<Range<u32>>,
-    pub(crate) unsupported: Option<&'static str>,
+    pub(super) header: Option<SpaceHeader>,
+    pub(super) kind: SpaceKind,
+    pub(super) doublewrite: Vec<Range<u32>>,
+    pub(super) unsupported: Option<&'static str>,
+}
+
+/// Whether `source` looks like an InnoDB tablespace, be it damaged or of a kind that is not supported.
+pub fn recognizes(source: &impl Source) -> bool {
+    first_page(source).is_some() || probe(source, None).or_else(|| later_file(source)).is_some()
 }
 
 /// The tablespace header, if the file starts as page 0 does.
-pub(crate) fn first_page(source: &impl Source) -> Option<SpaceHeader> {
+fn first_page(source: &impl Source) -> Option<SpaceHeader> {
     let mut head = [0; Geometry::FIRST_DESCRIPTOR];
     source.read_exact_at(0, &mut head).ok()?;
     let (file, space): (FileHeader, SpaceHeader) = (decode(&head, 0).ok()?, decode(&head, BODY).ok()?);
@@ -76,14 +81,14 @@ fn page_at(source: &impl Source, layout: (SpaceFlags, usize), number: PageNumber
 }
 
 /// Without page 0, the flags that make one of the next pages whole.
-pub(crate) fn probe(source: &impl Source, page_size: Option<usize>) -> Option<SpaceFlags> {
+fn probe(source: &impl Source, page_size: Option<usize>) -> Option<SpaceFlags> {
     let mut guesses =
         SpaceFlags::guesses().filter(|&flags| page_size.is_none_or(|given| given == flags.size_on_disk()));
     guesses.find(|&flags| (1..=3).any(|n| page_at(source, (flags, flags.size_on_disk()), PageNumber(n)).is_some()))
 }
 
 /// The flags of a file such as `ibdata2`, whose pages are numbered on from those of the file before it.
-pub(crate) fn later_file(source: &impl Source) -> Option<SpaceFlags> {
+fn later_file(source: &impl Source) -> Option<SpaceFlags> {
     SpaceFlags::guesses().filter(|&flags| flags == flags.uncompressed()).find(|&flags| {
         (0..=3).any(|place| {
             let earlier = |own: PageNumber| PageNumber(own.0.saturating_sub(place)).offset(flags.page_size());
@@ -96,7 +101,7 @@ pub(crate) fn later_file(source: &impl Source) -> Option<SpaceFlags> {
 
 impl Identity {
     /// `given` is the page size on disk, if the caller knows better than the file.
-    pub(crate) fn of(source: &impl Source, size: u64, given: Option<usize>) -> Result<Self> {
+    pub(super) fn of(source: &impl Source, size: u64, given: Option<usize>) -> Result<Self> {
         let (claimed, layout) =
             (first_page(source), |flags: SpaceFlags| (flags, given.unwrap_or(flags.size_on_disk())));
         let meanings =

@@ -1,46 +1,13 @@
 //! Walks a B-tree from its root to its leaves.
 
-use std::collections::{BTreeMap, HashMap};
+use super::Space;
+use super::tree::{Tree, contradiction, in_link_order};
+use crate::innodb::layout::{IndexView, Locations, RecordFormat};
+use crate::{Error, PageNumber, Result, Source};
 
-use super::file::Tablespace;
-use super::roots::Tree;
-use crate::innodb::layout::{FileHeader, IndexView, Locations, RecordFormat};
-use crate::{Error, PageNumber, PageOffset, Result, Source};
-
-/// A run of an index's leaves, which one thread or machine can read alone.
-#[derive(Clone, Debug)]
-pub struct Part {
-    /// An error stands where leaves could not be reached.
-    pub(crate) leaves: Vec<Result<Stop>>,
-}
-
-/// A leaf on the way through an index, and the records to give there.
-#[derive(Clone, Debug)]
-pub(crate) struct Stop {
-    pub(crate) page: PageNumber,
-    /// Their origins, or `None` for the live ones.
-    pub(crate) picked: Option<Box<[PageOffset]>>,
-}
-
-impl Stop {
-    pub(crate) fn at_each(leaves: Vec<Result<PageNumber>>) -> Vec<Result<Self>> {
-        leaves.into_iter().map(|leaf| leaf.map(|page| Self { page, picked: None })).collect()
-    }
-}
-
-impl Part {
-    /// Its leaf pages, in key order.
-    pub fn pages(&self) -> impl Iterator<Item = PageNumber> {
-        self.leaves.iter().flatten().map(|stop| stop.page)
-    }
-}
-
-impl<S: Source> Tablespace<S> {
+impl<S: Source + ?Sized> Space<S> {
     /// Every leaf in key order. Only the pages above them are read, unless one of those is damaged.
-    pub(crate) fn leaves(&self, tree: Tree, format: &RecordFormat) -> Vec<Result<PageNumber>> {
-        if let Some(pages) = &self.found {
-            return self.found_leaves(pages, tree);
-        }
+    pub(super) fn leaves_below_root(&self, tree: Tree, format: &RecordFormat) -> Vec<Result<PageNumber>> {
         let (mut page, mut found) = (Vec::new(), Locations::default());
         let mut reached = vec![false; self.whole_pages() as usize];
         let (mut nodes, height) = match self.read_node(tree.root, tree, None, &mut page) {
@@ -109,30 +76,7 @@ impl<S: Source> Tablespace<S> {
     }
 }
 
-/// Puts leaves in the order of their sibling links, as far as those go.
-pub(crate) fn in_link_order(leaves: impl Iterator<Item = FileHeader>) -> Vec<PageNumber> {
-    let mut links: BTreeMap<_, _> = leaves.map(|file| (file.page_number, (file.previous, file.next))).collect();
-    let after: HashMap<_, _> = links.iter().map(|(&page, &(previous, _))| (previous, page)).collect();
-    let mut starts: Vec<_> = links
-        .iter()
-        .map(|(&page, &(previous, _))| (previous.is_some_and(|p| links.contains_key(&p)), previous.is_some(), page))
-        .collect();
-    starts.sort_unstable();
-
-    let mut ordered = Vec::new();
-    for (.., start) in starts {
-        let mut current = Some(start);
-        while let Some((page, (_, next))) = current.and_then(|page| links.remove_entry(&page)) {
-            ordered.push(page);
-            // A destroyed leaf is stepped over by way of the one that points back at it.
-            let beyond = |next| after.get(&Some(next)).copied();
-            current = next.and_then(|next| if links.contains_key(&next) { Some(next) } else { beyond(next) });
-        }
-    }
-    ordered
-}
-
 fn node_pointers(view: &IndexView<'_>, format: &RecordFormat, found: &mut Locations) -> Result<()> {
-    view.locate_live(Some(format), found).map_err(crate::innodb::table::contradiction)?;
+    view.locate_live(Some(format), found).map_err(contradiction)?;
     if found.records.is_empty() { Err(Error::expected("node pointers", "an empty page")) } else { Ok(()) }
 }

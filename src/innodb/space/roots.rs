@@ -1,34 +1,16 @@
 //! Finds the B-trees of a file, which lists them nowhere unless it has SDI.
 
-use super::file::Tablespace;
-use crate::innodb::layout::{
-    BODY, FileHeader, Geometry, IndexHeader, IndexView, InodePage, PageType, SegmentInode, Style,
-};
+use super::Space;
+use super::tree::Tree;
+use crate::innodb::layout::{BODY, Geometry, IndexHeader, IndexView, InodePage, PageType, SdiRoot, SegmentInode};
+use crate::page::decode;
 use crate::page::decode_with;
-use crate::{PageNumber, Result, Source};
-
-/// One B-tree or R-tree.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Tree {
-    pub(crate) root: PageNumber,
-    pub(crate) index_id: u64,
-    pub(crate) page_type: PageType,
-    pub(crate) style: Style,
-}
-
-impl Tree {
-    /// Stands for a root that a scan did not find.
-    pub(crate) const LOST_ROOT: PageNumber = PageNumber(u32::MAX);
-
-    pub(crate) fn new(root: PageNumber, page_type: PageType, header: &IndexHeader) -> Self {
-        Self { root, index_id: header.index_id, page_type, style: header.style() }
-    }
-}
+use crate::{Error, PageNumber, Result, Source};
 
 /// No table has more than 64 indexes; a general tablespace that needs more inode pages than this has thousands.
 const MAX_INODE_PAGES: usize = 1024;
 
-impl<S: Source> Tablespace<S> {
+impl<S: Source + ?Sized> Space<S> {
     /// The tree at `root`, if the page's header says that it is an index page. Its checksum may fail.
     pub(crate) fn tree_at(&self, root: PageNumber) -> Option<(Tree, IndexHeader)> {
         let mut page = Vec::new();
@@ -40,10 +22,7 @@ impl<S: Source> Tablespace<S> {
     }
 
     /// Every tree, in the order of making. A root is the first page of a segment, and points back at that segment.
-    pub(crate) fn trees(&self) -> Vec<Tree> {
-        if let Some(pages) = &self.found {
-            return self.found_trees(pages);
-        }
+    pub(super) fn trees_of_inodes(&self) -> Vec<Tree> {
         let lists =
             self.header.iter().flat_map(|header| [header.full_inodes.first.page, header.free_inodes.first.page]);
         let mut pending: Vec<PageNumber> = lists.flatten().chain([Geometry::INODE_PAGE]).collect();
@@ -58,7 +37,7 @@ impl<S: Source> Tablespace<S> {
                 .enumerate()
                 .filter(|(_, inode)| inode.segment_id != 0 && inode.magic == SegmentInode::MAGIC)
             {
-                let address = (number, Geometry::FIRST_INODE + index * self.geometry().inode_size());
+                let address = (number, Geometry::FIRST_INODE + index * self.geometry.inode_size());
                 let found = inode.fragments[0].and_then(|first| self.tree_at(first));
                 trees.extend(
                     found
@@ -72,16 +51,22 @@ impl<S: Source> Tablespace<S> {
     }
 
     fn inode_page(&self, number: PageNumber) -> Option<InodePage> {
-        let (geometry, mut page) = (self.geometry(), Vec::new());
+        let (geometry, mut page) = (self.geometry, Vec::new());
         self.read(number, &mut page).ok().filter(|header| header.page_type == PageType::INODE)?;
         decode_with(&page, BODY, (geometry.inodes_in(&page), geometry.extent_pages())).ok().map(|(inodes, _)| inodes)
     }
 
-    pub(crate) fn sdi_tree(&self) -> Result<Option<Tree>> {
-        self.verify_supported()?;
-        if self.found.is_some() {
-            return Ok(self.trees().into_iter().find(|tree| tree.page_type == PageType::SDI));
+    /// The root of the dictionary's B-tree, if the file has one.
+    pub(crate) fn sdi_root(&self) -> Result<Option<PageNumber>> {
+        if !self.flags.has_sdi() {
+            return Ok(None);
         }
+        let mut page = Vec::new();
+        self.read(PageNumber(0), &mut page)?;
+        decode(&page, SdiRoot::offset(self.geometry)).map(|sdi: SdiRoot| Some(sdi.root))
+    }
+
+    pub(super) fn sdi_tree_of_header(&self) -> Result<Option<Tree>> {
         // Without page 0 the flags are a guess, but the dictionary is most likely where a new file has it.
         let usual =
             self.tree_at(Geometry::FIRST_ROOT).map(|(tree, _)| tree).filter(|tree| tree.page_type == PageType::SDI);
@@ -112,26 +97,7 @@ impl<S: Source> Tablespace<S> {
         let stated = stated
             .map(|(tree, _)| tree)
             .filter(|tree| orphaned.is_none_or(|orphaned| orphaned.index_id == tree.index_id));
-        let not_a_root = || crate::Error::damaged("expected the root of an index").on_page(root);
+        let not_a_root = || Error::damaged("expected the root of an index").on_page(root);
         stated.or(orphaned).ok_or_else(|| failure.unwrap_or_else(not_a_root))
-    }
-
-    /// The headers of every sound index page, freed ones too.
-    pub(crate) fn index_pages(&self) -> impl Iterator<Item = (FileHeader, IndexHeader)> {
-        let mut page = Vec::new();
-        let stored = if self.found.is_some() { 0..0 } else { 0..self.whole_pages() };
-        let read = stored.map(PageNumber).filter_map(move |number| {
-            Some((self.read_sound(number, &mut page).ok()?, IndexView::new(&page).ok()?.header))
-        });
-        let found = self.found.iter().flat_map(|pages| pages.values()).filter_map(|own| Some((own.header, own.index?)));
-        read.chain(found).filter(|(header, _)| header.page_type.is_index(self.flags))
-    }
-
-    /// Those that no descriptor counts as free.
-    pub(crate) fn index_pages_in_use(&self) -> impl Iterator<Item = (FileHeader, IndexHeader)> {
-        self.index_pages().filter(|(header, _)| match &self.found {
-            Some(pages) => self.found_free(pages, &pages[&header.page_number]) != Some(true),
-            None => self.is_free(header.page_number).is_ok_and(|free| !free),
-        })
     }
 }

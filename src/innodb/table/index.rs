@@ -3,12 +3,14 @@
 use std::fs::File;
 use std::ops::{Bound, RangeBounds};
 
-use super::plan::Plan;
+use super::btree::BTree;
+use super::part::{Part, Stop};
+use super::plan::{Key, Plan};
 use super::row::Row;
-use super::rows::{Key, Route, Rows};
-use crate::innodb::layout::{IndexView, Style};
+use super::rows::{Route, Rows};
+use crate::innodb::layout::{IndexView, RecordFormat, Style};
 use crate::innodb::schema::Column;
-use crate::innodb::space::{Part, Stop, Tablespace, Tree};
+use crate::innodb::space::{Space, Tree};
 use crate::{Error, ErrorKind, PageNumber, Result, Source, Value};
 
 /// How many bytes of leaves make a [`Part`].
@@ -17,11 +19,12 @@ const PART_SIZE: usize = 512 << 10;
 /// One B-tree of a [`Table`](super::Table): the clustered index, whose entries are the rows, or a secondary one.
 #[derive(Debug)]
 pub struct Index<'t, S = File> {
-    space: &'t Tablespace<S>,
-    tree: Tree,
-    plan: &'t Plan,
-    deleted: bool,
+    btree: BTree<'t, S>,
+    pick: Option<PickRecords>,
 }
+
+/// Chooses records anywhere in an index, given the leaves of its tree.
+type PickRecords = fn(BTree<'_, dyn Source + '_>, Vec<Result<PageNumber>>) -> Vec<Result<Stop>>;
 
 impl<S> Clone for Index<'_, S> {
     fn clone(&self) -> Self {
@@ -32,55 +35,51 @@ impl<S> Clone for Index<'_, S> {
 impl<S> Copy for Index<'_, S> {}
 
 impl<'t, S: Source> Index<'t, S> {
-    pub(crate) fn new(space: &'t Tablespace<S>, (tree, plan): &'t (Tree, Plan)) -> Self {
-        Self { space, tree: *tree, plan, deleted: false }
+    pub(super) fn new(space: &'t Space<S>, (tree, plan): &'t (Tree, Plan)) -> Self {
+        Self { btree: BTree { space, tree: *tree, plan }, pick: None }
     }
 
     /// Its name. A table with no key has its rows in `GEN_CLUST_INDEX`.
     pub fn name(self) -> &'t str {
-        &self.plan.name
+        &self.btree.plan.name
     }
 
     /// The columns of each entry. A secondary index has its own and then the primary key's.
     pub fn columns(self) -> impl ExactSizeIterator<Item = &'t Column> {
-        self.plan.shown.iter().map(|&field| &self.plan.fields[field].column)
+        self.btree.plan.shown.iter().map(|&field| &self.btree.plan.fields[field].column)
     }
 
     /// The fields of its records.
-    pub fn record_format(self) -> &'t crate::innodb::layout::RecordFormat {
-        &self.plan.format
+    pub fn record_format(self) -> &'t RecordFormat {
+        &self.btree.plan.format
     }
 
     /// The style of its records.
     pub fn style(self) -> Style {
-        self.tree.style
+        self.btree.tree.style
     }
 
     /// Its id, which each of its pages carries.
     pub fn id(self) -> u64 {
-        self.tree.index_id
+        self.btree.tree.index_id
     }
 
     /// Its root page. If a [`Scan`](crate::innodb::Scan) did not find that, the number is all ones.
     pub fn root(self) -> PageNumber {
-        self.tree.root
+        self.btree.tree.root
     }
 
     /// How many levels it has.
     pub fn depth(self) -> Result<usize> {
-        self.space
-            .read_node(self.tree.root, self.tree, None, &mut Vec::new())
+        self.btree
+            .space
+            .read_node(self.btree.tree.root, self.btree.tree, None, &mut Vec::new())
             .map(|root: IndexView<'_>| usize::from(root.header.level) + 1)
     }
 
-    /// A view of the deleted entries instead of the live ones: those that wait for purge, and those that are still
-    /// whole on a free list or a freed page. Each is given once, page by page, and a stale copy of a live one never.
-    ///
-    /// Of a row whose marked record was overwritten, an earlier copy may be left; [`Row::is_delete_marked`] tells. Every
-    /// page of the file is read before the first entry is given, and memory grows with the number of stale records.
-    #[must_use]
-    pub fn deleted(self) -> Self {
-        Self { deleted: true, ..self }
+    /// The same index, giving the records that `pick` chooses in place of the live ones.
+    pub(crate) fn picking(self, pick: PickRecords) -> Self {
+        Self { pick: Some(pick), ..self }
     }
 
     /// Every entry, in order. The walk starts at the root, so freed pages add nothing.
@@ -92,7 +91,7 @@ impl<'t, S: Source> Index<'t, S> {
     pub fn parts(self) -> Result<Vec<Part>> {
         Ok(self
             .stops()?
-            .chunks(PART_SIZE / self.space.page_size)
+            .chunks(PART_SIZE / self.btree.space.page_size)
             .map(|leaves| Part { leaves: leaves.to_vec() })
             .collect())
     }
@@ -122,39 +121,43 @@ impl<'t, S: Source> Index<'t, S> {
             Bound::Unbounded => Ok(Bound::Unbounded),
         };
         let bounds = (stored(bounds.start_bound())?, stored(bounds.end_bound())?);
-        // Deleted rows and loose pages are in no tree that could be searched.
-        if self.deleted || self.space.found.is_some() {
+        // Picked records need not be in the tree.
+        if self.pick.is_some() || !self.btree.space.is_searchable() {
             return Ok(self.along(Route::Listed(self.stops()?.into_iter())).within(bounds));
         }
-        let first = self.space.descend(self.tree, &self.plan.format, |page, found| match &bounds.0 {
-            Bound::Included(key) | Bound::Excluded(key) => found.records[1..]
-                .partition_point(|record| self.plan.compare_with(page, found.spans_of(record), key).is_lt()),
-            Bound::Unbounded => 0,
-        })?;
+        let first =
+            self.btree.space.descend(self.btree.tree, &self.btree.plan.format, |page, found| match &bounds.0 {
+                Bound::Included(key) | Bound::Excluded(key) => found.records[1..]
+                    .partition_point(|record| self.btree.plan.compare_with(page, found.spans_of(record), key).is_lt()),
+                Bound::Unbounded => 0,
+            })?;
         Ok(self.along(Route::Linked { first, last: None, next: Some(first) }).within(bounds))
     }
 
     fn along(self, route: Route) -> Rows<'t, S> {
-        Rows::new(self.space, self.tree, self.plan, route)
+        Rows::new(self.btree, route)
     }
 
     fn stops(self) -> Result<Vec<Result<Stop>>> {
-        let leaves = self.leaves()?;
-        Ok(if self.deleted { self.space.deleted_records(self.tree, self.plan, leaves) } else { Stop::at_each(leaves) })
+        let (leaves, BTree { space, tree, plan }) = (self.leaves()?, self.btree);
+        Ok(match self.pick {
+            Some(pick) => pick(BTree { space, tree, plan }, leaves),
+            None => Stop::at_each(leaves),
+        })
     }
 
     /// Fails at once if the schema fits none of the first leaves, rather than once for each leaf of the table.
     fn leaves(self) -> Result<Vec<Result<PageNumber>>> {
         const SAMPLES: usize = 3;
-        let leaves = self.space.leaves(self.tree, &self.plan.format);
-        let tried = leaves.iter().flatten().take(SAMPLES).map(|&leaf| self.space.try_leaf(leaf, self.tree, self.plan));
+        let leaves = self.btree.leaves();
+        let tried = leaves.iter().flatten().take(SAMPLES).map(|&leaf| self.btree.try_leaf(leaf));
         let mismatches: Option<Vec<Error>> =
             tried.map(|tried| tried.err().filter(|error| error.kind() == ErrorKind::Mismatch)).collect();
         mismatches.and_then(|errors| errors.into_iter().next()).map_or(Ok(leaves), Err)
     }
 
     fn stored_key(self, values: &[Value<'_>]) -> Result<Key> {
-        let fields = &self.plan.fields[..self.plan.format.key_fields];
+        let fields = &self.btree.plan.fields[..self.btree.plan.format.key_fields];
         if values.len() > fields.len() {
             return Err(Error::usage(format_args!(
                 "expected a key of at most {} values, found {}",
@@ -167,7 +170,9 @@ impl<'t, S: Source> Index<'t, S> {
                 return Err(field.column.blame(Error::unsupported("a key in a text collation cannot be looked up")));
             }
             let mut bytes = Vec::new();
-            (!value.is_null()).then(|| field.encode(self.tree.style, value, &mut bytes).map(|()| bytes)).transpose()
+            (!value.is_null())
+                .then(|| field.encode(self.btree.tree.style, value, &mut bytes).map(|()| bytes))
+                .transpose()
         });
         stored.collect::<Result<_>>().map_err(Error::of_a_bound)
     }

@@ -1,13 +1,12 @@
 //! What instant `ALTER TABLE` did to the fields of the clustered index.
 
-use super::plan::{Fallback, FieldPlan, Plan, Role};
-use super::rows::contradiction;
+use super::plan::{FieldPlan, Plan, Role};
 use crate::innodb::layout::{
     Boundaries, ColumnMap, ExternalRef, FileHeader, IndexHeader, IndexView, Located, PageType, RecordFormat,
     RecordHeader, Span, State, Style, Width, locate,
 };
-use crate::innodb::schema::{MAX_COLUMNS, Schema, Storage};
-use crate::innodb::space::{Tablespace, Tree};
+use crate::innodb::schema::{Fallback, MAX_COLUMNS, Schema, Storage};
+use crate::innodb::space::{OffPageReader, Space, Tree, contradiction};
 use crate::page::{decode, decode_with};
 use crate::{Error, ErrorKind, PageNumber, PageOffset, Result, Source};
 
@@ -17,7 +16,7 @@ fn mismatch(expected: impl std::fmt::Display, found: impl std::fmt::Display) -> 
 
 impl Plan {
     /// MySQL's older scheme: a record without a mark has only the first `core_columns` of the user's.
-    pub(crate) fn with_core_columns(mut self, core_columns: usize) -> Self {
+    pub(super) fn with_core_columns(mut self, core_columns: usize) -> Self {
         let original = self.fields.iter().zip(&self.format.fields).filter(|(_, format)| format.added_in == 0);
         let is_users =
             |field: &FieldPlan| field.column.storage == Storage::Stored || field.column.history.dropped_in.is_some();
@@ -80,12 +79,19 @@ fn metadata_record(view: &IndexView<'_>) -> Result<(PageOffset, RecordHeader)> {
     first.ok_or_else(|| Error::expected("the metadata record", "an ordinary one"))
 }
 
-impl<S: Source> Tablespace<S> {
+/// Reads what MariaDB keeps of instant changes in a clustered index.
+pub(super) struct MetadataReader<'s, S> {
+    pub(super) space: &'s Space<S>,
+    pub(super) tree: Tree,
+}
+
+impl<S: Source> MetadataReader<'_, S> {
     /// MariaDB's scheme: the root counts the core fields, and the first leaf record holds the others' defaults.
-    pub(crate) fn with_metadata(&self, tree: Tree, mut plan: Plan, schema: &Schema) -> Result<Plan> {
+    pub(super) fn apply_to(&self, mut plan: Plan, schema: &Schema) -> Result<Plan> {
+        let tree = self.tree;
         let (mut root, mut page) = (Vec::new(), Vec::new());
-        if self.read_node(tree.root, tree, None, &mut root).is_err() {
-            return Ok(self.metadata_without_root(tree, &plan, schema).unwrap_or(plan));
+        if self.space.read_node(tree.root, tree, None, &mut root).is_err() {
+            return Ok(self.metadata_without_root(&plan, schema).unwrap_or(plan));
         }
         if tree.page_type != PageType::SDI_BLOB_OR_INSTANT_ROOT {
             return Ok(plan);
@@ -95,8 +101,8 @@ impl<S: Source> Tablespace<S> {
         let core = Core { fields, null_bytes: boundaries.core_null_bytes() };
         plan.format = core.of(plan.format);
 
-        let leaf = self.descend(tree, &plan.format, |_, _| 0).or_else(|error| self.first_leaf(tree).ok_or(error));
-        match leaf.and_then(|leaf| Ok((leaf, self.read_node(leaf, tree, Some(0), &mut page)?))) {
+        let leaf = self.space.descend(tree, &plan.format, |_, _| 0).or_else(|error| self.first_leaf().ok_or(error));
+        match leaf.and_then(|leaf| Ok((leaf, self.space.read_node(leaf, tree, Some(0), &mut page)?))) {
             // Rows that have all their fields can do without the defaults.
             Err(error) if error.kind() == ErrorKind::Damaged && !boundaries.has_column_map() => Ok(plan),
             Err(error) => Err(error),
@@ -111,9 +117,9 @@ impl<S: Source> Tablespace<S> {
     }
 
     /// The metadata record has every field, so the fewest core fields that make it whole are the lost root's count.
-    fn metadata_without_root(&self, tree: Tree, plan: &Plan, schema: &Schema) -> Option<Plan> {
+    fn metadata_without_root(&self, plan: &Plan, schema: &Schema) -> Option<Plan> {
         let mut page = Vec::new();
-        let view = self.read_node(self.first_leaf(tree)?, tree, Some(0), &mut page).ok()?;
+        let view = self.space.read_node(self.first_leaf()?, self.tree, Some(0), &mut page).ok()?;
         let (origin, header) = metadata_record(&view).ok()?;
         let most = self
             .column_map(&view, origin, header, plan)
@@ -124,11 +130,11 @@ impl<S: Source> Tablespace<S> {
     }
 
     /// The leaf that has no left neighbour, if the pages above it are damaged.
-    fn first_leaf(&self, tree: Tree) -> Option<PageNumber> {
+    fn first_leaf(&self) -> Option<PageNumber> {
         let is_first = |file: &FileHeader, index: &IndexHeader| {
-            (index.index_id, index.level, file.previous) == (tree.index_id, 0, None)
+            (index.index_id, index.level, file.previous) == (self.tree.index_id, 0, None)
         };
-        self.index_pages_in_use().find(|(file, index)| is_first(file, index)).map(|(file, _)| file.page_number)
+        self.space.index_pages_in_use().find(|(file, index)| is_first(file, index)).map(|(file, _)| file.page_number)
     }
 
     fn apply_metadata(&self, view: &IndexView<'_>, core: Core, mut plan: Plan, schema: &Schema) -> Result<Plan> {
@@ -171,7 +177,7 @@ impl<S: Source> Tablespace<S> {
             }
         };
         let reference: ExternalRef = decode(view.page, start)?;
-        self.follow(reference, |_, piece| bytes.extend_from_slice(piece))?;
+        OffPageReader::new(self.space).follow(reference, |_, piece| bytes.extend_from_slice(piece))?;
         decode(&bytes, 0).map(Some)
     }
 
@@ -181,7 +187,9 @@ impl<S: Source> Tablespace<S> {
                 return Err(mismatch(format_args!("the column {} in the metadata record", field.column.name), "none"));
             }
             State::Null => Fallback::Null,
-            State::Stored | State::External => Fallback::Value((*self.whole_value(page, span)?).into()),
+            State::Stored | State::External => {
+                Fallback::Value((*OffPageReader::new(self.space).whole_value(page, span)?).into())
+            }
         })
     }
 }

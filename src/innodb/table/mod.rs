@@ -1,5 +1,6 @@
 //! A tablespace with its schema: plans, instant columns, indexes and rows.
 
+mod btree;
 mod clustered;
 mod hashed_keys;
 mod index;
@@ -8,25 +9,36 @@ mod instant;
 mod labels;
 mod literal;
 mod loose_leaves;
+mod part;
 mod plan;
 mod raw_value;
 mod row;
 mod rows;
 mod secondary;
+mod tablespace;
 
-pub(crate) use self::clustered::ask_for_index_id;
+pub(crate) use self::btree::BTree;
+pub(crate) use self::clustered::{ask_for_index_id, clustered_plan, clustered_tree};
+pub(crate) use self::hashed_keys::resolve_hashed_keys;
 pub use self::index::Index;
-pub(crate) use self::plan::{Engine, Fallback, FieldPlan, Plan, Role};
+pub(crate) use self::labels::label_columns;
+pub use self::part::Part;
+pub(crate) use self::part::Stop;
+pub(crate) use self::plan::{Dialect, FieldPlan, Plan, Role};
 pub(crate) use self::row::Leaf;
 pub use self::row::Row;
 pub use self::rows::Rows;
-pub(crate) use self::rows::contradiction;
+pub use self::tablespace::Tablespace;
+
 use std::fs::File;
 use std::ops::RangeBounds;
 
+use self::clustered::with_one_partition;
+use self::secondary::secondary_trees;
+use crate::innodb::catalog::{placed_in, reconciled};
 use crate::innodb::layout::{PageType, SpaceFlags, Style};
 use crate::innodb::schema::{Column, RowFormat, Schema};
-use crate::innodb::space::{Part, Tablespace, Tree};
+use crate::innodb::space::Space;
 use crate::{Error, Result, Source, Value};
 
 /// A table's rows, as the server would select them.
@@ -46,20 +58,8 @@ use crate::{Error, Result, Source, Value};
 /// ```
 #[derive(Debug)]
 pub struct Table<S = File> {
-    space: Tablespace<S>,
+    file: Tablespace<S>,
     schema: Schema,
-}
-
-#[cfg(feature = "schema")]
-impl Table {
-    /// Opens `NAME.ibd` with the dictionary that describes it, or else with the one in `NAME.sql` beside it.
-    ///
-    /// It needs the `schema` feature.
-    pub fn open(path: impl AsRef<std::path::Path>) -> Result<Self> {
-        let space = Tablespace::open(&path)?;
-        let schema = Schema::of_file(&space, path.as_ref(), None)?;
-        Self::described_by(space, schema, None)
-    }
 }
 
 impl<S: Source> Table<S> {
@@ -69,11 +69,12 @@ impl<S: Source> Table<S> {
     /// error. In a shared tablespace where nothing names the table's index, the error lists the candidates for
     /// [`with_index_id`](Self::with_index_id).
     pub fn new(space: Tablespace<S>, schema: Schema) -> Result<Self> {
-        let schema = match space.reconciled(schema)? {
-            placed if space.placement_in(&placed).is_some() => placed,
+        let Tablespace { space, .. } = space;
+        let schema = match reconciled(&space, schema)? {
+            placed if placed.placement_in(&space).is_some() => placed,
             schema => {
                 let name = schema.name.clone();
-                schema.placed_in(&space, &name)?
+                placed_in(schema, &space, &name)?
             }
         };
         Self::described_by(space, schema, None)
@@ -81,28 +82,30 @@ impl<S: Source> Table<S> {
 
     /// The same, for the table whose rows are in the index with this id.
     pub fn with_index_id(space: Tablespace<S>, schema: Schema, index_id: u64) -> Result<Self> {
-        let schema = space.reconciled(schema)?;
-        Self::described_by(space, schema, Some(index_id))
+        let schema = reconciled(&space.space, schema)?;
+        Self::described_by(space.space, schema, Some(index_id))
     }
 
-    pub(crate) fn described_by(mut space: Tablespace<S>, schema: Schema, index_id: Option<u64>) -> Result<Self> {
+    /// Takes the schema as it is.
+    pub(crate) fn described_by(space: Space<S>, schema: Schema, index_id: Option<u64>) -> Result<Self> {
         space.verify_supported()?;
         schema.validate()?;
-        let schema = space.with_one_partition(schema, index_id)?;
+        let schema = with_one_partition(&space, schema, index_id)?;
         let mut others = space.trees();
-        let tree = space.clustered_tree(&schema, index_id, &others)?;
+        let tree = clustered_tree(&space, &schema, index_id, &others)?;
         others.retain(|other| other.page_type == PageType::INDEX && other.index_id != tree.index_id);
-        let schema = space.as_its_server_means(tree, schema);
-        let (plan, engine) = space.clustered_plan(tree, &schema, &others)?;
-        let secondary = space.secondary_trees(&schema, (tree, &plan), plan.secondary(&schema, engine), others);
-        space.indexes = [(tree, plan)].into_iter().chain(secondary).collect();
-        Ok(Self { space, schema })
+        let schema = resolve_hashed_keys(&space, tree, schema);
+        let (plan, dialect) = clustered_plan(&space, tree, &schema, &others)?;
+        let clustered = BTree { space: &space, tree, plan: &plan };
+        let secondary = secondary_trees(clustered, &schema, plan.secondary(&schema, dialect), others);
+        let indexes = [(tree, plan)].into_iter().chain(secondary).collect();
+        Ok(Self { file: Tablespace { space, indexes }, schema })
     }
 
     /// Whether MySQL 8 wrote the file, but no dictionary came with the schema. If a column was ever dropped instantly,
     /// the rows may then have its values under another's name.
     pub fn lacks_dictionary(&self) -> bool {
-        self.space.flags.has_sdi() && self.schema.dictionary.placements.is_empty()
+        self.file.space.flags.has_sdi() && self.schema.dictionary.placements.is_empty()
     }
 
     /// The row format, which a table must have if it is to import the file.
@@ -110,11 +113,11 @@ impl<S: Source> Table<S> {
     /// Under MariaDB's `full_crc32` and in a shared tablespace, no flag tells COMPACT from DYNAMIC. Then a dictionary does,
     /// or the first off-page value. With neither it is `None`, and a table of either format can hold these records.
     pub fn row_format(&self) -> Option<RowFormat> {
-        let long_prefixes = match self.space.flags {
+        let long_prefixes = match self.file.space.flags {
             _ if self.clustered().style() == Style::Old => return Some(RowFormat::Redundant),
             flags if flags.compressed_page_size().is_some() => return Some(RowFormat::Compressed),
             flags if flags.has_sdi() && !self.lacks_dictionary() => return Some(self.schema.row_format),
-            _ if self.space.is_shared() || self.space.header.is_none() => None,
+            _ if self.file.space.is_shared() || self.file.space.header.is_none() => None,
             SpaceFlags::MySql(flags) => Some(!flags.atomic_blobs()),
             SpaceFlags::MariaDb(flags) => Some(!flags.atomic_blobs()),
             SpaceFlags::FullCrc32(_) => None,
@@ -130,22 +133,22 @@ impl<S: Source> Table<S> {
 
     /// The file. With the table's help its pages go down to each record's fields, and its check to key order.
     pub fn tablespace(&self) -> &Tablespace<S> {
-        &self.space
+        &self.file
     }
 
     /// The same, by value.
     pub fn into_tablespace(self) -> Tablespace<S> {
-        self.space
+        self.file
     }
 
     /// The schema's B-trees that were found in the file, the clustered one first.
     pub fn indexes(&self) -> impl Iterator<Item = Index<'_, S>> {
-        self.space.indexes.iter().map(|index| Index::new(&self.space, index))
+        self.file.indexes.iter().map(|index| Index::new(&self.file.space, index))
     }
 
     /// The index that holds the rows.
     pub fn clustered(&self) -> Index<'_, S> {
-        Index::new(&self.space, &self.space.indexes[0])
+        Index::new(&self.file.space, &self.file.indexes[0])
     }
 
     /// The index of that name, in any letter case.
@@ -194,39 +197,5 @@ impl<S: Source> Table<S> {
     /// The rows whose primary keys lie within `bounds`. See [`Index::range`].
     pub fn range<'v, K: AsRef<[Value<'v>]>>(&self, bounds: impl RangeBounds<K>) -> Result<Rows<'_, S>> {
         self.clustered().range(bounds)
-    }
-}
-
-impl<S: Source> Tablespace<S> {
-    /// Without the `schema` feature, no dictionary can be read.
-    #[cfg(not(feature = "schema"))]
-    fn reconciled(&self, schema: Schema) -> Result<Schema> {
-        Ok(schema)
-    }
-
-    /// Pairs each of `plans` with its tree: the one that the dictionary lists, or else one of the file's `others`.
-    fn secondary_trees(
-        &self,
-        schema: &Schema,
-        (tree, clustered): (Tree, &Plan),
-        plans: Vec<Plan>,
-        mut others: Vec<Tree>,
-    ) -> Vec<(Tree, Plan)> {
-        let listed = |plan: &Plan| {
-            let &(_, root, id) = self.placement_in(schema)?.roots.iter().find(|(name, ..)| *name == plan.name)?;
-            let mut known = self.tree_at(root).map(|(tree, _)| tree).into_iter().chain(others.iter().copied());
-            known.find(|tree| tree.index_id == id)
-        };
-        let named: Vec<Option<Tree>> = plans.iter().map(listed).collect();
-        // Where other tables have trees too, one that fits may be theirs.
-        others.retain(|&other| !named.contains(&Some(other)) && !self.is_shared() && self.found.is_none());
-        let unnamed: Vec<&Plan> =
-            plans.iter().zip(&named).filter_map(|(plan, tree)| tree.is_none().then_some(plan)).collect();
-        let mut matched = self.match_trees(tree, clustered, &unnamed, &others).into_iter();
-        named
-            .into_iter()
-            .zip(plans)
-            .filter_map(|(tree, plan)| Some((tree.or_else(|| matched.next()?)?, plan)))
-            .collect()
     }
 }

@@ -2,23 +2,14 @@
 
 use std::cmp::Ordering;
 
+use crate::Result;
 use crate::describe::size;
 use crate::innodb::layout::{FieldFormat, RecordFormat, RollPointer, Span, State, Style, TransactionId, Width};
 use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, Schema, Storage, is_open_end};
 use crate::innodb::types::{BlobSize, Charset, ColumnType};
-use crate::{Bytes, Result};
 
 const ROW_ID_SIZE: usize = 6;
 const DOCUMENT_ID: &str = "FTS_DOC_ID";
-
-/// What a record that is older than a column holds in it.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Fallback {
-    #[default]
-    Unknown,
-    Null,
-    Value(Bytes),
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -60,11 +51,11 @@ impl FieldPlan {
         Self { role: Role::Column(column), column: schema.columns[column].clone(), prefix, descending }
     }
 
-    fn format(&self, engine: Engine, versioned: bool) -> FieldFormat {
+    fn format(&self, dialect: Dialect, versioned: bool) -> FieldFormat {
         let Column { kind, nullable, history, .. } = &self.column;
         let width = match kind {
-            ColumnType::Vector(_) if engine.is_mysql_8 => Width::Blob,
-            _ => kind.width(engine.style, self.prefix),
+            ColumnType::Vector(_) if dialect.is_mysql_8 => Width::Blob,
+            _ => kind.width(dialect.style, self.prefix),
         };
         let format = FieldFormat::new(width, *nullable);
         if versioned { format.in_versions(history.added_in, history.dropped_in) } else { format }
@@ -73,14 +64,14 @@ impl FieldPlan {
 
 /// What the file says about how its columns are stored.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Engine {
+pub(crate) struct Dialect {
     pub(crate) style: Style,
     pub(crate) is_mysql_8: bool,
     /// Whether records end in a full-text document id that the schema does not list.
     pub(crate) document_id: bool,
 }
 
-impl Engine {
+impl Dialect {
     pub(crate) fn new(schema: &Schema, style: Style, is_mysql_8: bool) -> Self {
         let needed = schema.indexes.iter().any(|index| index.kind == IndexKind::FullText);
         let listed = schema.columns.iter().any(|column| column.name == DOCUMENT_ID);
@@ -94,6 +85,9 @@ impl Engine {
 
 /// One field of a key: its stored bytes, or `None` for NULL.
 pub(crate) type KeyField<'a> = Option<&'a [u8]>;
+
+/// The first fields of a key, as they are stored.
+pub(crate) type Key = Vec<Option<Vec<u8>>>;
 
 /// The fields of one index.
 #[derive(Clone, Debug)]
@@ -109,7 +103,7 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// The key, the two system fields, and every stored column that the key does not hold whole.
-    pub(crate) fn clustered(schema: &Schema, engine: Engine) -> Self {
+    pub(crate) fn clustered(schema: &Schema, dialect: Dialect) -> Self {
         let index = schema.clustered_index();
         let mut fields = match index {
             Some(index) => index.parts.iter().map(|&part| FieldPlan::of(schema, part)).collect(),
@@ -123,10 +117,10 @@ impl Plan {
         let mut rest: Vec<usize> = stored.filter(|&column| whole(&fields, Role::Column(column)).is_none()).collect();
         rest.sort_by_key(|&column| schema.columns[column].history.position);
         fields.extend(rest.into_iter().map(|column| FieldPlan::of(schema, column.into())));
-        fields.extend(engine.document_id_field());
+        fields.extend(dialect.document_id_field());
 
         let format =
-            RecordFormat::new(fields.iter().map(|field| field.format(engine, true))).with_key_fields(key_fields);
+            RecordFormat::new(fields.iter().map(|field| field.format(dialect, true))).with_key_fields(key_fields);
         let name = index.map_or("GEN_CLUST_INDEX", |index| &index.name).to_owned();
         Self { name, format, fields, shown: Vec::new(), row_end: None }.showing_stored_columns(schema)
     }
@@ -139,7 +133,7 @@ impl Plan {
     }
 
     /// The B-trees besides the clustered one, in the order in which `CREATE TABLE` makes them.
-    pub(crate) fn secondary(&self, schema: &Schema, engine: Engine) -> Vec<Self> {
+    pub(crate) fn secondary(&self, schema: &Schema, dialect: Dialect) -> Vec<Self> {
         let mut indexes: Vec<&IndexDefinition> = schema.secondary_indexes().collect();
         let order = [IndexKind::Unique, IndexKind::Hashed, IndexKind::Plain];
         indexes.retain(|index| order.contains(&index.kind));
@@ -152,13 +146,13 @@ impl Plan {
             hash.column.nullable = index.parts.iter().any(|part| schema.columns[part.column].nullable);
             vec![hash]
         };
-        let declared = indexes.into_iter().map(|index| self.pointing_here(&index.name, own_fields(index), engine));
-        let documents = engine.document_id_field().map(|id| self.pointing_here("FTS_DOC_ID_INDEX", vec![id], engine));
+        let declared = indexes.into_iter().map(|index| self.pointing_here(&index.name, own_fields(index), dialect));
+        let documents = dialect.document_id_field().map(|id| self.pointing_here("FTS_DOC_ID_INDEX", vec![id], dialect));
         declared.chain(documents).collect()
     }
 
     /// An index with its own fields, and then those of this one's key that it does not hold whole.
-    fn pointing_here(&self, name: &str, mut fields: Vec<FieldPlan>, engine: Engine) -> Self {
+    fn pointing_here(&self, name: &str, mut fields: Vec<FieldPlan>, dialect: Dialect) -> Self {
         let key = self.fields[..self.format.key_fields].iter().filter(|field| whole(&fields, field.role).is_none());
         fields.extend(key.cloned().collect::<Vec<_>>());
         let is_best = |(index, field): &(usize, &FieldPlan)| {
@@ -166,7 +160,7 @@ impl Plan {
             field.role != Role::RowId && whole(&fields, field.role).or(first) == Some(*index)
         };
         let shown = fields.iter().enumerate().filter(is_best).map(|(index, _)| index).collect();
-        let format = RecordFormat::new(fields.iter().map(|field| field.format(engine, false)));
+        let format = RecordFormat::new(fields.iter().map(|field| field.format(dialect, false)));
         Self { name: name.to_owned(), format, row_end: row_end(&fields), fields, shown }
     }
 
@@ -192,6 +186,10 @@ impl Plan {
             }
         }
         Some(Ordering::Equal)
+    }
+
+    pub(super) fn compare_with(&self, page: &[u8], spans: &[Span], key: &Key) -> Ordering {
+        self.compare(Self::key(page, spans), key.iter().map(Option::as_deref)).unwrap_or(Ordering::Equal)
     }
 
     /// A record's fields, for `compare`.

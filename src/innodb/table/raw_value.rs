@@ -1,8 +1,8 @@
 //! A row's values where they are not to be had exactly.
 
-use super::plan::Fallback;
 use super::row::Row;
 use crate::innodb::layout::State;
+use crate::innodb::schema::Fallback;
 use crate::{Result, Value};
 
 impl Row<'_> {

@@ -4,10 +4,10 @@ use std::borrow::Cow;
 use std::fmt;
 use std::sync::Arc;
 
-use super::plan::{Fallback, Plan};
+use super::plan::Plan;
 use crate::innodb::layout::{Located, Locations, Span, State};
-use crate::innodb::schema::Column;
-use crate::innodb::space::Tablespace;
+use crate::innodb::schema::{Column, Fallback};
+use crate::innodb::space::{OffPageReader, Space};
 use crate::innodb::types::{AsValue, Spelled};
 use crate::{AnyRow, Error, ErrorKind, PageNumber, PageOffset, Result, Source, Spelling, Value};
 
@@ -22,12 +22,12 @@ pub(crate) struct Leaf {
 /// A row of a table, or an entry of a secondary index. A value is decoded when it is asked for.
 #[derive(Clone)]
 pub struct Row<'t> {
-    pub(crate) plan: &'t Plan,
-    pub(crate) leaf: Arc<Leaf>,
+    pub(super) plan: &'t Plan,
+    pub(super) leaf: Arc<Leaf>,
     /// The place of its record among the leaf's.
     record: usize,
-    pub(crate) first_span: usize,
-    pub(crate) off_page: OffPage,
+    pub(super) first_span: usize,
+    off_page: OffPage,
 }
 
 /// The whole values of the fields that go on off the page.
@@ -36,8 +36,8 @@ type OffPage = Vec<(usize, Result<Vec<u8>>)>;
 impl<'t> Row<'t> {
     /// The row of the leaf's record at that place, with its off-page values.
     #[inline(always)]
-    pub(crate) fn new<S: Source>(
-        space: &Tablespace<S>,
+    pub(crate) fn new<S: Source + ?Sized>(
+        space: &Space<S>,
         plan: &'t Plan,
         leaf: &Arc<Leaf>,
         record: usize,
@@ -49,18 +49,20 @@ impl<'t> Row<'t> {
 }
 
 impl Leaf {
-    pub(crate) fn spans_at(&self, place: usize) -> &[Span] {
+    pub(super) fn spans_at(&self, place: usize) -> &[Span] {
         self.found.spans_of(&self.found.records[place])
     }
 
     /// A lost value costs the row, unless the tablespace is read for whatever it still has.
     #[inline(never)]
-    fn fetch_off_page<S: Source>(&self, space: &Tablespace<S>, plan: &Plan, record: &Located) -> Result<OffPage> {
+    fn fetch_off_page<S: Source + ?Sized>(&self, space: &Space<S>, plan: &Plan, record: &Located) -> Result<OffPage> {
         let spans = self.found.spans_of(record);
-        let fetch = |&field: &usize| match space.whole_value(&self.page, spans[field]).map(Cow::into_owned) {
-            Err(error) if space.ignored.is_none() => Err(self.blame(record, &plan.fields[field].column, error)),
-            value => Ok((field, value)),
-        };
+        let fetch =
+            |&field: &usize| match OffPageReader::new(space).whole_value(&self.page, spans[field]).map(Cow::into_owned)
+            {
+                Err(error) if space.salvage.is_none() => Err(self.blame(record, &plan.fields[field].column, error)),
+                value => Ok((field, value)),
+            };
         plan.shown.iter().filter(|&&field| spans[field].state == State::External).map(fetch).collect()
     }
 
@@ -128,7 +130,7 @@ impl Row<'_> {
     }
 
     /// The whole value of a field that goes on off the page.
-    pub(crate) fn whole(&self, field: usize) -> Result<&[u8]> {
+    pub(super) fn whole(&self, field: usize) -> Result<&[u8]> {
         let fetched = self.off_page.iter().find(|(own, _)| *own == field);
         fetched.map_or(Ok(&[]), |(_, value)| value.as_deref().map_err(Error::clone))
     }
@@ -166,7 +168,7 @@ impl Row<'_> {
     }
 
     /// Whether its first off-page value keeps a prefix in the record, if it has one.
-    pub(crate) fn keeps_prefix(&self) -> Option<bool> {
+    pub(super) fn keeps_prefix(&self) -> Option<bool> {
         let &(field, _) = self.off_page.first()?;
         Some(!self.leaf.found.spans[self.first_span + field].split(&self.leaf.page).0.is_empty())
     }
@@ -179,7 +181,7 @@ impl Row<'_> {
     }
 
     #[cold]
-    pub(crate) fn blame(&self, column: &Column, error: Error) -> Error {
+    pub(super) fn blame(&self, column: &Column, error: Error) -> Error {
         self.leaf.blame(self.located(), column, error)
     }
 }

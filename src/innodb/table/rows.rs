@@ -6,22 +6,19 @@ use std::iter::FusedIterator;
 use std::ops::Bound;
 use std::sync::Arc;
 
-use super::plan::Plan;
+use super::btree::BTree;
+use super::part::Stop;
+use super::plan::Key;
 use super::row::{Leaf, Row};
-use crate::innodb::layout::{FileHeader, IndexView, Span};
-use crate::innodb::space::{Stop, Tablespace, Tree};
+use crate::innodb::layout::{FileHeader, IndexView, Locations};
+use crate::innodb::space::contradiction;
 use crate::page::{decode, recycle};
-use crate::{Error, ErrorKind, PageNumber, Result, Source};
-
-/// The first fields of a key, as they are stored.
-pub(crate) type Key = Vec<Option<Vec<u8>>>;
+use crate::{Error, PageNumber, Result, Source};
 
 /// Rows in the order of their index. An error stands for the row or page that it names, and the next ones follow.
 #[derive(Debug)]
 pub struct Rows<'t, S = File> {
-    space: &'t Tablespace<S>,
-    tree: Tree,
-    plan: &'t Plan,
+    index: BTree<'t, S>,
     route: Route,
     bounds: Option<(Bound<Key>, Bound<Key>)>,
     leaf: Arc<Leaf>,
@@ -32,7 +29,7 @@ pub struct Rows<'t, S = File> {
 }
 
 #[derive(Debug)]
-pub(crate) enum Route {
+pub(super) enum Route {
     Listed(std::vec::IntoIter<Result<Stop>>),
     /// Along the sibling links from `first`, until a key is beyond the bounds.
     Linked {
@@ -42,23 +39,12 @@ pub(crate) enum Route {
     },
 }
 
-/// Says what a mismatch means.
-pub(crate) fn contradiction(error: Error) -> Error {
-    if error.kind() == ErrorKind::Mismatch { error.context("the schema contradicts the records") } else { error }
-}
-
-impl Plan {
-    pub(crate) fn compare_with(&self, page: &[u8], spans: &[Span], key: &Key) -> Ordering {
-        self.compare(Self::key(page, spans), key.iter().map(Option::as_deref)).unwrap_or(Ordering::Equal)
-    }
-}
-
 impl<'t, S: Source> Rows<'t, S> {
-    pub(crate) fn new(space: &'t Tablespace<S>, tree: Tree, plan: &'t Plan, route: Route) -> Self {
-        Self { space, tree, plan, route, bounds: None, leaf: Arc::default(), records: 0..0, picked: false }
+    pub(super) fn new(index: BTree<'t, S>, route: Route) -> Self {
+        Self { index, route, bounds: None, leaf: Arc::default(), records: 0..0, picked: false }
     }
 
-    pub(crate) fn within(self, bounds: (Bound<Key>, Bound<Key>)) -> Self {
+    pub(super) fn within(self, bounds: (Bound<Key>, Bound<Key>)) -> Self {
         Self { bounds: Some(bounds), ..self }
     }
 
@@ -73,16 +59,16 @@ impl<'t, S: Source> Rows<'t, S> {
 
     /// An error may leave records that could be salvaged, which then follow it.
     fn load(&mut self, &Stop { page: number, ref picked }: &Stop) -> Result<()> {
-        let (Leaf { number: own, page, found }, format) = (recycle(&mut self.leaf), &self.plan.format);
+        let (Leaf { number: own, page, found }, format) = (recycle(&mut self.leaf), &self.index.plan.format);
         (*own, self.picked) = (number, picked.is_some());
-        let loaded = self.space.read_node(number, self.tree, Some(0), page).and_then(|view| {
+        let loaded = self.index.space.read_node(number, self.index.tree, Some(0), page).and_then(|view| {
             self.route.arrive(number, &view)?;
             match picked {
                 Some(origins) => view.locate_at(origins, format, found),
                 None => view.locate_live(Some(format), found),
             }
         });
-        let loaded = loaded.map_err(|error| self.space.salvage_leaf(number, self.tree, format, error, (page, found)));
+        let loaded = loaded.map_err(|error| salvage(self.index, number, (page, found), error));
         self.records = 0..found.records.len();
         loaded
     }
@@ -94,14 +80,14 @@ impl<'t, S: Source> Rows<'t, S> {
         if info.minimum() || self.bounds.is_some() && !self.is_within_bounds(place) {
             return false;
         }
-        self.picked || !info.deleted() && !self.plan.is_history(&self.leaf.page, || self.leaf.spans_at(place))
+        self.picked || !info.deleted() && !self.index.plan.is_history(&self.leaf.page, || self.leaf.spans_at(place))
     }
 
     /// Past the end of the range, this also ends the walk.
     #[inline(never)]
     fn is_within_bounds(&mut self, place: usize) -> bool {
         let Some((from, to)) = &self.bounds else { return true };
-        let order = |key| self.plan.compare_with(&self.leaf.page, self.leaf.spans_at(place), key);
+        let order = |key| self.index.plan.compare_with(&self.leaf.page, self.leaf.spans_at(place), key);
         let (early, late) = (from.as_ref().map(order), to.as_ref().map(order));
         if matches!(late, Bound::Included(Ordering::Greater) | Bound::Excluded(Ordering::Greater | Ordering::Equal)) {
             if let Route::Linked { next, .. } = &mut self.route {
@@ -110,6 +96,16 @@ impl<'t, S: Source> Rows<'t, S> {
             return false;
         }
         !matches!(early, Bound::Included(Ordering::Less) | Bound::Excluded(Ordering::Less | Ordering::Equal))
+    }
+}
+
+/// Leaves in `found` what can be had of a leaf that failed with `error`, and gives the error to report.
+#[cold]
+fn salvage<S>(index: BTree<'_, S>, number: PageNumber, (page, found): (&[u8], &mut Locations), error: Error) -> Error {
+    found.clear();
+    match (index.space.salvage.as_ref().filter(|salvage| salvage.has_read(number)), IndexView::new(page)) {
+        (Some(salvage), Ok(view)) => salvage.leaf(&view, index.tree.style, &index.plan.format, found, error),
+        _ => contradiction(error),
     }
 }
 
@@ -134,7 +130,7 @@ impl<'t, S: Source> Iterator for Rows<'t, S> {
         loop {
             match self.records.next() {
                 Some(record) if !self.wants(record) => {}
-                Some(record) => return Some(Row::new(self.space, self.plan, &self.leaf, record)),
+                Some(record) => return Some(Row::new(self.index.space, self.index.plan, &self.leaf, record)),
                 None => {
                     if let Err(error) = self.next_leaf()? {
                         return Some(Err(error));

@@ -6,10 +6,11 @@
 use std::cmp::Ordering;
 use std::collections::HashMap;
 
-use super::plan::{FieldPlan, Plan};
-use super::rows::Key;
+use super::btree::BTree;
+use super::plan::{FieldPlan, Key, Plan};
 use crate::innodb::layout::{Locations, Span, State};
-use crate::innodb::space::{Tablespace, Tree};
+use crate::innodb::schema::Schema;
+use crate::innodb::space::Tree;
 use crate::{Result, Source};
 
 /// How many entries are taken from each of a tree's first, middle and last leaves.
@@ -26,57 +27,58 @@ struct Doubt {
 /// A record's fields. `None` stands for one that it does not hold whole.
 type Fields = Vec<Option<Option<Vec<u8>>>>;
 
+/// Pairs each of `plans` with its tree: the one that the dictionary lists, or else one of the file's `others`.
+pub(super) fn secondary_trees(
+    clustered: BTree<'_, impl Source>,
+    schema: &Schema,
+    plans: Vec<Plan>,
+    mut others: Vec<Tree>,
+) -> Vec<(Tree, Plan)> {
+    let space = clustered.space;
+    let listed = |plan: &Plan| {
+        let &(_, root, id) = schema.placement_in(space)?.roots.iter().find(|(name, ..)| *name == plan.name)?;
+        let mut known = space.tree_at(root).map(|(tree, _)| tree).into_iter().chain(others.iter().copied());
+        known.find(|tree| tree.index_id == id)
+    };
+    let named: Vec<Option<Tree>> = plans.iter().map(listed).collect();
+    // Where other tables have trees too, one that fits may be theirs.
+    others.retain(|&other| !named.contains(&Some(other)) && !space.may_hold_other_tables());
+    let unnamed: Vec<&Plan> =
+        plans.iter().zip(&named).filter_map(|(plan, tree)| tree.is_none().then_some(plan)).collect();
+    let mut matched = Matcher { clustered, rows: HashMap::new() }.match_trees(&unnamed, &others).into_iter();
+    named.into_iter().zip(plans).filter_map(|(tree, plan)| Some((tree.or_else(|| matched.next()?)?, plan))).collect()
+}
+
 struct Matcher<'t, S> {
-    space: &'t Tablespace<S>,
-    tree: Tree,
-    clustered: &'t Plan,
+    clustered: BTree<'t, S>,
     rows: HashMap<Key, Option<Fields>>,
 }
 
-impl<S: Source> Tablespace<S> {
-    /// For each of `plans`, its tree among `trees`, if it has one. `tree` and `clustered` are the rows'.
-    pub(crate) fn match_trees(
-        &self,
-        tree: Tree,
-        clustered: &Plan,
-        plans: &[&Plan],
-        trees: &[Tree],
-    ) -> Vec<Option<Tree>> {
-        let mut matcher = Matcher { space: self, tree, clustered, rows: HashMap::new() };
-        let mut pairs = Vec::new();
-        for (place, plan) in plans.iter().enumerate() {
-            let fitting = trees.iter().filter(|&&tree| self.fits(tree, plan));
-            pairs.extend(fitting.filter_map(|&tree| Some((matcher.doubt(tree, plan)?, place, tree))));
+impl<S: Source> Matcher<'_, S> {
+    /// For each of `plans`, its tree among `trees`, if it has one.
+    fn match_trees(mut self, plans: &[&Plan], trees: &[Tree]) -> Vec<Option<Tree>> {
+        let (space, mut pairs) = (self.clustered.space, Vec::new());
+        for (position, plan) in plans.iter().enumerate() {
+            let fitting = trees.iter().map(|&tree| BTree { space, tree, plan }).filter(|index| index.fits());
+            pairs.extend(fitting.filter_map(|index| Some((self.doubt(index)?, position, index.tree))));
         }
         pairs.sort_by_key(|&(doubt, ..)| doubt);
         let mut matched = vec![None; plans.len()];
-        for (_, place, tree) in pairs {
-            if matched[place].is_none() && !matched.contains(&Some(tree)) {
-                matched[place] = Some(tree);
+        for (_, position, tree) in pairs {
+            if matched[position].is_none() && !matched.contains(&Some(tree)) {
+                matched[position] = Some(tree);
             }
         }
         matched
     }
 
-    /// The live records of the leaf that `choose` leads to.
-    fn leaf_records(&self, tree: Tree, plan: &Plan, choose: impl Fn(&[u8], &Locations) -> usize) -> Result<Leaf> {
-        let (mut page, mut found) = (Vec::new(), Locations::default());
-        let leaf = self.descend(tree, &plan.format, choose)?;
-        self.read_node(leaf, tree, Some(0), &mut page)?.locate_live(Some(&plan.format), &mut found)?;
-        found.records.retain(|record| !record.header.info().deleted() && !record.header.info().minimum());
-        Ok((page, found))
-    }
-}
-
-type Leaf = (Vec<u8>, Locations);
-
-impl<S: Source> Matcher<'_, S> {
     /// `None` if most entries contradict their rows.
-    fn doubt(&mut self, tree: Tree, plan: &Plan) -> Option<Doubt> {
+    fn doubt(&mut self, index: BTree<'_, S>) -> Option<Doubt> {
+        let plan = index.plan;
         let (mut verdicts, mut out_of_order) = (Vec::new(), false);
         for halves in 0..=2 {
             let choose = |_: &[u8], found: &Locations| (found.records.len() - 1) * halves / 2;
-            let Ok((page, found)) = self.space.leaf_records(tree, plan, choose) else { continue };
+            let Ok((page, found)) = leaf_records(index, choose) else { continue };
             let samples = found.records.iter().step_by(found.records.len().div_ceil(SAMPLES).max(1));
             let entries: Vec<&[Span]> = samples.map(|record| found.spans_of(record)).collect();
             let order = |[left, right]: &[&[Span]; 2]| plan.compare(Plan::key(&page, left), Plan::key(&page, right));
@@ -94,7 +96,7 @@ impl<S: Source> Matcher<'_, S> {
 
     /// Whether an entry has its row's values. `None` if the row is not found, or stores nothing to compare.
     fn agrees(&mut self, plan: &Plan, entry: &Fields) -> Option<bool> {
-        let clustered = self.clustered;
+        let clustered = self.clustered.plan;
         let (key_fields, other_fields) = clustered.fields.split_at(clustered.format.key_fields);
         let is_same = |own: &FieldPlan, other: &FieldPlan| (own.role, own.prefix) == (other.role, other.prefix);
         let key_part = |field| entry[plan.fields.iter().position(|own| is_same(own, field))?].clone();
@@ -112,19 +114,31 @@ impl<S: Source> Matcher<'_, S> {
 
     /// The row with exactly this key. Text is sought as if its collation only ignored case, which can miss but not err.
     fn row(&mut self, key: Key) -> Option<&Fields> {
-        let (space, tree, plan) = (self.space, self.tree, self.clustered);
+        let (clustered, plan) = (self.clustered, self.clustered.plan);
         let find = |key: &Key| {
             let is_reached = |page: &[u8], spans: &[Span]| likely_order(plan, page, spans, key).is_le();
             let choose = |page: &[u8], found: &Locations| {
                 found.records[1..].partition_point(|record| is_reached(page, found.spans_of(record)))
             };
-            let (page, found) = space.leaf_records(tree, plan, choose).ok()?;
+            let (page, found) = leaf_records(clustered, choose).ok()?;
             let has_key =
                 |spans: &&[Span]| Plan::key(&page, spans).take(key.len()).eq(key.iter().map(Option::as_deref));
             found.records.iter().map(|record| found.spans_of(record)).find(has_key).map(|spans| fields(&page, spans))
         };
         self.rows.entry(key).or_insert_with_key(find).as_ref()
     }
+}
+
+/// The leaf that `choose` leads to, and its live records.
+fn leaf_records(
+    index: BTree<'_, impl Source>,
+    choose: impl Fn(&[u8], &Locations) -> usize,
+) -> Result<(Vec<u8>, Locations)> {
+    let (mut page, mut found) = (Vec::new(), Locations::default());
+    let leaf = index.space.descend(index.tree, &index.plan.format, choose)?;
+    index.locate_live(leaf, &mut page, &mut found)?;
+    found.records.retain(|record| !record.header.info().deleted() && !record.header.info().minimum());
+    Ok((page, found))
 }
 
 fn likely_order(plan: &Plan, page: &[u8], spans: &[Span], key: &Key) -> Ordering {

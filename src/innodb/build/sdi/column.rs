@@ -11,8 +11,8 @@ use crate::innodb::build::Engine;
 use crate::innodb::build::export::row_bytes;
 use crate::innodb::build::target::collation_of;
 use crate::innodb::layout::Style;
-use crate::innodb::schema::Column;
-use crate::innodb::table::{Fallback, FieldPlan, Role};
+use crate::innodb::schema::{Column, Fallback};
+use crate::innodb::table::{FieldPlan, Role};
 use crate::innodb::types::{BlobSize, Charset, Collation, ColumnType};
 
 /// The values of `hidden`: for what the user sees, and for what only the storage engine does.

@@ -2,36 +2,33 @@
 
 use super::DictionaryRecord;
 use crate::innodb::layout::{DictionaryTable, IndexView, Locations};
-use crate::innodb::space::{SpaceKind, Tablespace};
+use crate::innodb::space::Space;
 use crate::{Describe, Explanation, Source};
 
-impl<S: Source> Tablespace<S> {
-    /// On a leaf of SYS_TABLES, SYS_COLUMNS, SYS_INDEXES or SYS_FIELDS, gives each field what its declaration says.
-    pub(crate) fn annotate_dictionary(&self, Explanation { bytes, labels, .. }: &mut Explanation) {
-        let Ok(view) = IndexView::new(bytes) else { return };
-        let is_leaf = self.kind() == SpaceKind::System && !self.flags.has_sdi() && view.header.level == 0;
-        let table = DictionaryTable::ALL.into_iter().find(|&table| is_leaf && table as u64 == view.header.index_id);
-        let mut found = Locations::default();
-        let Some(table) = table.filter(|table| view.locate_live(Some(&table.record_format()), &mut found).is_ok())
-        else {
-            return;
-        };
-        for record in &found.records {
-            let origin = usize::from(record.origin);
-            let declared =
-                DictionaryRecord::at(table, view.page, origin, found.spans_of(record)).and_then(|own| match own {
-                    DictionaryRecord::Table(own) => own.explain(),
-                    DictionaryRecord::Column(own) => own.explain(),
-                    DictionaryRecord::Index(own) => own.explain(),
-                    DictionaryRecord::Field(own) => own.explain(),
-                });
-            for field in declared.into_iter().flat_map(|declared| declared.labels) {
-                let place = labels.binary_search_by_key(&(origin + field.range.start), |label| label.range.start);
-                if let Some(label) =
-                    place.ok().map(|place| &mut labels[place]).filter(|own| own.range.len() == field.range.len())
-                {
-                    (label.value, label.meaning, label.bits) = (field.value, field.meaning, field.bits);
-                }
+/// On a leaf of SYS_TABLES, SYS_COLUMNS, SYS_INDEXES or SYS_FIELDS, gives each field what its declaration says.
+pub(crate) fn label_system_records(space: &Space<impl Source>, Explanation { bytes, labels, .. }: &mut Explanation) {
+    let Ok(view) = IndexView::new(bytes) else { return };
+    let is_leaf = space.has_system_tables() && view.header.level == 0;
+    let table = DictionaryTable::ALL.into_iter().find(|&table| is_leaf && table as u64 == view.header.index_id);
+    let mut found = Locations::default();
+    let Some(table) = table.filter(|table| view.locate_live(Some(&table.record_format()), &mut found).is_ok()) else {
+        return;
+    };
+    for record in &found.records {
+        let origin = usize::from(record.origin);
+        let declared =
+            DictionaryRecord::at(table, view.page, origin, found.spans_of(record)).and_then(|own| match own {
+                DictionaryRecord::Table(own) => own.explain(),
+                DictionaryRecord::Column(own) => own.explain(),
+                DictionaryRecord::Index(own) => own.explain(),
+                DictionaryRecord::Field(own) => own.explain(),
+            });
+        for field in declared.into_iter().flat_map(|declared| declared.labels) {
+            let place = labels.binary_search_by_key(&(origin + field.range.start), |label| label.range.start);
+            if let Some(label) =
+                place.ok().map(|place| &mut labels[place]).filter(|own| own.range.len() == field.range.len())
+            {
+                (label.value, label.meaning, label.bits) = (field.value, field.meaning, field.bits);
             }
         }
     }

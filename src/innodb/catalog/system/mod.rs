@@ -3,6 +3,11 @@
 mod labels;
 mod placement;
 
+pub(crate) use self::labels::label_system_records;
+pub(crate) use self::placement::placed_in;
+#[cfg(feature = "schema")]
+pub(super) use self::placement::system_table;
+
 use std::collections::HashMap;
 
 use binrw::args;
@@ -11,7 +16,7 @@ use super::file_name::decoded_name;
 use crate::innodb::layout::{
     BODY, DictionaryHeader, DictionaryTable, Locations, Span, State, SysColumn, SysField, SysIndex, SysTable,
 };
-use crate::innodb::space::{SpaceKind, Tablespace};
+use crate::innodb::space::Space;
 use crate::page::{decode, decode_with};
 use crate::{Error, Result, Source};
 
@@ -45,59 +50,55 @@ impl SystemTable {
     }
 }
 
-impl<S: Source> Tablespace<S> {
-    /// Every table of the data directory, if this is the system tablespace of MySQL 5 or MariaDB. Otherwise none.
-    pub fn system_tables(&self) -> Result<Vec<SystemTable>> {
-        if self.kind() != SpaceKind::System || self.flags.has_sdi() {
-            return Ok(Vec::new());
-        }
-        self.verify_supported()?;
-        let mut page = Vec::new();
-        self.read_sound(DictionaryHeader::PAGE, &mut page)?;
-        let header: DictionaryHeader = decode(&page, BODY)?;
-
-        let (mut tables, mut columns, mut indexes, mut fields) =
-            (Vec::new(), Groups::new(), Groups::new(), Groups::new());
-        for table in DictionaryTable::ALL {
-            let read = self.for_dictionary_records(table, &header, |record| match record {
-                DictionaryRecord::Table(own) => tables.push(own),
-                DictionaryRecord::Column(own) => columns.entry(own.table_id).or_default().push(own),
-                DictionaryRecord::Index(own) => indexes.entry(own.table_id).or_default().push(own),
-                DictionaryRecord::Field(own) => fields.entry(own.index_id).or_default().push(own),
-            });
-            read.map_err(|error| error.context(table.name()))?;
-        }
-        let mut index =
-            |record: SysIndex| SystemIndex { fields: fields.remove(&record.id).unwrap_or_default(), record };
-        let table = |record: SysTable| SystemTable {
-            columns: columns.remove(&record.id).unwrap_or_default(),
-            indexes: indexes.remove(&record.id).into_iter().flatten().map(&mut index).collect(),
-            record,
-        };
-        Ok(tables.into_iter().map(table).collect())
+/// Every table of the data directory, if this is the system tablespace of MySQL 5 or MariaDB. Otherwise none.
+pub(crate) fn system_tables(space: &Space<impl Source>) -> Result<Vec<SystemTable>> {
+    if !space.has_system_tables() {
+        return Ok(Vec::new());
     }
+    space.verify_supported()?;
+    let mut page = Vec::new();
+    space.read_sound(DictionaryHeader::PAGE, &mut page)?;
+    let header: DictionaryHeader = decode(&page, BODY)?;
 
-    fn for_dictionary_records(
-        &self,
-        table: DictionaryTable,
-        header: &DictionaryHeader,
-        mut take: impl FnMut(DictionaryRecord),
-    ) -> Result<()> {
-        let (root, format) = (table.root(header), table.record_format());
-        let tree = self.tree_at(root).map(|(tree, _)| tree).filter(|tree| tree.index_id == table as u64);
-        let tree = tree.ok_or_else(|| Error::expected("its root", "another page").on_page(root))?;
-        let (mut page, mut found) = (Vec::new(), Locations::default());
-        for leaf in self.leaves(tree, &format) {
-            let leaf = leaf?;
-            let view = self.read_node(leaf, tree, Some(0), &mut page)?;
-            view.locate_live(Some(&format), &mut found).map_err(|error| error.on_page(leaf))?;
-            for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
-                let read = DictionaryRecord::at(table, &page, record.origin.into(), found.spans_of(record));
-                take(read.map_err(|error| error.on_page(leaf))?);
-            }
-        }
-        Ok(())
+    let (mut tables, mut columns, mut indexes, mut fields) = (Vec::new(), Groups::new(), Groups::new(), Groups::new());
+    for table in DictionaryTable::ALL {
+        let read = for_dictionary_records(space, table, &header, |record| match record {
+            DictionaryRecord::Table(own) => tables.push(own),
+            DictionaryRecord::Column(own) => columns.entry(own.table_id).or_default().push(own),
+            DictionaryRecord::Index(own) => indexes.entry(own.table_id).or_default().push(own),
+            DictionaryRecord::Field(own) => fields.entry(own.index_id).or_default().push(own),
+        });
+        read.map_err(|error| error.context(table.name()))?;
     }
+    let mut index = |record: SysIndex| SystemIndex { fields: fields.remove(&record.id).unwrap_or_default(), record };
+    let table = |record: SysTable| SystemTable {
+        columns: columns.remove(&record.id).unwrap_or_default(),
+        indexes: indexes.remove(&record.id).into_iter().flatten().map(&mut index).collect(),
+        record,
+    };
+    Ok(tables.into_iter().map(table).collect())
+}
+
+fn for_dictionary_records(
+    space: &Space<impl Source>,
+    table: DictionaryTable,
+    header: &DictionaryHeader,
+    mut take: impl FnMut(DictionaryRecord),
+) -> Result<()> {
+    let (root, format) = (table.root(header), table.record_format());
+    let tree = space.tree_at(root).map(|(tree, _)| tree).filter(|tree| tree.index_id == table as u64);
+    let tree = tree.ok_or_else(|| Error::expected("its root", "another page").on_page(root))?;
+    let (mut page, mut found) = (Vec::new(), Locations::default());
+    for leaf in space.leaves(tree, &format) {
+        let leaf = leaf?;
+        let view = space.read_node(leaf, tree, Some(0), &mut page)?;
+        view.locate_live(Some(&format), &mut found).map_err(|error| error.on_page(leaf))?;
+        for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
+            let read = DictionaryRecord::at(table, &page, record.origin.into(), found.spans_of(record));
+            take(read.map_err(|error| error.on_page(leaf))?);
+        }
+    }
+    Ok(())
 }
 
 /// Records by the id of what they belong to.

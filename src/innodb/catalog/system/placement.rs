@@ -1,9 +1,9 @@
 //! Finds a schema's table in the system tablespace, and holds the schema against what the dictionary knows.
 
-use super::SystemTable;
+use super::{SystemTable, system_tables};
 use crate::innodb::layout::{MainType, SYSTEM_SPACE_ID, Style, SysColumn, Width};
 use crate::innodb::schema::{Column, Placement, Schema, Storage};
-use crate::innodb::space::{SpaceKind, Tablespace};
+use crate::innodb::space::Space;
 use crate::innodb::types::{Charset, ColumnType};
 use crate::{Error, ErrorKind, Result, Source};
 
@@ -12,34 +12,25 @@ const DOCUMENT_ID: &str = "FTS_DOC_ID";
 /// How many names an error lists.
 const MOST_LISTED: usize = 20;
 
-impl Schema {
-    /// This schema for `table` in the system tablespace of MySQL 5 or MariaDB, whose dictionary has its roots.
-    ///
-    /// `table` is `database.name`, or `name` if only one database has it; a partition is `name#P#partition`. It is an
-    /// error if the dictionary contradicts the schema. For any other file the schema stays as it is.
-    pub fn placed_in<S: Source>(mut self, space: &Tablespace<S>, table: &str) -> Result<Self> {
-        if space.kind() != SpaceKind::System || space.flags.has_sdi() {
-            return Ok(self);
-        }
-        let found = space.system_table(table)?;
-        found.verify(&self).map_err(|error| error.context(format_args!("the schema contradicts {}", found.name())))?;
-        self.dictionary.placements = vec![found.placement()?];
-        Ok(self)
+/// The schema with the roots that the `SYS_*` tables have for `table`, if `space` has those tables.
+pub(crate) fn placed_in(mut schema: Schema, space: &Space<impl Source>, table: &str) -> Result<Schema> {
+    if !space.has_system_tables() {
+        return Ok(schema);
     }
+    let found = system_table(space, table)?;
+    found.verify(&schema).map_err(|error| error.context(format_args!("the schema contradicts {}", found.name())))?;
+    schema.dictionary.placements = vec![found.placement()?];
+    Ok(schema)
 }
 
-impl<S: Source> Tablespace<S> {
-    /// The table of that name, which must be stored in this file.
-    pub(crate) fn system_table(&self, name: &str) -> Result<SystemTable> {
-        let found = pick(&self.system_tables()?, name)?.clone();
-        if found.record.space_id != SYSTEM_SPACE_ID {
-            let (name, id) = (found.name(), found.record.space_id);
-            return Err(Error::usage(format_args!(
-                "{name} is not in this file, but in the tablespace with the id {id}"
-            )));
-        }
-        Ok(found)
+/// The table of that name, which must be stored in this file.
+pub(crate) fn system_table(space: &Space<impl Source>, name: &str) -> Result<SystemTable> {
+    let found = pick(&system_tables(space)?, name)?.clone();
+    if found.record.space_id != SYSTEM_SPACE_ID {
+        let (name, id) = (found.name(), found.record.space_id);
+        return Err(Error::usage(format_args!("{name} is not in this file, but in the tablespace with the id {id}")));
     }
+    Ok(found)
 }
 
 /// An exact match comes before one in another letter case, since a server on Unix tells the two apart.

@@ -1,8 +1,9 @@
 //! The dictionaries of MySQL 8 among the pages that a scan found.
 
 use super::{FoundIndex, Scan};
-use crate::innodb::schema::Schema;
-use crate::innodb::space::Tablespace;
+use crate::innodb::catalog::sdi_documents;
+use crate::innodb::schema::{Document, Schema};
+use crate::innodb::space::Space;
 use crate::{Result, Source};
 
 impl<S: Source> Scan<S> {
@@ -12,12 +13,12 @@ impl<S: Source> Scan<S> {
     }
 }
 
-fn schemas_in<S: Source>(space: &Tablespace<S>) -> impl Iterator<Item = Schema> + use<S> {
-    Schema::all_from_sdi(space).into_iter().flatten().flatten()
+fn schemas_in<S: Source>(space: &Space<S>) -> impl Iterator<Item = Schema> + use<S> {
+    sdi_documents(space).into_iter().flatten().flat_map(Document::into_schema)
 }
 
 /// The schema as the dictionary has it, if one was found that lists the index.
-pub(crate) fn reconciled<S: Source>(space: &Tablespace<S>, index: &FoundIndex, schema: Schema) -> Result<Schema> {
+pub(super) fn reconciled<S: Source>(space: &Space<S>, index: &FoundIndex, schema: Schema) -> Result<Schema> {
     match schemas_in(space).find(|dictionary| index.is_listed_in(dictionary)) {
         Some(dictionary) => schema.held_against(dictionary),
         None => Ok(schema),

@@ -4,7 +4,6 @@
 mod dictionaries;
 mod sectors;
 
-pub(crate) use self::sectors::Found;
 use std::collections::BTreeMap;
 use std::fs::File;
 use std::ops::Range;
@@ -12,14 +11,13 @@ use std::path::Path;
 use std::sync::Arc;
 
 use self::sectors::carve;
+use super::bad_checksums::ignore_checksums;
 use crate::innodb::layout::PageType;
 use crate::innodb::schema::Schema;
-use crate::innodb::space::{FoundPages, Pages, Tablespace};
-use crate::innodb::table::{Table, ask_for_index_id};
+use crate::innodb::space::{Found, FoundPages, Pages, Scanned, Space, Tree};
+use crate::innodb::table::{BTree, Table, ask_for_index_id, clustered_plan, clustered_tree, resolve_hashed_keys};
 use crate::{Error, ErrorKind, PageNumber, Result, Source};
 
-/// MySQL gives this index id to the root of any table that it drops (`BTR_FREED_INDEX_ID`).
-pub(crate) const FREED_ROOT: u64 = 0;
 /// How many leaves of an index are held against a schema.
 const SAMPLES: usize = 8;
 
@@ -56,7 +54,7 @@ pub struct Scan<S = File> {
 #[non_exhaustive]
 pub struct ScanOptions {
     /// Also take a page whose checksum fails, if its trailer matches its header and no whole copy is found. Its tables
-    /// are then read as by [`Tablespace::ignoring_checksums`].
+    /// are then read as by [`Tablespace::ignoring_checksums`](crate::innodb::Tablespace::ignoring_checksums).
     pub ignore_checksums: bool,
 }
 
@@ -122,9 +120,10 @@ impl<S: Source> Scan<S> {
     }
 
     fn indexes_of(&self, place: usize) -> Result<Vec<FoundIndex>> {
-        let (space, pages) = (self.space(place)?, &self.spaces[place]);
+        let space = self.space(place)?;
+        let scanned = Scanned::new(&space, &self.spaces[place]);
         let index = |(index_id, own): (u64, Vec<&Found>)| {
-            let free: Vec<_> = own.iter().map(|found| space.found_free(pages, found)).collect();
+            let free: Vec<_> = own.iter().map(|found| scanned.is_free(found)).collect();
             let free_pages = free.iter().filter(|&&free| free == Some(true)).count();
             let leaves = own.iter().filter_map(|found| found.index).filter(|index| index.level == 0);
             (![PageType::SDI, PageType::RTREE].contains(&own[0].header.page_type)).then(|| FoundIndex {
@@ -139,13 +138,16 @@ impl<S: Source> Scan<S> {
                 space: place,
             })
         };
-        Ok(space.found_indexes(pages).into_iter().filter_map(index).collect())
+        Ok(scanned.indexes().into_iter().filter_map(index).collect())
     }
 
-    fn space(&self, place: usize) -> Result<Tablespace<FoundPages<S>>> {
+    fn space(&self, place: usize) -> Result<Space<FoundPages<S>>> {
         let pages = self.spaces.get(place).ok_or_else(|| Error::usage("the index is not one of this scan's"))?;
-        let space = Tablespace::of_found(&self.source, pages)?;
-        Ok(if self.options.ignore_checksums { space.ignoring_checksums() } else { space })
+        let mut space = Space::of_found(&self.source, pages)?;
+        if self.options.ignore_checksums {
+            ignore_checksums(&mut space);
+        }
+        Ok(space)
     }
 
     /// How many different pages were found, of any type.
@@ -178,7 +180,7 @@ impl<S: Source> Scan<S> {
         let space = self.space(index.space)?;
         #[cfg(feature = "schema")]
         let schema = dictionaries::reconciled(&space, index, schema)?;
-        Table::with_index_id(space, schema, index.index_id)
+        Table::described_by(space, schema, Some(index.index_id))
     }
 
     /// The one index among `candidates` that fits `schema`. If several do, the error lists them.
@@ -226,14 +228,15 @@ impl<S: Source> Scan<S> {
         #[cfg(feature = "schema")]
         let schema = &dictionaries::reconciled(&space, index, schema.clone())?;
         let mut others = space.trees();
-        let tree = space.clustered_tree(schema, Some(index.index_id), &others)?;
+        let tree = clustered_tree(&space, schema, Some(index.index_id), &others)?;
         others.retain(|&other| other != tree);
-        let (plan, _) = space.clustered_plan(tree, &space.as_its_server_means(tree, schema.clone()), &others)?;
+        let (plan, _) = clustered_plan(&space, tree, &resolve_hashed_keys(&space, tree, schema.clone()), &others)?;
+        let btree = BTree { space: &space, tree, plan: &plan };
         let leaves = pages.values().filter(|found| found.is_leaf_of(index.index_id));
         let has_records = |found: &&Found| index.records == 0 || found.index.is_some_and(|own| own.record_count > 0);
         let leaves: Vec<PageNumber> = leaves.filter(has_records).map(|found| found.header.page_number).collect();
-        if index.index_id == FREED_ROOT {
-            return match leaves.iter().filter(|&&leaf| space.try_leaf(leaf, tree, &plan).is_ok()).count() {
+        if index.index_id == Tree::FREED_INDEX_ID {
+            return match leaves.iter().filter(|&&leaf| btree.try_leaf(leaf).is_ok()).count() {
                 0 => Err(Error::new(ErrorKind::Mismatch, "the schema fits none of the freed roots")),
                 1 => Ok(()),
                 _ => Err(Error::unsupported(
@@ -242,8 +245,7 @@ impl<S: Source> Scan<S> {
             };
         }
         let samples = leaves.iter().step_by(leaves.len().div_ceil(SAMPLES).max(1));
-        let (fit, unfit): (Vec<_>, Vec<_>) =
-            samples.map(|&leaf| space.try_leaf(leaf, tree, &plan)).partition(Result::is_ok);
+        let (fit, unfit): (Vec<_>, Vec<_>) = samples.map(|&leaf| btree.try_leaf(leaf)).partition(Result::is_ok);
         let mismatches: Vec<Error> =
             unfit.into_iter().filter_map(Result::err).filter(|error| error.kind() == ErrorKind::Mismatch).collect();
         match mismatches.first() {

@@ -3,10 +3,9 @@
 use std::ops::Range;
 
 use crate::innodb::layout::{
-    BODY, ClassicTrailer, CompressedSize, FileHeader, FullCrc32Trailer, IndexHeader, Packing, PageType, SpaceFlags,
-    TRAILER_SIZE,
+    BODY, ClassicTrailer, CompressedSize, FileHeader, FullCrc32Trailer, Packing, PageType, SpaceFlags, TRAILER_SIZE,
 };
-use crate::innodb::space::verify_and_inflate;
+use crate::innodb::space::{Found, verify_and_inflate};
 use crate::page::{MAX_PAGE_SIZE, decode};
 use crate::{Result, Source};
 
@@ -19,20 +18,8 @@ const ALIGNMENT: usize = 4096;
 /// No server has written 64 PiB of log, while nearly all other data looks as if it had.
 const MOST_LSN: u64 = 1 << 56;
 
-/// One page, and where it lies.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Found {
-    pub(crate) offset: u64,
-    /// The flags by which it is whole.
-    pub(crate) flags: SpaceFlags,
-    pub(crate) header: FileHeader,
-    /// Its index header, if its type is that of an index page.
-    pub(crate) index: Option<IndexHeader>,
-    pub(crate) is_sealed: bool,
-}
-
 /// Calls `take` with each page of `source`, sealed or not, and tells which bytes could not be read.
-pub(crate) fn carve(
+pub(super) fn carve(
     source: &impl Source,
     mut progress: impl FnMut(u64),
     mut take: impl FnMut(Found),

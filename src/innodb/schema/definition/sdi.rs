@@ -6,18 +6,10 @@ use super::TableDefinition;
 use super::clause::{self, charset, comment, joined, key_head, key_part, labelled_type, word};
 use crate::innodb::schema::sdi::{Base64, Document, Label, Properties};
 use crate::innodb::schema::{Column, IndexKind, Schema, Storage, quoted};
-use crate::innodb::space::Tablespace;
 use crate::innodb::types::Collation;
-use crate::{Error, Result, Source};
+use crate::{Error, Result};
 
 impl TableDefinition {
-    /// The statement that a file of MySQL 8 carries, if it has one. `table` is as for [`Schema::from_sdi`].
-    ///
-    /// It needs the `schema` feature.
-    pub fn from_sdi<S: Source>(space: &Tablespace<S>, table: Option<&str>) -> Result<Option<Self>> {
-        Document::in_tablespace(space, table)?.map(Self::from_document).transpose()
-    }
-
     /// The statement in the output of `ibd2sdi`. `table` is as for [`Schema::from_sdi`].
     ///
     /// It needs the `schema` feature.
@@ -25,7 +17,7 @@ impl TableDefinition {
         Self::from_document(Document::in_text(text, table)?)
     }
 
-    fn from_document(document: Document) -> Result<Self> {
+    pub(crate) fn from_document(document: Document) -> Result<Self> {
         let (source, schema) = (document.object::<Table>()?, document.into_schema()?);
         let mut table = Self {
             name: schema.name.clone(),

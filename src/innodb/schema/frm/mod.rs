@@ -78,3 +78,12 @@ fn index(name: &str, key: &Key, columns: &[Column]) -> Result<IndexDefinition> {
     };
     Ok(IndexDefinition::new(name, kind, key.parts.iter().map(part).collect::<Result<Vec<_>>>()?))
 }
+
+impl Frm {
+    pub(crate) fn verify_innodb(&self) -> Result<()> {
+        match self.engine() {
+            engine if engine.eq_ignore_ascii_case("InnoDB") => Ok(()),
+            engine => Err(Error::unsupported(format_args!("the .frm is of a table in {engine}, not in InnoDB"))),
+        }
+    }
+}

@@ -1,11 +1,13 @@
 //! Follows external references.
 
+mod compressed;
+
 use std::borrow::Cow;
 use std::collections::HashSet;
 
-use super::file::Tablespace;
+use super::Space;
 use crate::innodb::layout::{
-    BODY, BlobPage, ExternalRef, LobDataPage, LobEntry, LobFirstPage, MAX_ZLIB_RATIO, PageType, Span,
+    Address, BODY, BlobPage, ExternalRef, LobDataPage, LobEntry, LobFirstPage, MAX_ZLIB_RATIO, PageType, Span,
 };
 use crate::page::{Declared, decode};
 use crate::{Error, ErrorKind, PageNumber, Result, Source};
@@ -13,7 +15,16 @@ use crate::{Error, ErrorKind, PageNumber, Result, Source};
 /// No server takes a longer value from a client.
 const MAX_VALUE_SIZE: u64 = 1 << 30;
 
-impl<S: Source> Tablespace<S> {
+/// Reads the values that go on off their record's page.
+pub(crate) struct OffPageReader<'s, S: ?Sized> {
+    space: &'s Space<S>,
+}
+
+impl<'s, S: Source + ?Sized> OffPageReader<'s, S> {
+    pub(crate) fn new(space: &'s Space<S>) -> Self {
+        Self { space }
+    }
+
     /// A field's bytes, with the part that lies off the page.
     pub(crate) fn whole_value<'a>(&self, page: &'a [u8], span: Span) -> Result<Cow<'a, [u8]>> {
         let (prefix, Some(reference)) = span.split(page) else { return Ok(page[span.range()].into()) };
@@ -22,28 +33,33 @@ impl<S: Source> Tablespace<S> {
     }
 
     /// How many bytes all off-page values together can have.
-    pub(crate) fn off_page_capacity(&self) -> u64 {
-        self.size.saturating_mul(if self.flags.compressed_page_size().is_some() { MAX_ZLIB_RATIO } else { 1 })
+    pub(crate) fn capacity(&self) -> u64 {
+        self.space.size.saturating_mul(if self.space.flags.compressed_page_size().is_some() {
+            MAX_ZLIB_RATIO
+        } else {
+            1
+        })
     }
 
     /// Calls `take` with each piece of an off-page value, and the page that holds it.
     ///
     /// The error names no page of its own, since its place is the record with the reference.
     pub(crate) fn follow(&self, reference: ExternalRef, mut take: impl FnMut(PageNumber, &[u8])) -> Result<()> {
-        let (length, most) = (u64::from(reference.length.size()), self.off_page_capacity().min(MAX_VALUE_SIZE));
+        let (length, most) = (u64::from(reference.length.size()), self.capacity().min(MAX_VALUE_SIZE));
         let (mut page, mut taken) = (Vec::new(), 0);
         let mut take = |number, piece: &[u8]| {
             taken += piece.len() as u64;
             take(number, piece);
             if taken > length { Err(Error::expected(format_args!("{length} bytes"), "more")) } else { Ok(()) }
         };
-        let may_be_untyped_chain =
-            self.flags.may_have_untyped_blobs() && !self.flags.has_sdi() && reference.offset_or_version == BODY as u32;
-        let walked = match self.read_sound(reference.page, &mut page) {
+        let may_be_untyped_chain = self.space.flags.may_have_untyped_blobs()
+            && !self.space.flags.has_sdi()
+            && reference.offset_or_version == BODY as u32;
+        let walked = match self.space.read_sound(reference.page, &mut page) {
             _ if length > most => {
                 Err(Error::expected(format_args!("at most {most} bytes"), format_args!("a length of {length}")))
             }
-            Ok(header) if self.flags.compressed_page_size().is_some() => {
+            Ok(header) if self.space.flags.compressed_page_size().is_some() => {
                 self.follow_compressed(header, &page, &mut take)
             }
             Ok(header) if header.page_type == PageType::LOB_FIRST && !may_be_untyped_chain => {
@@ -65,14 +81,14 @@ impl<S: Source> Tablespace<S> {
         })
     }
 
-    pub(crate) fn read_part<T: Declared>(
+    fn read_part<T: Declared>(
         &self,
         number: PageNumber,
         types: &[PageType],
         offset: usize,
         page: &mut Vec<u8>,
     ) -> Result<T> {
-        match self.read_sound(number, page)?.page_type {
+        match self.space.read_sound(number, page)?.page_type {
             found if types.contains(&found) => decode(page, offset),
             found => Err(Error::expected(format_args!("a page of type {:?}", types[0]), format_args!("{found:?}"))),
         }
@@ -82,13 +98,16 @@ impl<S: Source> Tablespace<S> {
     fn follow_chain(&self, first: PageNumber, take: &mut impl FnMut(PageNumber, &[u8]) -> Result<()>) -> Result<()> {
         let (mut page, mut next, mut seen) = (Vec::new(), Some(first), HashSet::new());
         let types = [PageType::BLOB, PageType::SDI_BLOB_OR_INSTANT_ROOT];
-        let types = &types[..1 + usize::from(self.flags.has_sdi())];
+        let types = &types[..1 + usize::from(self.space.flags.has_sdi())];
         while let Some(number) = next {
             if !seen.insert(number) {
-                return Err(circle(number));
+                return Err(cycle(number));
             }
-            let part: BlobPage = if self.flags.may_have_untyped_blobs() {
-                self.read_sound(number, &mut page).and_then(|_| decode(&page, BODY)).map_err(|e| e.on_page(number))?
+            let part: BlobPage = if self.space.flags.may_have_untyped_blobs() {
+                self.space
+                    .read_sound(number, &mut page)
+                    .and_then(|_| decode(&page, BODY))
+                    .map_err(|e| e.on_page(number))?
             } else {
                 self.read_part(number, types, BODY, &mut page)?
             };
@@ -106,15 +125,8 @@ impl<S: Source> Tablespace<S> {
         take: &mut impl FnMut(PageNumber, &[u8]) -> Result<()>,
     ) -> Result<()> {
         let first: LobFirstPage = decode(first_page, BODY)?;
-        let (mut page, mut address, mut seen) = (Vec::new(), first.index.first, HashSet::new());
-        while let Some(number) = address.page {
-            if !seen.insert(address) {
-                return Err(circle(number));
-            }
-            let entry: LobEntry = match number == start {
-                true => decode(first_page, address.offset.into())?,
-                false => self.read_part(number, &[PageType::LOB_INDEX], address.offset.into(), &mut page)?,
-            };
+        let mut page = Vec::new();
+        self.for_each_entry((start, first_page), first.index.first, PageType::LOB_INDEX, |number, entry: LobEntry| {
             match entry.page {
                 None => return Err(Error::expected("an entry with a data page", "one without").on_page(number)),
                 Some(data) if data == start => take(data, &first.data)?,
@@ -122,12 +134,34 @@ impl<S: Source> Tablespace<S> {
                     take(data, &self.read_part::<LobDataPage>(data, &[PageType::LOB_DATA], BODY, &mut page)?.data)?
                 }
             }
-            address = entry.node.next;
+            Ok(entry.node.next)
+        })
+    }
+
+    /// Walks a large object's index list, whose entries lie on its first page or on pages of `index_type`. `visit` is
+    /// given each entry and its page, and tells the address of the next.
+    fn for_each_entry<Entry: Declared>(
+        &self,
+        (start, first_page): (PageNumber, &[u8]),
+        mut address: Address,
+        index_type: PageType,
+        mut visit: impl FnMut(PageNumber, Entry) -> Result<Address>,
+    ) -> Result<()> {
+        let (mut page, mut seen) = (Vec::new(), HashSet::new());
+        while let Some(number) = address.page {
+            if !seen.insert(address) {
+                return Err(cycle(number));
+            }
+            let entry = match number == start {
+                true => decode(first_page, address.offset.into())?,
+                false => self.read_part(number, &[index_type], address.offset.into(), &mut page)?,
+            };
+            address = visit(number, entry)?;
         }
         Ok(())
     }
 }
 
-pub(crate) fn circle(number: PageNumber) -> Error {
+fn cycle(number: PageNumber) -> Error {
     Error::expected("a list that ends", "a circle").on_page(number)
 }

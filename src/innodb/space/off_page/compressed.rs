@@ -2,8 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::file::Tablespace;
-use super::off_page::circle;
+use super::{OffPageReader, cycle};
 use crate::innodb::layout::{
     BODY, FileHeader, Flush, LobDataPage, PageType, ZipFragmentPage, ZipLobEntry, ZipLobFirstPage, Zlib,
 };
@@ -36,9 +35,9 @@ impl Stream {
     }
 }
 
-impl<S: Source> Tablespace<S> {
+impl<S: Source + ?Sized> OffPageReader<'_, S> {
     /// Calls `take` with each inflated piece of the value that starts on `page`, whose header is `first`.
-    pub(crate) fn follow_compressed(
+    pub(super) fn follow_compressed(
         &self,
         first: FileHeader,
         page: &[u8],
@@ -49,15 +48,7 @@ impl<S: Source> Tablespace<S> {
             return self.follow_stream(start, None, take).map(drop);
         }
         let (lob, _) = decode_with::<ZipLobFirstPage>(page, BODY, binrw::args! { page_size: page.len() })?;
-        let (mut other, mut address, mut seen) = (Vec::new(), lob.index.first, HashSet::new());
-        while let Some(number) = address.page {
-            if !seen.insert(address) {
-                return Err(circle(number));
-            }
-            let entry: ZipLobEntry = match number == start {
-                true => decode(page, address.offset.into())?,
-                false => self.read_part(number, &[PageType::ZIP_LOB_INDEX], address.offset.into(), &mut other)?,
-            };
+        self.for_each_entry((start, page), lob.index.first, PageType::ZIP_LOB_INDEX, |_, entry: ZipLobEntry| {
             if let Some(data) = entry.page.filter(|_| entry.length > 0) {
                 let written = self.follow_stream(data, Some(entry.fragment), take)?;
                 if written != u64::from(entry.length) {
@@ -66,9 +57,8 @@ impl<S: Source> Tablespace<S> {
                     );
                 }
             }
-            address = entry.node.next;
-        }
-        Ok(())
+            Ok(entry.node.next)
+        })
     }
 
     /// Inflates a chain or, if it has a `fragment` id, one stream of a large object. Tells how many bytes that gave.
@@ -80,7 +70,7 @@ impl<S: Source> Tablespace<S> {
     ) -> Result<u64> {
         let (mut stream, mut page, mut seen, mut number) = (Stream::new(), Vec::new(), HashSet::new(), start);
         while seen.insert(number) {
-            let header = self.read_sound(number, &mut page)?;
+            let header = self.space.read_sound(number, &mut page)?;
             let mut feed = |part: &[u8]| stream.feed(part, |piece| take(number, piece));
             match (header.page_type, fragment) {
                 (PageType::ZIP_BLOB | PageType::ZIP_BLOB_NEXT | PageType::SDI_ZIP_BLOB, None) => feed(&page[BODY..]),
@@ -103,6 +93,6 @@ impl<S: Source> Tablespace<S> {
                 None => return Err(Error::expected("the rest of a zlib stream", "no next page").on_page(number)),
             };
         }
-        Err(circle(number))
+        Err(cycle(number))
     }
 }
