@@ -1,6 +1,7 @@
 //! Typed keys, and the pad.
 
 use std::fs;
+use std::path::Path;
 
 use pagespec::cdx::layout::{Content, EntryInfo, KeyText};
 use pagespec::cdx::{Index, KeyType, Pad};
@@ -42,9 +43,15 @@ fn column<'t>(table: &'t [u8], name: &str) -> Option<Vec<Option<Value<'t>>>> {
 #[test]
 fn the_key_of_a_plain_column_is_the_value_in_the_table() {
     let (mut compared, mut stale) = (0, Vec::new());
-    for file in real_files("cdx", &["sound", "odd"]) {
-        let Some(table) = file_beside(&file.path, "dbf").map(|path| fs::read(path).unwrap()) else { continue };
-        for tag in tags(&Index::open(&file.path).unwrap()).iter().filter(|tag| tag.definition().collation.is_none()) {
+    let with_table = |path: &Path| Some((Index::open(path).unwrap(), fs::read(file_beside(path, "dbf")?).unwrap()));
+    let real = real_files("cdx", &["sound", "odd"]).into_iter().filter_map(|file| {
+        let (index, table) = with_table(&file.path)?;
+        Some((file.path.file_name().unwrap().display().to_string(), index, table))
+    });
+    let mut edited_table = bytes_of("lowbytes.dbf");
+    edited_table[super::table("lowbytes.dbf").header().length() + 1] = b'x';
+    for (name, index, table) in real.chain([("edited".into(), open("lowbytes.cdx"), edited_table)]) {
+        for tag in tags(&index).iter().filter(|tag| tag.definition().collation.is_none()) {
             let Some(cells) = column(&table, &tag.definition().key_expression) else { continue };
             let differs = |row: &pagespec::cdx::Row| {
                 let Some(cell) = cells.get(row.record().0 as usize - 1) else { return true };
@@ -58,13 +65,14 @@ fn the_key_of_a_plain_column_is_the_value_in_the_table() {
             };
             compared += 1;
             if tag.rows().map(Result::unwrap).any(|row| differs(&row)) {
-                stale.push(format!("{} {}", file.path.file_name().unwrap().display(), tag.name()));
+                stale.push(format!("{name} {}", tag.name()));
             }
         }
     }
-    // This tag was not kept up with its table.
-    let known = ["example.cdx ID"];
-    assert!(compared >= 16 && stale.iter().all(|tag| known.contains(&tag.as_str())), "{stale:?} of {compared}");
+    // These tags were not kept up with their tables.
+    let in_corpus = std::env::var_os("PAGESPEC_CORPUS").map(|_| "example.cdx ID");
+    assert_eq!(stale, Vec::from_iter(in_corpus.into_iter().chain(["edited BULK", "edited INSERTED"])));
+    assert!(compared >= 17, "only {compared} tags were compared");
 }
 
 #[test]
