@@ -12,18 +12,18 @@ impl AnyRow for Row {
         COLUMNS.len()
     }
 
-    fn column_name(&self, place: usize) -> Option<&str> {
-        COLUMNS.get(place).copied()
+    fn column_name(&self, index: usize) -> Option<&str> {
+        COLUMNS.get(index).copied()
     }
 
-    fn value_at(&self, place: usize) -> Result<Value<'_>> {
-        match place {
+    fn value_at(&self, index: usize) -> Result<Value<'_>> {
+        match index {
             0 => Ok(self.record().0.into()),
             1 => Ok(self.key().into()),
             2 => self
                 .value()?
                 .ok_or_else(|| Error::usage("the key has no value: its type is unknown, or it is collated")),
-            _ => Err(no_such_place(place, COLUMNS.len())),
+            _ => Err(no_such_place(index, COLUMNS.len())),
         }
     }
 }

@@ -45,15 +45,15 @@ impl<S: Source> PagedFile for Index<S> {
     type Page = layout::Page;
 
     fn source(&self) -> &dyn Source {
-        &self.source
+        &self.file.source
     }
 
     fn size(&self) -> u64 {
-        self.size
+        self.file.size
     }
 
     fn page_size(&self) -> usize {
-        self.geometry.page_size
+        self.file.geometry.page_size
     }
 
     fn page(&self, number: PageNumber) -> Result<layout::Page> {
@@ -76,6 +76,6 @@ impl<S: Source> PagedFile for Index<S> {
     fn verify_length(&self) -> Result<()> {
         crate::file::whole_pages(self)?;
         let Some(missing) = self.roles().first_missing else { return Ok(()) };
-        Err(cut_short(missing.offset(self.page_size()) + self.page_size() as u64, self.size).on_page(missing))
+        Err(cut_short(missing.offset(self.page_size()) + self.page_size() as u64, self.file.size).on_page(missing))
     }
 }

@@ -124,7 +124,7 @@ impl<W: Write> Builder<W> {
         self.entries(tag)?.push_key(record, key, false).map_err(in_tag(tag))
     }
 
-    /// Adds an entry to the tag at that place in the list, by its padded key.
+    /// Adds an entry to the tag at that position in the list, by its padded key.
     pub(super) fn push_padded(&mut self, tag: usize, record: RecordNumber, key: &[u8]) -> Result<()> {
         self.tags[tag].entries.push_key(record, key, true)
     }
@@ -218,9 +218,13 @@ impl<S: Source> Index<S> {
         tags.sort_by_key(Tag::header_page);
         let definition =
             |tag: &Tag<'_, _>| TagDefinition { national_order: tag.has_national_order(), ..tag.definition().clone() };
-        let Geometry { page_size, page_numbers, compact } = self.geometry;
-        let options =
-            BuildOptions { page_size, page_numbers, non_compact: !compact, harbour_mark: self.header.is_harbours() };
+        let Geometry { page_size, page_numbers, compact } = self.file.geometry;
+        let options = BuildOptions {
+            page_size,
+            page_numbers,
+            non_compact: !compact,
+            harbour_mark: self.file.header.is_harbours(),
+        };
         Ok((tags.iter().map(definition).collect(), options))
     }
 }

@@ -110,7 +110,7 @@ impl<S: Source> FileCheck<'_, S> {
 
     /// Takes the `count` pages at a pointer that stands at `byte` of `holder`, if they exist and are unused.
     fn claim(&mut self, pointer: Pointer, count: u32, holder: PageNumber, byte: usize) -> Result<Option<PageNumber>> {
-        let located = self.index.locate(pointer).map_err(|error| error.at_byte(byte));
+        let located = self.index.file.locate(pointer).map_err(|error| error.at_byte(byte));
         let Some(first) = self.record(POINTER, holder, located)? else { return Ok(None) };
         let pages = (first.0..first.0.saturating_add(count)).map(PageNumber);
         if let Some(taken) = pages.clone().find(|&page| self.used.contains(page)) {
@@ -125,20 +125,21 @@ impl<S: Source> FileCheck<'_, S> {
     /// A non-compact index states its length, and an engine adds its next node there.
     fn stated_length(&mut self) -> Result<()> {
         let (index, first, mut bytes) = (self.index, PageNumber(0), Vec::new());
-        if index.is_compact() || index.size < index.page_size() as u64 {
+        if index.is_compact() || index.file.size < index.page_size() as u64 {
             return Ok(());
         }
-        read_page(&index.source, first, index.page_size(), index.page_size(), &mut bytes)?;
+        read_page(&index.file.source, first, index.page_size(), index.page_size(), &mut bytes)?;
         let stated = decode::<NonCompactHeader>(&bytes, 0)?.end_of_file;
-        if u64::from(stated.0) != index.size {
-            let message = format_args!("expected the header to state the file's {} bytes, found {stated}", index.size);
+        if u64::from(stated.0) != index.file.size {
+            let message =
+                format_args!("expected the header to state the file's {} bytes, found {stated}", index.file.size);
             self.report.add(FILE_LENGTH, first, offset_of::<NonCompactHeader>("end_of_file"), message);
         }
         Ok(())
     }
 
     fn tags(&mut self) -> Result<()> {
-        let (index, first, header_pages) = (self.index, PageNumber(0), self.index.geometry.header_pages());
+        let (index, first, header_pages) = (self.index, PageNumber(0), self.index.file.geometry.header_pages());
         (0..header_pages).for_each(|page| _ = self.used.insert(PageNumber(page)));
         if !index.is_compound() {
             return self.tag(first);
@@ -150,7 +151,8 @@ impl<S: Source> FileCheck<'_, S> {
             self.header_fault(HEADER, first, "key_length", Error::expected(expected, header.key_length));
         }
         let codec = Codec::bytes(Header::TAG_NAME_LENGTH, Some(Pad::Space));
-        let listed = TreeCheck::new(self, Tree::directory(index), codec, Repeats::Nothing).listing().run()?.listed;
+        let listed =
+            TreeCheck::new(self, Tree::directory(&index.file), codec, Repeats::Nothing).listing().run()?.listed;
         let mut headers = Vec::new();
         for (pointer, leaf, byte) in listed {
             headers.extend(self.claim(pointer, header_pages, leaf, byte)?);
@@ -162,7 +164,7 @@ impl<S: Source> FileCheck<'_, S> {
         // Tags that share a damaged tree would otherwise each search all of it for their pad.
         const MOST_LEAVES_FOR_PAD: usize = 256;
         let Some(heading) = self.heading(page)? else { return Ok(()) };
-        let tag = Tag::new(self.index, String::new(), page, &heading, MOST_LEAVES_FOR_PAD);
+        let tag = Tag::new(&self.index.file, String::new(), page, &heading, MOST_LEAVES_FOR_PAD);
         let records =
             TreeCheck::new(self, tag.tree, tag.definition().codec(), Repeats::allowed_in(&tag)).run()?.records;
         self.record_count(&tag, &records);
@@ -172,7 +174,7 @@ impl<S: Source> FileCheck<'_, S> {
     fn record_count(&mut self, tag: &Tag<'_, S>, records: &RecordSet) {
         // After damage, the entries that were met are not all that there are.
         let is_wanted = self.counts == RecordCounts::Compare && !self.report.has_errors() && !tag.definition().bitmap;
-        let Some(table) = self.index.table.as_ref().filter(|_| is_wanted) else { return };
+        let Some(table) = self.index.file.table.as_ref().filter(|_| is_wanted) else { return };
         let (count, definition) = (table.header.record_count, tag.definition());
         let lists_all = definition.for_expression.is_none() && !definition.unique && !tag.may_lack_records();
         let found = match records.highest() {
@@ -181,7 +183,7 @@ impl<S: Source> FileCheck<'_, S> {
             _ => return,
         };
         let message = format_args!(
-            "the tag on {:?} seems stale: expected the table's {count} records, found {found}; compare the two with --dbf",
+            "the tag on {:?} seems stale: expected the table's {count} records, found {found}",
             definition.key_expression.trim()
         );
         self.report.add(RECORD_COUNT, tag.header_page(), 0, message);
@@ -192,13 +194,15 @@ impl<S: Source> FileCheck<'_, S> {
     }
 
     fn heading(&mut self, page: PageNumber) -> Result<Option<IndexHeader>> {
-        let heading = self.index.heading(page);
+        let heading = self.index.file.heading(page);
         let in_pool = heading.as_ref().is_err_and(|error| error.byte() == Some(Expressions::START));
         let Some(heading) = self.record(if in_pool { EXPRESSION_POOL } else { HEADER }, page, heading)? else {
             return Ok(None);
         };
         let Header { options, order, key_length, .. } = heading.header;
-        if let Some(longest) = self.index.geometry.longest_key_for_engines().filter(|&longest| key_length > longest) {
+        if let Some(longest) =
+            self.index.file.geometry.longest_key_for_engines().filter(|&longest| key_length > longest)
+        {
             let error = Error::expected(format_args!("keys of at most {longest} bytes"), key_length);
             self.header_fault(KEY_LENGTH, page, "key_length", error);
         }
@@ -234,12 +238,12 @@ impl<S: Source> FileCheck<'_, S> {
         let harmful = is_harmful(found.key_offset, found.key_length, expected.key_length)
             || is_harmful(found.for_offset, found.for_length, needed_for);
         if found != expected {
-            let spell = |PoolExtents { for_offset, for_length, key_offset, key_length }| {
+            let format = |PoolExtents { for_offset, for_length, key_offset, key_length }| {
                 format!(
                     "a key expression of {key_length} bytes at {key_offset} and a FOR of {for_length} at {for_offset}"
                 )
             };
-            let message = format_args!("expected {}, found {}", spell(expected), spell(found));
+            let message = format_args!("expected {}, found {}", format(expected), format(found));
             let rule = if harmful { EXPRESSION_POOL } else { POOL_EXTENTS };
             self.report.add(rule, page, PoolExtents::START, message);
         }
@@ -247,9 +251,9 @@ impl<S: Source> FileCheck<'_, S> {
 
     fn free_list(&mut self) -> Result<()> {
         let (index, mut bytes) = (self.index, Vec::new());
-        let (mut holder, mut next) = (PageNumber(0), index.header.free_list);
+        let (mut holder, mut next) = (PageNumber(0), index.file.header.free_list);
         while let Some(pointer) = next.in_free_list() {
-            let page = index.locate(pointer).and_then(|page| match self.used.insert(page) {
+            let page = index.file.locate(pointer).and_then(|page| match self.used.insert(page) {
                 true => Ok(page),
                 false => Err(Error::expected("a free page", format_args!("page {page}, which was reached before"))),
             });
@@ -257,7 +261,7 @@ impl<S: Source> FileCheck<'_, S> {
             let Some(page) = self.record(FREE_LIST, holder, page.map_err(|error| error.at_byte(byte())))? else {
                 break;
             };
-            read_page(&index.source, page, index.page_size(), index.page_size(), &mut bytes)?;
+            read_page(&index.file.source, page, index.page_size(), index.page_size(), &mut bytes)?;
             (holder, next) = (page, decode::<FreeNode>(&bytes, 0)?.next);
         }
         Ok(())
@@ -265,7 +269,7 @@ impl<S: Source> FileCheck<'_, S> {
 
     /// One finding for each run of pages.
     fn unreachable(&mut self) {
-        let whole_pages = (self.index.size / self.index.page_size() as u64).try_into().unwrap_or(u32::MAX);
+        let whole_pages = (self.index.file.size / self.index.page_size() as u64).try_into().unwrap_or(u32::MAX);
         let mut pages = (0..whole_pages).map(PageNumber);
         while let Some(first) = pages.find(|&page| !self.used.contains(page)) {
             let count = 1 + pages.by_ref().take_while(|&page| !self.used.contains(page)).count();

@@ -85,7 +85,7 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
             keys,
             last: None,
             listed: None,
-            records: RecordSet::new(tree.index.size),
+            records: RecordSet::new(tree.file.size),
         }
     }
 
@@ -126,8 +126,8 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
     }
 
     fn node(&mut self, page: PageNumber, level: usize) -> Result<()> {
-        let (index, mut bytes) = (self.tree.index, Vec::new());
-        self.file.ahead.read_next(index, page, &mut bytes)?;
+        let mut bytes = Vec::new();
+        self.file.ahead.read_next(self.tree.file, page, &mut bytes)?;
         let header: NodeHeader = decode(&bytes, 0)?;
         if self.tree.is_bitmap {
             if let Err(error) = BitmapNode::parse(&bytes) {
@@ -135,18 +135,18 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
             }
             return Ok(());
         }
-        self.place(page, header, level);
+        self.level_and_links(page, header, level);
         if !header.attributes.leaf() {
             return self.interior(page, &bytes, header, level);
         }
         if header.key_count == 0 && level > 0 {
             self.add(EMPTY_LEAF, page, offset_of::<NodeHeader>("key_count"), Error::expected("entries", "none"));
         }
-        if index.is_compact() { self.leaf(page, &bytes) } else { self.non_compact_leaf(page, &bytes, header) }
+        if self.tree.file.is_compact() { self.leaf(page, &bytes) } else { self.non_compact_leaf(page, &bytes, header) }
     }
 
     /// Checks a node's flags and links against where it was found.
-    fn place(&mut self, page: PageNumber, header: NodeHeader, level: usize) {
+    fn level_and_links(&mut self, page: PageNumber, header: NodeHeader, level: usize) {
         match (level, header.attributes.root()) {
             (0, false) => self.add(UNMARKED_ROOT, page, 0, Error::expected("the root flag on a root", "it clear")),
             (1.., true) => self.add(ROOT_FLAG, page, 0, Error::expected("no root flag below the root", "it set")),
@@ -170,7 +170,7 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
     }
 
     fn link(&mut self, page: PageNumber, side: &str, link: Option<Pointer>, neighbour: Option<PageNumber>) {
-        if let Err(error) = self.tree.index.geometry.verify_link(side, link, neighbour) {
+        if let Err(error) = self.tree.file.geometry.verify_link(side, link, neighbour) {
             self.add(SIBLING, page, offset_of::<NodeHeader>(side), error);
         }
     }
@@ -185,11 +185,11 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
             let (key, byte) = (entries.key(index), entries.offset(index));
             self.subtree(entries.child(index), page, byte, level + 1)?;
             let Some(last) = &self.last else { continue };
-            let record = if self.tree.index.is_compact() { entries.record(index) } else { last.record };
+            let record = if self.tree.file.is_compact() { entries.record(index) } else { last.record };
             let known = if self.codec.pad.is_some() { key.len() } else { last.trimmed_length };
             if (&key[..known], record) != (&last.padded[..known], last.record) {
-                let expected = format!("{}, the last under the child", spell(&last.padded, last.record));
-                self.add(SEPARATOR, page, byte, Error::expected(expected, spell(key, record)));
+                let expected = format!("{}, the last under the child", format_entry(&last.padded, last.record));
+                self.add(SEPARATOR, page, byte, Error::expected(expected, format_entry(key, record)));
             }
         }
         Ok(())
@@ -232,11 +232,11 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
     fn masks(&mut self, page: PageNumber, found: LeafHeader) -> Result<()> {
         let expected = LeafHeader::new(found.packing, found.free_space)?;
         if found != expected {
-            let spell = |header: LeafHeader| {
+            let format_masks = |header: LeafHeader| {
                 format!("{:#x}, {:#x} and {:#x}", header.record_mask, header.duplicate_mask, header.trail_mask)
             };
-            let error = Error::expected(format_args!("the masks {}", spell(expected)), spell(found));
-            self.add(MASKS, page, LeafHeader::place_of("record_mask"), error);
+            let error = Error::expected(format_args!("the masks {}", format_masks(expected)), format_masks(found));
+            self.add(MASKS, page, LeafHeader::field_offset("record_mask"), error);
         }
         Ok(())
     }
@@ -257,8 +257,8 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
             if let Some(before) = previous.replace(entry)
                 && let Some((rule, expected)) = self.broken_order(before, entry)
             {
-                let expected = format_args!("{expected} {}", spell(before.0, before.1));
-                self.add(rule, page, byte, Error::expected(expected, spell(key, record)));
+                let expected = format_args!("{expected} {}", format_entry(before.0, before.1));
+                self.add(rule, page, byte, Error::expected(expected, format_entry(key, record)));
             }
         }
         self.last = keys.len().checked_sub(1).map(|slot| Last {
@@ -278,7 +278,7 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
             }
             Ordering::Equal if self.repeats == Repeats::Entries && before.1 == entry.1 => None,
             // With no record numbers in its interior nodes, a non-compact index cannot keep repeats in their order.
-            Ordering::Equal if !self.tree.index.is_compact() => None,
+            Ordering::Equal if !self.tree.file.is_compact() => None,
             Ordering::Equal => (before.1 >= entry.1).then_some((KEY_ORDER, AFTER)),
             Ordering::Greater if self.listed.is_some() => Some((DIRECTORY_ORDER, AFTER)),
             Ordering::Greater if self.codec.pad == Some(Pad::Space) && a_locale_excuses(before.0, entry.0) => {
@@ -292,6 +292,6 @@ impl<'c, 'a, S: Source> TreeCheck<'c, 'a, S> {
 /// A padded key and its record.
 type Entry<'k> = (&'k [u8], RecordNumber);
 
-fn spell(key: &[u8], record: RecordNumber) -> String {
+fn format_entry(key: &[u8], record: RecordNumber) -> String {
     format!("key {:?} of record {record}", Bytes::from(crate::bytes::trim_end(key, b' ')))
 }

@@ -198,5 +198,5 @@ impl<'a> Saboteur<'a> {
 }
 
 fn no_place() -> Error {
-    Error::usage("the file has no place for this fault")
+    Error::usage("the file has no room for this fault")
 }

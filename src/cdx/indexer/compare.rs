@@ -58,7 +58,7 @@ pub(super) fn run<S: Source, I: Source>(indexer: &Indexer<'_, S>, tag: Tag<'_, I
 impl Expected {
     /// The keys, and the tag as it reads with their type.
     fn keys<'t, S: Source, I: Source>(indexer: &Indexer<'_, S>, tag: &Tag<'t, I>) -> Result<(Tag<'t, I>, Self)> {
-        let maker = KeyMaker::new(indexer, tag.definition(), tag.tree.index.header.is_harbours())?;
+        let maker = KeyMaker::new(indexer, tag.definition(), tag.tree.file.header.is_harbours())?;
         let typed = maker.tag.key_type.map_or(Ok(tag.clone()), |key_type| tag.clone().with_key_type(key_type));
         let typed = typed.map_err(|error| Error::unsupported(error.message()))?;
         let (count, length) = (indexer.dbf.record_count() as usize, usize::from(maker.tag.key_length));
@@ -77,14 +77,13 @@ impl Expected {
 
     /// Just which records are listed, if that much can be known.
     fn records<S: Source, I: Source>(dbf: &Dbf<S>, tag: &Tag<'_, I>) -> Result<Self> {
-        let listed =
-            Filter::new(&dbf.table, tag.definition(), tag.tree.index.header.is_harbours()).and_then(|filter| {
-                let (mut records, mut listed, mut buffer) = (dbf.records(), Vec::new(), Vec::new());
-                while let Some(record) = records.next().transpose()? {
-                    listed.push(filter.lists(record, &mut buffer)?);
-                }
-                Ok(listed)
-            });
+        let listed = Filter::new(&dbf.table, tag.definition(), tag.tree.file.header.is_harbours()).and_then(|filter| {
+            let (mut records, mut listed, mut buffer) = (dbf.records(), Vec::new(), Vec::new());
+            while let Some(record) = records.next().transpose()? {
+                listed.push(filter.lists(record, &mut buffer)?);
+            }
+            Ok(listed)
+        });
         let listed = match listed {
             Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
             listed => listed.ok().filter(|_| !tag.definition().custom),

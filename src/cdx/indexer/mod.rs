@@ -1,4 +1,4 @@
-//! Holds an index against its table, and makes one from the table.
+//! Compares an index with its table, and makes one from the table.
 
 mod compare;
 mod keys;
@@ -117,8 +117,8 @@ impl<'a, S: Source> Indexer<'a, S> {
         }
         let mut builder = Builder::new(writer, makers.iter().map(|maker| maker.tag.clone()), options)?;
         builder.in_record_order = true;
-        for (place, maker) in makers.iter().enumerate() {
-            let pushed = maker.for_each(self.dbf, |record, key| builder.push_padded(place, record, key));
+        for (position, maker) in makers.iter().enumerate() {
+            let pushed = maker.for_each(self.dbf, |record, key| builder.push_padded(position, record, key));
             pushed.or_else(|error| refuse(&maker.tag, error))?;
         }
         if refusals.is_empty() { Ok(builder) } else { Err(Error::unsupported(refusals.join("; "))) }

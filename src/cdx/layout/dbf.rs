@@ -179,7 +179,7 @@ pub struct DbfRecord {
     /// Whether the record is deleted. Indexes still list a deleted record.
     pub deletion_mark: DeletionMark,
     /// The bytes of each field but `_NullFlags`, in the order of the descriptors.
-    #[br(parse_with = args_iter(header.places().into_iter().map(|place| VecArgs { count: place.width, inner: () })))]
+    #[br(parse_with = args_iter(header.views().into_iter().map(|view| VecArgs { count: view.width, inner: () })))]
     pub values: Vec<Bytes>,
     /// Visual FoxPro's `_NullFlags`, from the lowest bit up. Each field in turn takes one bit if its length varies, and
     /// then one if it is nullable. Empty in other tables.
@@ -203,7 +203,7 @@ codes! {
 
 /// Where a field's value lies in every record. This is the view of a [`DbfRecord`].
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Place {
+pub(crate) struct FieldView {
     pub(crate) offset: usize,
     pub(crate) width: usize,
     /// The bit that is set for NULL, counted from the start of the record.
@@ -252,22 +252,22 @@ impl DbfHeader {
         size::<DeletionMark>() + self.widths().sum::<usize>()
     }
 
-    /// The place of each field but `_NullFlags`.
-    pub(crate) fn places(&self) -> Vec<Place> {
+    /// The view of each field but `_NullFlags`.
+    pub(crate) fn views(&self) -> Vec<FieldView> {
         let (flags, end) = (self.null_flags(), self.used_length());
         let mut bits = 8 * (end - flags.map_or(0, |field| field.length.into()))..8 * end;
         let mut next_offset = size::<DeletionMark>();
         let fields = self.fields.iter().zip(self.widths()).take(self.fields.len() - usize::from(flags.is_some()));
-        let places = fields.map(|(field, width)| {
+        let views = fields.map(|(field, width)| {
             let offset = next_offset;
             next_offset += width;
             // In other tables `V` is the SIx driver's field of any type.
             let varies = field.field_type == DbfFieldType::VARBINARY
                 || field.field_type == DbfFieldType::VARCHAR && self.is_visual_foxpros();
             let [length_bit, null_bit] = [varies, field.flags.nullable()].map(|has| has.then(|| bits.next()).flatten());
-            Place { offset, width, null_bit, length_bit }
+            FieldView { offset, width, null_bit, length_bit }
         });
-        places.collect()
+        views.collect()
     }
 }
 
@@ -282,12 +282,12 @@ impl DbfRecord {
     /// Whether the value at `index` is NULL.
     pub fn is_null(&self, header: &DbfHeader, index: usize) -> bool {
         let flags_start = 8 * header.used_length().saturating_sub(self.null_flags.len());
-        let bit = header.places().get(index).and_then(|place| place.null_bit?.checked_sub(flags_start));
+        let bit = header.views().get(index).and_then(|view| view.null_bit?.checked_sub(flags_start));
         is_set(&self.null_flags, bit)
     }
 }
 
-impl Place {
+impl FieldView {
     /// The field's bytes in a whole record, unless it is NULL.
     pub(crate) fn value(self, record: &[u8]) -> Option<&[u8]> {
         let bytes = &record[self.offset..][..self.width];

@@ -113,7 +113,7 @@ impl LeafHeader {
     }
 
     /// Where a field lies in the node.
-    pub(crate) fn place_of(field: &str) -> usize {
+    pub(crate) fn field_offset(field: &str) -> usize {
         NodeHeader::SIZE + offset_of::<Self>(field)
     }
 }

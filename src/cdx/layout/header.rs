@@ -5,7 +5,7 @@ use binrw::{BinResult, binrw};
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{IndexHeader, Pointer};
+use super::Pointer;
 use crate::describe::size;
 use crate::{Bytes, Padded};
 
@@ -196,7 +196,7 @@ pub struct Expressions {
 
 impl Expressions {
     pub(crate) const START: usize = PoolExtents::START + size::<PoolExtents>();
-    pub(crate) const ROOM: usize = IndexHeader::SIZE - Self::START;
+    pub(crate) const ROOM: usize = 512;
 
     pub(crate) fn length(&self) -> usize {
         self.key_expression.len() + self.for_expression.len() + 2

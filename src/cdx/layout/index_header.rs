@@ -49,7 +49,7 @@ pub struct IndexHeader {
 
 impl IndexHeader {
     /// The size on disk.
-    pub const SIZE: usize = 1024;
+    pub const SIZE: usize = Expressions::START + Expressions::ROOM;
 
     /// A header whose extents describe `expressions`.
     pub fn new(header: Header, expressions: Expressions) -> Self {

@@ -16,6 +16,7 @@
 mod bitmap;
 mod dbf;
 mod exterior;
+mod geometry;
 mod header;
 mod index_header;
 mod interior;
@@ -29,9 +30,10 @@ mod pointer;
 mod view;
 
 pub use bitmap::{BitmapBits, BitmapNode, BitmapNodeBinReadArgs};
-pub(crate) use dbf::Place;
+pub(crate) use dbf::FieldView;
 pub use dbf::{DbfField, DbfFieldFlags, DbfFieldType, DbfHeader, DbfRecord, DbfRecordBinReadArgs, DeletionMark};
 pub use exterior::{ExteriorNode, ExteriorNodeBinReadArgs, KeyText, LeafHeader};
+pub(crate) use geometry::Geometry;
 pub use header::{Expressions, Header, Options, Order, PoolExtents, Signature};
 pub use index_header::IndexHeader;
 pub use interior::{Branch, InteriorEntry, InteriorNode, InteriorNodeBinReadArgs};
@@ -44,7 +46,6 @@ pub use noncompact::{
 };
 pub use packing::{EntryInfo, Packing};
 pub use page::{Content, Page, Role};
-pub(crate) use pointer::Geometry;
 pub use pointer::{Pointer, RecordNumber};
 pub(crate) use view::InteriorEntries;
 pub use view::LeafEntries;

@@ -4,10 +4,12 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::{Geometry, Pointer};
+use super::Pointer;
 use crate::describe::size;
 use crate::page::MAX_PAGE_SIZE;
 use crate::{Bytes, Error, Result};
+
+pub(super) const STANDARD_PAGE_SIZE: usize = 512;
 
 /// The start of every node.
 #[apply(variable)]
@@ -74,7 +76,7 @@ pub struct FreeNode {
 
 /// Whether a node of `size` bytes can be a whole page.
 pub(super) fn fills_a_page(size: usize) -> bool {
-    (1..=MAX_PAGE_SIZE).contains(&size) && size.is_multiple_of(Geometry::STANDARD.page_size)
+    (1..=MAX_PAGE_SIZE).contains(&size) && size.is_multiple_of(STANDARD_PAGE_SIZE)
 }
 
 /// The zeros that fill a page of which `used` bytes are taken.

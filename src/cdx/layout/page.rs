@@ -41,7 +41,7 @@ pub enum Role {
 /// A page, read without loss. A header counts as one page, even where it fills two.
 ///
 /// It is read and written through the declaration for its role, and converts to and from that with `TryFrom` and
-/// `From`. The declaration's free bytes are kept as gaps, so that a dump need not spell out zeros.
+/// `From`. The declaration's free bytes are kept as gaps, so that a dump need not list zeros.
 ///
 /// ```
 /// use pagespec::PageModel;

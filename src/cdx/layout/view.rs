@@ -1,6 +1,6 @@
 //! Views: the entries of a node, found in place for the walks and seeks that must not copy them.
 //!
-//! A property test holds each view against its declaration.
+//! A property test compares each view with its declaration.
 
 use super::packing::{Packer, stray_bits};
 use super::{Branch, EntryInfo, Geometry, LeafHeader, NodeHeader, NonCompactNode, Pointer, RecordNumber};
@@ -95,7 +95,7 @@ impl<'a> LeafEntries<'a> {
     pub fn new(page: &'a [u8], key_length: u16) -> Result<Self> {
         let count = usize::from(decode::<NodeHeader>(page, 0)?.key_count);
         let header: LeafHeader = decode(page, NodeHeader::SIZE)?;
-        let packer = Packer::new(header.packing).map_err(|error| error.at_byte(LeafHeader::place_of("packing")))?;
+        let packer = Packer::new(header.packing).map_err(|error| error.at_byte(LeafHeader::field_offset("packing")))?;
         let (offset, end) = (LeafHeader::END, LeafHeader::END + count * packer.size);
         if end > page.len() {
             let most = (page.len() - offset) / packer.size;
@@ -121,7 +121,7 @@ impl<'a> LeafEntries<'a> {
             return Ok(());
         }
         let error = Error::expected(format_args!("{left} bytes of free space"), stated);
-        Err(error.at_byte(LeafHeader::place_of("free_space")))
+        Err(error.at_byte(LeafHeader::field_offset("free_space")))
     }
 
     /// Where the numbers of an entry start.

@@ -1,4 +1,4 @@
-//! Saves reads: seeks keep the nodes that they pass, and walks read ahead.
+//! Saves reads: seeks keep the nodes that they pass.
 
 use std::fmt;
 use std::hint::black_box;
@@ -7,10 +7,8 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use smallvec::SmallVec;
 
-use super::Index;
 use crate::cdx::layout::Geometry;
-use crate::source::read_page;
-use crate::{PageNumber, Result, Source};
+use crate::{PageNumber, Source};
 
 /// What the seeks in one file have read.
 ///
@@ -21,6 +19,10 @@ pub(super) struct SeekCache {
     /// Runs of pages, each with its number. They are made only once seeks have proved to be frequent.
     blocks: OnceLock<Box<[OnceLock<Block>]>>,
     misses: AtomicUsize,
+    file_size: u64,
+    page_size: usize,
+    /// How many bytes the blocks may take.
+    limit: usize,
 }
 
 type Block = (u64, Box<[u8]>);
@@ -30,18 +32,19 @@ impl SeekCache {
     const BLOCK_SIZE: usize = 8 << 10;
     const MISSES_BEFORE_BLOCKS: usize = 64;
 
-    pub(super) fn new(file_size: u64, page_size: usize) -> Self {
-        Self { interior: NodeCache::new(file_size, page_size), blocks: OnceLock::new(), misses: AtomicUsize::new(0) }
+    pub(super) fn new(file_size: u64, page_size: usize, limit: usize) -> Self {
+        let interior = NodeCache::new(file_size, page_size);
+        Self { interior, blocks: OnceLock::new(), misses: AtomicUsize::new(0), file_size, page_size, limit }
     }
 
     /// A page that is kept, or that can be now. Otherwise the caller reads it, and so meets any error itself.
-    pub(super) fn get<S: Source>(&self, index: &Index<S>, page: PageNumber) -> Option<&[u8]> {
-        let node = self.in_block(index, page).or_else(|| self.interior.get(page));
+    pub(super) fn get(&self, source: &impl Source, page: PageNumber) -> Option<&[u8]> {
+        let node = self.in_block(source, page).or_else(|| self.interior.get(page));
         let Some(node) = node else {
             if self.blocks.get().is_none() && self.misses.fetch_add(1, Ordering::Relaxed) >= Self::MISSES_BEFORE_BLOCKS
             {
-                let needed = index.size.div_ceil(Self::BLOCK_SIZE as u64);
-                let count = needed.min((index.cache_size / Self::BLOCK_SIZE) as u64);
+                let needed = self.file_size.div_ceil(Self::BLOCK_SIZE as u64);
+                let count = needed.min((self.limit / Self::BLOCK_SIZE) as u64);
                 self.blocks.get_or_init(|| (0..count).map(|_| OnceLock::new()).collect());
             }
             return None;
@@ -56,17 +59,17 @@ impl SeekCache {
         self.interior.offer(page, bytes);
     }
 
-    fn in_block<S: Source>(&self, index: &Index<S>, page: PageNumber) -> Option<&[u8]> {
-        let (slots, offset) = (self.blocks.get()?, page.offset(index.geometry.page_size));
+    fn in_block(&self, source: &impl Source, page: PageNumber) -> Option<&[u8]> {
+        let (slots, offset) = (self.blocks.get()?, page.offset(self.page_size));
         let (number, within) = (offset / Self::BLOCK_SIZE as u64, offset % Self::BLOCK_SIZE as u64);
         let slot = slots.get(number as usize).or_else(|| slots.get((number as usize).checked_rem(slots.len())?))?;
         if slot.get().is_none() {
-            let mut bytes = vec![0; (index.size - (offset - within)).min(Self::BLOCK_SIZE as u64) as usize];
-            index.source.read_exact_at(offset - within, &mut bytes).ok()?;
+            let mut bytes = vec![0; (self.file_size - (offset - within)).min(Self::BLOCK_SIZE as u64) as usize];
+            source.read_exact_at(offset - within, &mut bytes).ok()?;
             slot.get_or_init(|| (number, bytes.into()));
         }
         let (_, bytes) = slot.get().filter(|(kept, _)| *kept == number)?;
-        bytes.get(within as usize..)?.get(..index.geometry.page_size)
+        bytes.get(within as usize..)?.get(..self.page_size)
     }
 }
 
@@ -112,54 +115,5 @@ impl NodeCache {
 impl fmt::Debug for SeekCache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("SeekCache").finish_non_exhaustive()
-    }
-}
-
-/// A run of pages that was read at once.
-#[derive(Debug, Default)]
-pub(in crate::cdx) struct ReadAhead {
-    /// The page that was asked for last.
-    latest: PageNumber,
-    first: PageNumber,
-    bytes: Vec<u8>,
-}
-
-impl ReadAhead {
-    const SIZE: u64 = 32 << 10;
-
-    /// Like `read`, for a walk of a whole tree.
-    pub(in crate::cdx) fn read_next<S: Source>(
-        &mut self,
-        index: &Index<S>,
-        page: PageNumber,
-        node: &mut Vec<u8>,
-    ) -> Result<()> {
-        let before = std::mem::replace(&mut self.latest, page);
-        self.read(index, page, page.0.wrapping_sub(before.0) == 1, node)
-    }
-
-    /// Makes `node` a page of the file. If it `follows` the page before, those after it are likely to be next.
-    pub(super) fn read<S: Source>(
-        &mut self,
-        index: &Index<S>,
-        page: PageNumber,
-        follows: bool,
-        node: &mut Vec<u8>,
-    ) -> Result<()> {
-        let page_size = index.geometry.page_size;
-        if follows && self.get(page, page_size).is_none() {
-            let length = index.size.saturating_sub(page.offset(page_size)).min(Self::SIZE) as usize;
-            self.first = page;
-            read_page(&index.source, page, page_size, length, &mut self.bytes).inspect_err(|_| self.bytes.clear())?;
-        }
-        match self.get(page, page_size) {
-            Some(bytes) => bytes.clone_into(node),
-            None => read_page(&index.source, page, page_size, page_size, node)?,
-        }
-        Ok(())
-    }
-
-    fn get(&self, page: PageNumber, page_size: usize) -> Option<&[u8]> {
-        self.bytes.get((page.0.checked_sub(self.first.0)? as usize).checked_mul(page_size)?..)?.get(..page_size)
     }
 }

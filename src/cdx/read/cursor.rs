@@ -6,8 +6,7 @@ use std::hint::select_unpredictable;
 
 use smallvec::SmallVec;
 
-use super::Tree;
-use super::cache::ReadAhead;
+use super::{ReadAhead, Tree};
 use crate::cdx::layout::{InteriorEntries, NodeHeader, Pointer};
 use crate::page::decode;
 use crate::{Error, PageNumber, Result, Source};
@@ -43,7 +42,7 @@ impl Limit {
     }
 }
 
-/// A place between keys: just before, or just after, all that start with `prefix`.
+/// A position between keys: just before, or just after, all that start with `prefix`.
 #[derive(Clone, Debug)]
 pub(super) struct Cut {
     pub(super) prefix: Vec<u8>,
@@ -168,10 +167,10 @@ impl<'a, S: Source> Cursor<'a, S> {
     }
 
     fn descend(&mut self, aim: &Limit) -> Result<Visit> {
-        let cache = matches!(aim, Limit::Key(_)).then(|| self.tree.index.cache());
+        let cache = matches!(aim, Limit::Key(_)).then(|| self.tree.file.cache());
         loop {
             let page = self.next_page()?;
-            let cached = cache.and_then(|cache| cache.get(self.tree.index, page));
+            let cached = cache.and_then(|cache| cache.get(&self.tree.file.source, page));
             self.load(page, cached)?;
             let node = Visit { page, header: decode(self.node(), 0)? };
             if node.header.attributes.leaf() || self.tree.is_bitmap || self.steps.len() == self.lowest_level {
@@ -195,7 +194,7 @@ impl<'a, S: Source> Cursor<'a, S> {
             }
         };
         let in_parent = |error: Error| error.on_page(parent).at_byte(byte);
-        let page = self.tree.index.locate(pointer).map_err(in_parent)?;
+        let page = self.tree.file.locate(pointer).map_err(in_parent)?;
         if self.steps.iter().any(|step| step.node.page == page) {
             return Err(in_parent(Error::damaged(format_args!(
                 "a cycle: the child, page {page}, is also an ancestor"
@@ -223,7 +222,7 @@ impl<'a, S: Source> Cursor<'a, S> {
 
     /// Puts a page at the end of the path.
     fn load(&mut self, page: PageNumber, cached: Option<&'a [u8]>) -> Result<()> {
-        let (index, level) = (self.tree.index, self.steps.len());
+        let (index, level) = (self.tree.file, self.steps.len());
         let follows = self.seen.is_some() && page.0.wrapping_sub(self.latest.0) == 1;
         self.latest = page;
         if self.path.len() == level {
@@ -257,7 +256,7 @@ impl<'a, S: Source> Cursor<'a, S> {
 
     /// Whether the cursor has yet to reach the subtree at `route`, is within it, or has passed it.
     pub(super) fn progress(&self, route: impl Iterator<Item = u16>) -> Ordering {
-        let order = self.route().zip(route).map(|(own, other)| own.cmp(&other)).find(|order| order.is_ne());
+        let order = self.route().zip(route).map(|(child, other)| child.cmp(&other)).find(|order| order.is_ne());
         let order = order.unwrap_or(Ordering::Equal);
         if self.direction == Direction::Forward { order } else { order.reverse() }
     }

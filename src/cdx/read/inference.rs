@@ -24,7 +24,7 @@ pub(super) fn infer_keys<S: Source>(tree: Tree<'_, S>, codec: Codec, expression:
     let pad = evidence.seen.or(implied).or(evidence.by_elimination());
 
     // Only text is padded with spaces, so even an expression that cannot be compiled is then known to give text.
-    let text = (tree.index.table.is_some() && pad == Some(Pad::Space)).then_some(KeyType::Text);
+    let text = (tree.file.table.is_some() && pad == Some(Pad::Space)).then_some(KeyType::Text);
     let key_type = key_type.filter(|&key_type| Some(codec.pad_of(key_type)) == pad).or(text);
     Inferred { key_type, pad, proven_pad: evidence.seen }
 }
@@ -40,6 +40,6 @@ pub(super) fn lacks_null_byte<S: Source>(tree: Tree<'_, S>, expression: &str) ->
 fn type_by_table<S>(tree: Tree<'_, S>, codec: Codec, expression: &str) -> Option<KeyType> {
     let dialect =
         Dialect { harbour: codec.harbour, key_length: Some(codec.value_length()), type_only: true, collated: false };
-    let expression = Expression::compile(expression, tree.index.table.as_ref()?, dialect).ok()?;
+    let expression = Expression::compile(expression, tree.file.table.as_ref()?, dialect).ok()?;
     Some(codec.type_for(expression.example())).filter(|&key_type| codec.holds(key_type))
 }

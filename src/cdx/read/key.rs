@@ -75,7 +75,7 @@ impl KeyType {
     }
 
     fn fits(self, length: usize) -> bool {
-        self.key_length().is_none_or(|own| usize::from(own) == length)
+        self.key_length().is_none_or(|fixed| usize::from(fixed) == length)
     }
 }
 

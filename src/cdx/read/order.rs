@@ -26,7 +26,7 @@ const EARLY_LETTERS: [(u8, u8); 3] = [
 
 /// Whether some national order could put `first` before `second`, though their bytes descend.
 ///
-/// It judges by the first place at which they differ.
+/// It judges by the first byte at which they differ.
 pub(in crate::cdx) fn a_locale_excuses(first: &[u8], second: &[u8]) -> bool {
     let Some(at) = first.iter().zip(second).position(|(first, second)| first != second) else { return false };
     let (high, low) = (first[at].to_ascii_uppercase(), second[at].to_ascii_uppercase());

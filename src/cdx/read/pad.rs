@@ -10,7 +10,7 @@ const PADS: [Pad; 2] = [Pad::Space, Pad::Zero];
 /// What a tag's own nodes say of its pad.
 #[derive(Debug, Default)]
 pub(super) struct Evidence {
-    /// The pad that an interior key spells out where its leaf has a trail count, or that a NULL key shows.
+    /// The pad that an interior key stores where its leaf has a trail count, or that a NULL key shows.
     pub(super) seen: Option<Pad>,
     /// For each of `PADS`: whether it puts keys out of order.
     disorders: [bool; 2],
@@ -25,7 +25,7 @@ impl Evidence {
     /// Reads up to `most_leaves` leaves. Damage is no evidence: whoever reads the rows hears of it.
     pub(super) fn gather<S: Source>(tree: Tree<'_, S>, nullable: bool, most_leaves: usize) -> Self {
         let (mut evidence, mut keys) = (Self::default(), Keys::default());
-        if !tree.index.is_compact() {
+        if !tree.file.is_compact() {
             return evidence;
         }
         let mut latest: [(Vec<u8>, RecordNumber); 2] = Default::default();

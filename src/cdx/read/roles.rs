@@ -1,6 +1,6 @@
 //! Finds what each page is for, by following every pointer.
 
-use super::{Index, ReadAhead, Tree};
+use super::{IndexFile, ReadAhead, Tree, directory};
 use crate::cdx::layout::{FreeNode, Geometry, InteriorEntries, NodeHeader, Pointer, Role, Signature};
 use crate::page::decode;
 use crate::{PageNumber, Result, Source};
@@ -15,10 +15,10 @@ pub(in crate::cdx) struct Roles {
 }
 
 impl Roles {
-    pub(super) fn survey<S: Source>(index: &Index<S>) -> Self {
-        let page_count = index.size.div_ceil(index.geometry.page_size as u64) as usize;
+    pub(super) fn survey<S: Source>(file: &IndexFile<S>) -> Self {
+        let page_count = file.size.div_ceil(file.geometry.page_size as u64) as usize;
         let roles = Self { pages: vec![Some(Role::Unreachable); page_count], first_missing: None };
-        let mut survey = Survey { index, roles, bytes: Vec::new(), ahead: ReadAhead::default() };
+        let mut survey = Survey { file, roles, bytes: Vec::new(), ahead: ReadAhead::default() };
         survey.run();
         survey.roles
     }
@@ -35,7 +35,7 @@ impl Roles {
 
 /// It ignores damage, which is reported when the page is read in its role.
 struct Survey<'a, S> {
-    index: &'a Index<S>,
+    file: &'a IndexFile<S>,
     roles: Roles,
     bytes: Vec<u8>,
     ahead: ReadAhead,
@@ -43,24 +43,24 @@ struct Survey<'a, S> {
 
 impl<S: Source> Survey<'_, S> {
     fn run(&mut self) {
-        let index = self.index;
+        let file = self.file;
         let mut headers = vec![PageNumber(0)];
         self.claim_header(PageNumber(0));
-        if index.is_compound() {
-            let directory = Tree::directory(index);
+        if file.is_compound() {
+            let directory = Tree::directory(file);
             self.tree(directory.root, Role::Node { key_length: directory.key_length });
-            let listed = index.directory().flatten().filter_map(|row| index.geometry.page(Pointer(row.record().0)));
+            let listed = directory::rows(file).flatten().filter_map(|row| file.geometry.page(Pointer(row.record().0)));
             headers = listed.filter(|&page| self.claim_header(page)).collect();
         }
-        for header in headers.into_iter().filter_map(|page| Some(index.heading(page).ok()?.header)) {
+        for header in headers.into_iter().filter_map(|page| Some(file.heading(page).ok()?.header)) {
             let role = match header.signature {
-                _ if !index.is_compact() => Role::NonCompactNode { key_length: header.key_length },
+                _ if !file.is_compact() => Role::NonCompactNode { key_length: header.key_length },
                 Signature::BITMAP => Role::Bitmap,
                 _ => Role::Node { key_length: header.key_length },
             };
             self.tree(header.root, role);
         }
-        let mut next = index.header.free_list;
+        let mut next = file.header.free_list;
         while next.in_free_list().is_some_and(|pointer| self.claim(pointer, Role::Free)) {
             next = decode(&self.bytes, 0).map_or(Pointer(0), |node: FreeNode| node.next);
         }
@@ -72,7 +72,7 @@ impl<S: Source> Survey<'_, S> {
             if self.claim(pointer, role)
                 && let Role::Node { key_length } | Role::NonCompactNode { key_length } = role
             {
-                pending.extend(children(&self.bytes, key_length, self.index.geometry).unwrap_or_default());
+                pending.extend(children(&self.bytes, key_length, self.file.geometry).unwrap_or_default());
             }
         }
     }
@@ -90,8 +90,8 @@ impl<S: Source> Survey<'_, S> {
     }
 
     fn claim_header(&mut self, page: PageNumber) -> bool {
-        let role = if self.index.is_compact() { Role::Header } else { Role::NonCompactHeader };
-        let Some(roles) = self.unclaimed(page, self.index.geometry.header_pages() as usize) else { return false };
+        let role = if self.file.is_compact() { Role::Header } else { Role::NonCompactHeader };
+        let Some(roles) = self.unclaimed(page, self.file.geometry.header_pages() as usize) else { return false };
         roles.fill(None);
         roles[0] = Some(role);
         true
@@ -99,11 +99,11 @@ impl<S: Source> Survey<'_, S> {
 
     /// Gives a page its role and reads it, unless it has one.
     fn claim(&mut self, pointer: Pointer, role: Role) -> bool {
-        let geometry = self.index.geometry;
+        let geometry = self.file.geometry;
         let Some(page) = geometry.page(pointer) else { return false };
         let Some(roles) = self.unclaimed(page, 1) else { return false };
         roles[0] = Some(role);
-        self.ahead.read_next(self.index, page, &mut self.bytes).is_ok()
+        self.ahead.read_next(self.file, page, &mut self.bytes).is_ok()
     }
 }
 
@@ -113,5 +113,5 @@ fn children(page: &[u8], key_length: u16, geometry: Geometry) -> Result<Vec<Poin
         return Ok(Vec::new());
     }
     let entries = InteriorEntries::new(page, &header, key_length, geometry)?;
-    Ok((0..entries.len()).rev().map(|index| entries.child(index)).collect())
+    Ok((0..entries.len()).rev().map(|slot| entries.child(slot)).collect())
 }

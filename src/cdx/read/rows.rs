@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::cursor::{Cursor, Direction, Limit, Route, Visit};
+use super::cursor::{Cursor, Direction, Limit, Visit};
 use super::salvage::{Gap, Salvage};
 use super::{Codec, Keys, Tree};
 use crate::cdx::layout::{BitmapNode, LeafEntries, NodeHeader, RecordNumber};
@@ -52,13 +52,6 @@ impl fmt::Debug for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Row").field("record", &self.record()).field("key", &Bytes::from(self.key())).finish()
     }
-}
-
-/// A run of a tag's leaves that can be read alone. See [`Tag::parts`](super::Tag::parts).
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct Part {
-    pub(super) first: Route,
-    pub(super) last: Route,
 }
 
 /// An iterator over entries of a tag, in stored order. [`rev`](Iterator::rev) reads them backward.
@@ -184,7 +177,7 @@ impl<'a, S: Source> Rows<'a, S> {
     /// Most seeks want one entry, so the first leaf is expanded only as far as that until more is asked for.
     fn peek(&mut self, leaf: Visit) -> Option<()> {
         let [near, far] = &mut self.ends;
-        let (Limit::Key(first), false) = (&near.start, self.tree.is_bitmap || !self.tree.index.is_compact()) else {
+        let (Limit::Key(first), false) = (&near.start, self.tree.is_bitmap || !self.tree.file.is_compact()) else {
             return None;
         };
         let keys = recycle(near.keys.get_or_insert_default());
@@ -218,7 +211,7 @@ impl<'a, S: Source> Rows<'a, S> {
             near.slots = 0..keys.len();
             return Ok(());
         }
-        let expanded = match self.tree.index.is_compact() {
+        let expanded = match self.tree.file.is_compact() {
             true => LeafEntries::new(node, self.tree.key_length).and_then(|mut stored| {
                 keys.expand(&mut stored)?;
                 self.pending = stored.verify_free_space().err().map(on_leaf);
@@ -250,7 +243,7 @@ impl<S: Source> End<'_, S> {
             _ => return Ok(()),
         };
         let side = if direction == Direction::Forward { "right" } else { "left" };
-        let verdict = tree.index.geometry.verify_link(side, leaf.link(direction), neighbour);
+        let verdict = tree.file.geometry.verify_link(side, leaf.link(direction), neighbour);
         verdict.map_err(|error| error.on_page(leaf.page).at_byte(offset_of::<NodeHeader>(side)))
     }
 

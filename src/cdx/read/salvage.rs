@@ -40,7 +40,7 @@ impl Salvage {
     pub(super) fn search<S: Source>(&mut self, tree: Tree<'_, S>, gap: Gap, seen: Option<&PageSet>, is_part: bool) {
         let Gap { before, after, direction } = gap;
         // Dividing a tree has read its interior nodes, so a gap in a part lies under one of them.
-        let longest = if is_part { tree.index.geometry.most_children(tree.key_length) } else { usize::MAX };
+        let longest = if is_part { tree.file.geometry.most_children(tree.key_length) } else { usize::MAX };
         let mut follow = |from: Option<Visit>, to: Option<Visit>, direction: Direction| {
             let (mut chain, mut last) = (Vec::new(), from?);
             let is_end = |page: PageNumber| [from, to].iter().flatten().any(|end| end.page == page);
@@ -53,7 +53,7 @@ impl Salvage {
                 chain.push(next);
                 last = next;
             }
-            let arrives = last.link(direction).map(|link| tree.index.geometry.page(link)) == to.map(|to| Some(to.page));
+            let arrives = last.link(direction).map(|link| tree.file.geometry.page(link)) == to.map(|to| Some(to.page));
             (arrives || !is_part)
                 .then_some(chain)
                 .inspect(|chain| chain.iter().for_each(|leaf| _ = self.found.insert(leaf.page)))
@@ -66,17 +66,17 @@ impl Salvage {
 
     /// Reads the next queued leaf into `node`.
     pub(super) fn next<S: Source>(&mut self, tree: Tree<'_, S>) -> Option<Result<Visit>> {
-        let (leaf, page_size) = (self.queue.pop()?, tree.index.geometry.page_size);
-        Some(read_page(&tree.index.source, leaf.page, page_size, page_size, &mut self.node).map(|()| leaf))
+        let (leaf, page_size) = (self.queue.pop()?, tree.file.geometry.page_size);
+        Some(read_page(&tree.file.source, leaf.page, page_size, page_size, &mut self.node).map(|()| leaf))
     }
 }
 
 /// The neighbour of a leaf, if it is a sound leaf that links back. A stale link fails that test.
 fn linked_leaf<S: Source>(tree: Tree<'_, S>, from: Visit, direction: Direction, bytes: &mut Vec<u8>) -> Option<Visit> {
-    let (index, page_size) = (tree.index, tree.index.geometry.page_size);
-    let page = index.locate(from.link(direction)?).ok()?;
-    read_page(&index.source, page, page_size, page_size, bytes).ok()?;
+    let (file, page_size) = (tree.file, tree.file.geometry.page_size);
+    let page = file.locate(from.link(direction)?).ok()?;
+    read_page(&file.source, page, page_size, page_size, bytes).ok()?;
     let next = Visit { page, header: decode(bytes, 0).ok()? };
-    let links_back = next.link(direction.opposite()).and_then(|link| index.geometry.page(link)) == Some(from.page);
+    let links_back = next.link(direction.opposite()).and_then(|link| file.geometry.page(link)) == Some(from.page);
     (links_back && next.header.attributes.leaf() && tree.verify_leaf(bytes, &next.header).is_ok()).then_some(next)
 }

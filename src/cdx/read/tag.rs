@@ -3,9 +3,9 @@
 use std::ops::{Bound, RangeBounds};
 
 use super::cursor::{Cut, Limit};
-use super::index::Listing;
+use super::directory::Listing;
 use super::inference::{Inferred, infer_keys, lacks_null_byte};
-use super::{Codec, Index, KeyType, OrderSurvey, Pad, Part, Row, Rows, TagDefinition, Tree};
+use super::{Codec, IndexFile, KeyType, OrderSurvey, Pad, Part, Row, Rows, TagDefinition, Tree};
 use crate::bytes::trim_end;
 use crate::cdx::layout::{IndexHeader, Order};
 use crate::{Error, PageNumber, Result, Source, Value};
@@ -31,25 +31,25 @@ impl<S> Clone for Tag<'_, S> {
 }
 
 impl<'a, S: Source> Tag<'a, S> {
-    pub(super) fn open(index: &'a Index<S>, Listing { name, header }: Listing) -> Result<Self> {
-        let heading = index.heading(header).map_err(|error| error.context(format_args!("tag {name:?}")))?;
-        Ok(Self::new(index, name, header, &heading, usize::MAX))
+    pub(super) fn open(file: &'a IndexFile<S>, Listing { name, header }: Listing) -> Result<Self> {
+        let heading = file.heading(header).map_err(|error| error.context(format_args!("tag {name:?}")))?;
+        Ok(Self::new(file, name, header, &heading, usize::MAX))
     }
 
     pub(in crate::cdx) fn new(
-        index: &'a Index<S>,
+        file: &'a IndexFile<S>,
         name: String,
         page: PageNumber,
         heading: &IndexHeader,
         most_leaves: usize,
     ) -> Self {
         let (header, for_expression) = (&heading.header, heading.for_expression());
-        let (tree, options) = (Tree::new(index, page, header), header.options);
-        let key_expression = index.text().decode(heading.key_expression());
-        let by_harbour = index.header.is_harbours()
+        let (tree, options) = (Tree::new(file, page, header), header.options);
+        let key_expression = file.code_page().decode(heading.key_expression());
+        let by_harbour = file.header.is_harbours()
             || options.nullable() && !tree.is_bitmap && lacks_null_byte(tree, &key_expression);
         let definition = TagDefinition {
-            for_expression: (!for_expression.is_empty()).then(|| index.text().decode(for_expression)),
+            for_expression: (!for_expression.is_empty()).then(|| file.code_page().decode(for_expression)),
             unique: options.unique(),
             candidate: options.candidate() && !by_harbour,
             nullable: options.nullable() && !by_harbour && !tree.is_bitmap,
@@ -58,20 +58,20 @@ impl<'a, S: Source> Tag<'a, S> {
             partial: options.nullable() && by_harbour,
             custom: options.candidate() && by_harbour,
             collation: header.collation_name().map(str::to_owned),
-            code_page: index.text().encoding().0,
+            code_page: file.code_page().encoding().0,
             ignore_case: header.ignores_case(),
             ..TagDefinition::new(name, key_expression, header.key_length)
         };
-        let by_visual_foxpro = index.is_compound() && index.header.options.candidate()
+        let by_visual_foxpro = file.is_compound() && file.header.options.candidate()
             || header.statistics != [0; 3]
-            || index.table.as_ref().is_some_and(|table| table.header.is_visual_foxpros());
+            || file.table.as_ref().is_some_and(|table| table.header.is_visual_foxpros());
         let doubtful_candidate = definition.candidate && !by_visual_foxpro;
         let mut tag = Self { tree, definition, proven_pad: None, doubtful_candidate };
         if tree.is_bitmap {
             tag.definition.key_length = 1;
             (tag.definition.key_type, tag.definition.pad) = (Some(KeyType::Logical), Some(Pad::Zero));
         } else {
-            let codec = Codec { harbour: index.header.is_harbours(), ..tag.definition.codec() };
+            let codec = Codec { harbour: file.header.is_harbours(), ..tag.definition.codec() };
             let Inferred { key_type, pad, proven_pad } =
                 infer_keys(tree, codec, &tag.definition.key_expression, most_leaves);
             tag.proven_pad = proven_pad;
@@ -82,7 +82,7 @@ impl<'a, S: Source> Tag<'a, S> {
 
     fn set_type(&mut self, key_type: Option<KeyType>, pad: Option<Pad>) {
         (self.definition.key_type, self.definition.pad) = (key_type, pad);
-        self.definition.harbour_times = key_type == Some(KeyType::DateTime) && self.tree.index.header.is_harbours();
+        self.definition.harbour_times = key_type == Some(KeyType::DateTime) && self.tree.file.header.is_harbours();
     }
 
     /// Sets the type of the keys, and with it their padding. It is an error if the key length or the nodes contradict it.
@@ -214,7 +214,7 @@ impl<'a, S: Source> Tag<'a, S> {
         Ok((typed, bytes))
     }
 
-    /// The place just before the entries with this key, or just after them.
+    /// The position just before the entries with this key, or just after them.
     fn cut(&self, key: &Value<'_>, after: bool) -> Result<Limit> {
         let (typed, mut prefix) = self.encode(key)?;
         let pad = self.definition.codec().pad_byte();

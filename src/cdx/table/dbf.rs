@@ -4,11 +4,8 @@ use std::collections::BTreeMap;
 use std::fs::File;
 use std::path::Path;
 
-use binrw::args;
-
-use super::{CodePage, Datum, Dialect, Expression, Table};
-use crate::cdx::layout::{DbfHeader, DbfRecord, DeletionMark, RecordNumber};
-use crate::page::decode_with;
+use super::{CodePage, Datum, Dialect, Expression, Record, Table};
+use crate::cdx::layout::{DbfHeader, DbfRecord, RecordNumber};
 use crate::source::{cut_short, open};
 use crate::{Error, ErrorKind, Result, Source, Value, file_beside};
 
@@ -24,13 +21,6 @@ use crate::{Error, ErrorKind, Result, Source, Value, file_beside};
 pub struct Dbf<S = File> {
     source: S,
     pub(in crate::cdx) table: Table,
-}
-
-/// The bytes of one whole record.
-#[derive(Clone, Copy, Debug)]
-pub(in crate::cdx) struct Record<'a> {
-    pub(in crate::cdx) number: RecordNumber,
-    pub(in crate::cdx) bytes: &'a [u8],
 }
 
 impl Dbf {
@@ -159,16 +149,6 @@ impl<S: Source> Dbf<S> {
     /// Where the record that follows `count` others starts.
     fn offset_of(&self, count: u32) -> u64 {
         self.header().length() as u64 + u64::from(count) * u64::from(self.header().record_length)
-    }
-}
-
-impl Record<'_> {
-    pub(super) fn is_deleted(self) -> bool {
-        DeletionMark(self.bytes[0]) == DeletionMark::DELETED
-    }
-
-    pub(in crate::cdx) fn declared(self, header: &DbfHeader) -> Result<DbfRecord> {
-        decode_with::<DbfRecord>(self.bytes, 0, args! { header }).map(|(record, _)| record)
     }
 }
 

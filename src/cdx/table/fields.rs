@@ -1,7 +1,7 @@
 //! What a table's header says: its fields, found by name, and its code page.
 
 use super::CodePage;
-use crate::cdx::layout::{DbfField, DbfFieldType, DbfHeader, Place};
+use crate::cdx::layout::{DbfField, DbfFieldType, DbfHeader, FieldView};
 use crate::page::decode;
 use crate::{Error, ErrorKind, Result, Source};
 
@@ -9,7 +9,7 @@ use crate::{Error, ErrorKind, Result, Source};
 pub(in crate::cdx) struct Table {
     pub(in crate::cdx) header: DbfHeader,
     pub(in crate::cdx) code_page: CodePage,
-    places: Vec<Place>,
+    views: Vec<FieldView>,
     /// The name of each field in the database container, if that has been read.
     long_names: Vec<Vec<u8>>,
 }
@@ -18,7 +18,7 @@ pub(in crate::cdx) struct Table {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Field<'a> {
     pub(super) descriptor: &'a DbfField,
-    pub(super) place: Place,
+    pub(super) view: FieldView,
 }
 
 impl Table {
@@ -36,7 +36,7 @@ impl Table {
         let header: DbfHeader = decode(&bytes, 0).map_err(not_a_table)?;
         Ok(Self {
             code_page: CodePage::of_mark(header.code_page_mark),
-            places: header.places(),
+            views: header.views(),
             long_names: Vec::new(),
             header,
         })
@@ -85,7 +85,7 @@ impl Table {
     /// Takes the long names from among the lists of fields of a container's tables, if just one fits the descriptors.
     pub(super) fn name_fields(&mut self, lists: Vec<Vec<Vec<u8>>>) {
         let fits = |names: &Vec<Vec<u8>>| {
-            names.len() == self.places.len()
+            names.len() == self.views.len()
                 && self.fields().zip(names).all(|(field, long)| self.may_stand_for(field.descriptor.name(), long))
         };
         let mut fitting: Vec<_> = lists.into_iter().filter(fits).collect();
@@ -94,7 +94,7 @@ impl Table {
     }
 
     fn fields(&self) -> impl Iterator<Item = Field<'_>> {
-        self.header.fields.iter().zip(&self.places).map(|(descriptor, &place)| Field { descriptor, place })
+        self.header.fields.iter().zip(&self.views).map(|(descriptor, &view)| Field { descriptor, view })
     }
 }
 
@@ -104,7 +104,7 @@ impl Field<'_> {
         use DbfFieldType as Type;
         match self.descriptor.field_type {
             Type::CHARACTER | Type::VARCHAR | Type::VARBINARY | Type::LOGICAL | Type::INTEGER => {
-                length == self.place.width
+                length == self.view.width
             }
             Type::NUMERIC | Type::FLOAT | Type::DOUBLE | Type::CURRENCY | Type::DATE | Type::DATETIME => {
                 length == size_of::<f64>()

@@ -83,9 +83,9 @@ fn a_for_expression_is_text_in_a_dump_and_can_be_edited_to_any_length() {
 }
 
 #[test]
-fn tags_are_numbered_by_the_place_of_their_headers() {
+fn tags_are_numbered_by_the_position_of_their_headers() {
     let info = &json_lines(&pagespec!("info", sample("cdx", "lowbytes.cdx"), "--json").success())[0];
-    let numbered = |place: usize| json!([info["tags"][place]["name"], info["tags"][place]["number"]]);
+    let numbered = |index: usize| json!([info["tags"][index]["name"], info["tags"][index]["number"]]);
     assert_eq!([numbered(0), numbered(1)], [json!(["BULK", 2]), json!(["INSERTED", 1])]);
 }
 
@@ -103,7 +103,7 @@ fn a_stale_index_is_found_with_its_table_and_rebuilt_from_it() {
     let (folder, [old, table]) =
         (tempfile::tempdir().unwrap(), ["cases/stale.cdx", "cases/stale.dbf"].map(|name| sample("cdx", name)));
     let [new, json] = ["new.cdx", "tags.json"].map(|name| folder.path().join(name));
-    assert!(pagespec!("check", old).success().contains("--dbf"));
+    pagespec!("check", old).fails(0, "give --dbf");
     let checked = pagespec!("check", old, "--dbf", table);
     assert!(checked.code == Some(1) && checked.stdout.contains("tag \"NAME\", record 2"), "{checked:?}");
 

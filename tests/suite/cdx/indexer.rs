@@ -85,7 +85,7 @@ fn a_stale_index_is_found_by_tag_and_record_and_rebuilt() {
     ];
     assert_eq!(messages(&Indexer::new(&table).check(&old).unwrap()), expected);
     let [warning] = &messages(&old.check().unwrap())[..] else { panic!("not one finding") };
-    assert!(warning.starts_with("cdx.record-count") && warning.contains("--dbf"), "{warning}");
+    assert!(warning.starts_with("cdx.record-count") && warning.contains("seems stale"), "{warning}");
 
     // Only the headers need be sound.
     let mut wrecked = bytes_of("cases/stale.cdx");

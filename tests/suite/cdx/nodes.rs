@@ -49,9 +49,9 @@ fn the_view_of_a_leaf_finds_what_its_declaration_reads() {
         let node = ExteriorNode::arbitrary(u).unwrap();
         let (page, key_length) = (to_bytes(&node), node.keys(0).unwrap()[0].key.len() as u16);
         assert!(assert_leaf_view_agrees(&page, key_length));
-        for (place, byte) in changes {
+        for (offset, byte) in changes {
             let mut mutant = page.clone();
-            mutant[usize::from(place % 40)] = byte;
+            mutant[usize::from(offset % 40)] = byte;
             mutants[usize::from(assert_leaf_view_agrees(&mutant, key_length))] += 1;
         }
     });
@@ -83,9 +83,9 @@ fn the_view_of_an_interior_node_finds_what_its_declaration_reads() {
         let interior: Vec<_> = interior.map(|(number, _)| number.offset(512) as usize).collect();
         for_seeds(seeds(40), 8, |u| {
             // The key count, or any byte after the links.
-            let place = if u.ratio(1, 4).unwrap() { 2 } else { u.int_in_range(12..=511).unwrap() };
+            let offset = if u.ratio(1, 4).unwrap() { 2 } else { u.int_in_range(12..=511).unwrap() };
             let mut bytes = original.clone();
-            bytes[u.choose(&interior).unwrap() + place] ^= u.int_in_range(0..=3).unwrap();
+            bytes[u.choose(&interior).unwrap() + offset] ^= u.int_in_range(0..=3).unwrap();
             let declared = declared_keys(&bytes, header.root.0, header.key_length, 0);
             let index = Index::new(bytes).unwrap();
             let is_sound = !index.check().unwrap().has_errors();

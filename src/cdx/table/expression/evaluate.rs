@@ -3,42 +3,22 @@
 //! Text is appended to one buffer, and changed there in place. Whatever else needs room uses the end of that buffer.
 
 use std::cmp::Ordering;
-use std::fmt::Display;
 use std::io::Write;
 
 use super::numbers::{append_str, leading_number, signed_integer};
+use super::outcome::{Outcome, Stop, or_null, unknown};
 use super::tree::{Choice, Comparison, DatePart, Logical, Moment, Number, Pair, Term, Text};
 use super::{MILLIS_PER_DAY, date_of, millis_of};
 use crate::bytes::trim_end;
-use crate::cdx::layout::Place;
+use crate::cdx::layout::FieldView;
 use crate::cdx::table::Record;
-use crate::{Bytes, Date, Error};
+use crate::{Bytes, Date};
 
 /// The longest text that a function pads to. No key is longer.
 const LONGEST_PADDING: usize = 4096;
 
-/// Why an evaluation gave no value. NULL is among these, since nearly every operation passes it on.
-pub(super) enum Stop {
-    Null,
-    Unknown(Error),
-}
-
-pub(super) type Outcome<T> = Result<T, Stop>;
-
-#[cold]
-pub(super) fn unknown(reason: impl Display) -> Stop {
-    Stop::Unknown(Error::unsupported(reason))
-}
-
-fn or_null<T>(outcome: Outcome<T>) -> Outcome<Option<T>> {
-    match outcome {
-        Err(Stop::Null) => Ok(None),
-        other => other.map(Some),
-    }
-}
-
-fn field(place: Place, record: Record<'_>) -> Outcome<&[u8]> {
-    place.value(record.bytes).ok_or(Stop::Null)
+fn field(view: FieldView, record: Record<'_>) -> Outcome<&[u8]> {
+    view.value(record.bytes).ok_or(Stop::Null)
 }
 
 fn is_blank(bytes: &[u8]) -> bool {
@@ -51,7 +31,7 @@ impl Text {
         let trimmed_end = |out: &[u8]| start + trim_end(&out[start..], b' ').len();
         match self {
             Self::Literal(bytes) => out.extend_from_slice(bytes),
-            Self::Field(place) => out.extend_from_slice(field(*place, record)?),
+            Self::Field(view) => out.extend_from_slice(field(*view, record)?),
             Self::Join(pair) => pair.iter().try_for_each(|text| text.append(record, out))?,
             Self::JoinTrimmed(pair) => {
                 pair[0].append(record, out)?;
@@ -138,15 +118,15 @@ impl Number {
     pub(super) fn evaluate(&self, record: Record<'_>, out: &mut Vec<u8>) -> Outcome<f64> {
         Ok(match self {
             Self::Literal(number) => *number,
-            Self::Digits { place, .. } => match leading_number(field(*place, record)?) {
+            Self::Digits { view, .. } => match leading_number(field(*view, record)?) {
                 // CodeBase can leave a number to the left of its field's blank decimal point.
                 (number, rest) if rest.iter().all(|byte| b" .\0".contains(byte)) => number,
-                _ => return Err(invalid("numeric", field(*place, record)?)),
+                _ => return Err(invalid("numeric", field(*view, record)?)),
             },
-            Self::Integer { place, decimals } => {
-                signed_integer(field(*place, record)?) as f64 / 10f64.powi((*decimals).into())
+            Self::Integer { view, decimals } => {
+                signed_integer(field(*view, record)?) as f64 / 10f64.powi((*decimals).into())
             }
-            Self::Double(place) => f64::from_bits(signed_integer(field(*place, record)?).cast_unsigned()),
+            Self::Double(view) => f64::from_bits(signed_integer(field(*view, record)?).cast_unsigned()),
             Self::Recno => record.number.0.into(),
             Self::Sum(pair) => pair[0].evaluate(record, out)? + pair[1].evaluate(record, out)?,
             Self::Negative(number) => -number.evaluate(record, out)?,
@@ -192,14 +172,14 @@ impl Moment {
     pub(super) fn evaluate(&self, record: Record<'_>, out: &mut Vec<u8>) -> Outcome<i64> {
         Ok(match self {
             Self::Literal(millis) => *millis,
-            Self::DateField(place) => match field(*place, record)? {
+            Self::DateField(view) => match field(*view, record)? {
                 bytes if is_blank(bytes) || bytes == b"00000000" => 0,
                 // Harbour can store the Julian day number itself.
                 day @ ([_, _, _] | [_, _, _, _]) => signed_integer(day) * MILLIS_PER_DAY,
                 bytes => stored_date(bytes).ok_or_else(|| invalid("date", bytes))?,
             },
-            Self::DateTimeField { place, whole_seconds } => {
-                let bytes = field(*place, record)?;
+            Self::DateTimeField { view, whole_seconds } => {
+                let bytes = field(*view, record)?;
                 let (day, millis) = bytes.split_at(size_of::<i32>());
                 match (signed_integer(day), signed_integer(millis)) {
                     (day, _) if day == 0 || is_blank(bytes) => 0,
@@ -241,7 +221,7 @@ impl Logical {
     pub(super) fn evaluate(&self, record: Record<'_>, out: &mut Vec<u8>) -> Outcome<bool> {
         Ok(match self {
             Self::Literal(truth) => *truth,
-            Self::Field(place) => matches!(field(*place, record)?, b"T" | b"t" | b"Y" | b"y"),
+            Self::Field(view) => matches!(field(*view, record)?, b"T" | b"t" | b"Y" | b"y"),
             Self::Deleted => record.is_deleted(),
             Self::Not(logical) => !logical.evaluate(record, out)?,
             Self::And(pair) => Self::any_is(pair, false, record, out)?,

@@ -114,8 +114,7 @@ impl Parser<'_> {
             let decimals = arguments.optional()?.unwrap_or(Number::Literal(0.0));
             return Ok(Text::Str { number, width, decimals, harbour });
         }
-        let of_field =
-            if let Number::Digits { place, decimals } = number { Some((place.width, decimals)) } else { None };
+        let of_field = if let Number::Digits { view, decimals } = number { Some((view.width, decimals)) } else { None };
         self.depends_on_engine |= of_field != Some((DEFAULT_WIDTH, 0));
         let unknown = || Error::unsupported("in Harbour it needs a width, unless it is of a numeric field");
         let (width, decimals) = if harbour { of_field.ok_or_else(unknown)? } else { (DEFAULT_WIDTH, 0) };

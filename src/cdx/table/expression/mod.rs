@@ -6,13 +6,14 @@
 mod evaluate;
 mod functions;
 mod numbers;
+mod outcome;
 mod parse;
 mod tree;
 
 use super::{CodePage, Record, Table};
 use crate::cdx::layout::RecordNumber;
 use crate::{Date, DateTime, Error, Result, Value};
-use evaluate::Stop;
+use outcome::Stop;
 use parse::Parser;
 use tree::Term;
 

@@ -1,8 +1,8 @@
-//! Numbers as xBase reads and spells them.
+//! Numbers as xBase reads and formats them.
 
 use std::io::Write;
 
-use super::evaluate::{Outcome, unknown};
+use super::outcome::{Outcome, unknown};
 
 /// A signed little-endian integer of 1 to 8 bytes.
 pub(super) fn signed_integer(bytes: &[u8]) -> i64 {
@@ -30,7 +30,7 @@ pub(super) fn append_str(number: f64, width: usize, decimals: usize, harbour: bo
     // From this width on, FoxPro gives a number that is too large an exponent, and not asterisks.
     const ROOM_FOR_EXPONENT: usize = 7;
     if !number.is_finite() || width == 0 {
-        return Err(unknown(format_args!("STR() cannot spell {number} in a width of {width}")));
+        return Err(unknown(format_args!("STR() cannot format {number} in a width of {width}")));
     }
     let start = out.len();
     append_rounded(number.abs(), decimals, out);

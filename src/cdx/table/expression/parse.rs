@@ -147,8 +147,8 @@ impl<'a> Parser<'a> {
     }
 
     fn literal(&mut self) -> Result<Option<Term>> {
-        for (spelling, truth) in [(".T.", true), (".Y.", true), (".F.", false), (".N.", false)] {
-            if self.eat(spelling) {
+        for (word, truth) in [(".T.", true), (".Y.", true), (".F.", false), (".N.", false)] {
+            if self.eat(word) {
                 return Ok(Some(Term::Logical(Logical::Literal(truth))));
             }
         }
@@ -180,7 +180,7 @@ impl<'a> Parser<'a> {
             fields.retain(|field| field.suits(length));
         }
         let type_of = |field: &Field<'_>| field.descriptor.field_type;
-        let Field { descriptor, place } = match fields[..] {
+        let Field { descriptor, view } = match fields[..] {
             [field] => field,
             [field, ..] if self.dialect.type_only && fields.iter().all(|other| type_of(other) == type_of(&field)) => {
                 field
@@ -193,21 +193,21 @@ impl<'a> Parser<'a> {
             }
         };
         let (decimals, harbour) = (descriptor.decimals, self.dialect.harbour);
-        Ok(match (descriptor.field_type, place.width) {
-            (Type::CHARACTER, _) => Term::Text(Text::Field(place)),
-            (Type::VARCHAR, _) if place.length_bit.is_some() => Term::Text(Text::Field(place)),
-            (Type::NUMERIC | Type::FLOAT, _) => Term::Number(Number::Digits { place, decimals }),
+        Ok(match (descriptor.field_type, view.width) {
+            (Type::CHARACTER, _) => Term::Text(Text::Field(view)),
+            (Type::VARCHAR, _) if view.length_bit.is_some() => Term::Text(Text::Field(view)),
+            (Type::NUMERIC | Type::FLOAT, _) => Term::Number(Number::Digits { view, decimals }),
             (Type::INTEGER | Type::AUTOINCREMENT | Type::ROW_VERSION, 1..=8) => {
-                Term::Number(Number::Integer { place, decimals })
+                Term::Number(Number::Integer { view, decimals })
             }
-            (Type::DOUBLE, 8) => Term::Number(Number::Double(place)),
-            (Type::CURRENCY, 8) if harbour => Term::Number(Number::Integer { place, decimals: 4 }),
-            (Type::CURRENCY, 8) => Term::Currency(Number::Integer { place, decimals: 4 }),
-            (Type::DATE, 3 | 4 | 8) => Term::Date(Moment::DateField(place)),
+            (Type::DOUBLE, 8) => Term::Number(Number::Double(view)),
+            (Type::CURRENCY, 8) if harbour => Term::Number(Number::Integer { view, decimals: 4 }),
+            (Type::CURRENCY, 8) => Term::Currency(Number::Integer { view, decimals: 4 }),
+            (Type::DATE, 3 | 4 | 8) => Term::Date(Moment::DateField(view)),
             (kind @ (Type::DATETIME | Type::TIMESTAMP | Type::MODIFIED), 8) => {
-                Term::DateTime(Moment::DateTimeField { place, whole_seconds: kind == Type::DATETIME && !harbour })
+                Term::DateTime(Moment::DateTimeField { view, whole_seconds: kind == Type::DATETIME && !harbour })
             }
-            (Type::LOGICAL, 1) => Term::Logical(Logical::Field(place)),
+            (Type::LOGICAL, 1) => Term::Logical(Logical::Field(view)),
             (Type(letter), width) => {
                 let kind = letter.escape_ascii();
                 return Err(Error::unsupported(format_args!(

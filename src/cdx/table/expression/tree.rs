@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use crate::cdx::layout::Place;
+use crate::cdx::layout::FieldView;
 use crate::cdx::table::CodePage;
 
 /// An expression of any type.
@@ -20,7 +20,7 @@ pub(super) enum Term {
 #[derive(Debug)]
 pub(super) enum Text {
     Literal(Vec<u8>),
-    Field(Place),
+    Field(FieldView),
     /// `+`.
     Join(Box<[Text; 2]>),
     /// `-`, which moves the first text's trailing spaces to the end.
@@ -76,15 +76,15 @@ pub(super) enum Number {
     Literal(f64),
     /// A field of ASCII digits.
     Digits {
-        place: Place,
+        view: FieldView,
         decimals: u8,
     },
     /// A binary integer field, with that many decimal places.
     Integer {
-        place: Place,
+        view: FieldView,
         decimals: u8,
     },
-    Double(Place),
+    Double(FieldView),
     /// `RECNO`.
     Recno,
     Sum(Box<[Number; 2]>),
@@ -107,10 +107,10 @@ pub(super) enum DatePart {
 #[derive(Debug)]
 pub(super) enum Moment {
     Literal(i64),
-    DateField(Place),
+    DateField(FieldView),
     /// FoxPro rounds the stored milliseconds to `whole_seconds`.
     DateTimeField {
-        place: Place,
+        view: FieldView,
         whole_seconds: bool,
     },
     DaysLater(Box<(Moment, Number)>),
@@ -120,7 +120,7 @@ pub(super) enum Moment {
 #[derive(Debug)]
 pub(super) enum Logical {
     Literal(bool),
-    Field(Place),
+    Field(FieldView),
     Deleted,
     Not(Box<Logical>),
     And(Box<[Logical; 2]>),
@@ -172,7 +172,7 @@ impl Text {
     /// Whether it ends in a varchar field. It is not known whether FoxPro pads one within a key.
     pub(super) fn ends_in_varchar(&self) -> bool {
         match self {
-            Self::Field(place) => place.length_bit.is_some(),
+            Self::Field(view) => view.length_bit.is_some(),
             Self::Join(pair) | Self::JoinTrimmed(pair) => pair[1].ends_in_varchar(),
             Self::Case { text, .. } | Self::Slice { text, .. } | Self::Trim { text, trailing: false, .. } => {
                 text.ends_in_varchar()

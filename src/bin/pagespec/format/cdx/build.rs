@@ -9,7 +9,7 @@ use pagespec::cdx::{self, BuildOptions, Builder, Dbf, Index, Indexer, KeyType, P
 use pagespec::{Bytes, Error, ErrorKind, Result, Value};
 use serde::Deserialize;
 
-use super::open_table;
+use super::open::open_table;
 use super::schema::{self, Whole};
 use crate::input::open_regular;
 use crate::lines::Key;
@@ -19,7 +19,7 @@ use crate::text::{Chunks, Column, Kind, RowInput, parse_json};
 
 /// Whether the input is a table, by its name or else by its content. A pipe is never one, and is not opened.
 pub fn is_table(path: &Path) -> bool {
-    let is_named = |extension: &str| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
+    let is_named = |extension: &str| path.extension().is_some_and(|found| found.eq_ignore_ascii_case(extension));
     is_named("dbf") || is_named("dbc") || open_regular(path).is_ok_and(|file| Dbf::new(file).is_ok())
 }
 
@@ -29,8 +29,8 @@ pub fn from_table(args: &Args, output: &mut File) -> Result<()> {
     let (tags, options) = schema(args, |old| indexer.schema_of(&old))?;
     let builder = indexer.build(tags, &options, output).map_err(|error| match error.kind() {
         ErrorKind::Unsupported => {
-            let advice = if table.code_page().is_none() && error.message().contains("code page") {
-                "give --code-page, or leave a tag out with --skip-tag"
+            let advice = if table.code_page().is_none() {
+                "leave a tag out with --skip-tag, or if the code page is lacking, give --code-page"
             } else {
                 "leave a tag out with --skip-tag"
             };
