@@ -26,7 +26,8 @@ pub fn mark_damaged() {
 }
 
 pub fn mark(error: &Error) {
-    let damaged = matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Mismatch | ErrorKind::Value);
+    let damaged =
+        matches!(error.kind(), ErrorKind::Damaged | ErrorKind::Mismatch | ErrorKind::Value | ErrorKind::PageFull);
     STATUS.fetch_max(if damaged { 1 } else { 2 }, Ordering::Relaxed);
 }
 

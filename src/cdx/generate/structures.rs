@@ -7,7 +7,7 @@ use crate::cdx::Index;
 use crate::cdx::layout::{
     BitmapBits, BitmapNode, DbfField, DbfHeader, DbfRecord, Expressions, ExteriorNode, Geometry, IndexHeader,
     InteriorEntry, InteriorNode, KeyText, LeafHeader, NodeHeader, NonCompactEntry, NonCompactNode, Page, Pointer,
-    WholeKey,
+    TreeNode, WholeKey,
 };
 use crate::fuzz::{bytes_exactly, bytes_up_to, edgy};
 use crate::{Bytes, PageNumber, PagedFile};
@@ -32,6 +32,12 @@ fn entries<T>(
 impl Arbitrary<'_> for IndexHeader {
     fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
         Ok(Self::new(u.arbitrary()?, u.arbitrary()?))
+    }
+}
+
+impl Arbitrary<'_> for TreeNode {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        Ok(if u.arbitrary()? { Self::Exterior(u.arbitrary()?) } else { Self::Interior(u.arbitrary()?) })
     }
 }
 

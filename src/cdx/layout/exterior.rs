@@ -17,16 +17,17 @@ use crate::{Bytes, Result};
 
 /// The compact index exterior node record (`CDXEXTNODE`): a leaf, as a whole page.
 ///
-/// Reading needs the `key_length` from the tree's header, and the file's `page_size`, which is 512 but in some of
-/// Harbour's files. Each key is stored relative to the one before, so read and change them with [`keys`](Self::keys)
-/// and [`set_keys`](Self::set_keys).
+/// Read a node as a [`TreeNode`](super::TreeNode), which takes the same arguments and tells the two kinds apart. Each
+/// key is stored relative to the one before, so read and change them with [`keys`](Self::keys) and
+/// [`set_keys`](Self::set_keys).
 ///
 /// ```
 /// use pagespec::binrw::{BinRead, BinWrite, args, io::Cursor};
-/// use pagespec::cdx::layout::ExteriorNode;
+/// use pagespec::cdx::layout::TreeNode;
 ///
 /// let page = &std::fs::read("formats/cdx/samples/lowbytes.cdx")?[1024..1536];
-/// let node = ExteriorNode::read_args(&mut Cursor::new(page), args! { key_length: 10, page_size: 512 })?;
+/// let node = TreeNode::read_args(&mut Cursor::new(page), args! { key_length: 10, page_size: 512 })?;
+/// let TreeNode::Exterior(node) = node else { panic!("not a leaf") };
 /// assert_eq!(node.keys(b' ')?[0].key.to_string(), "BULK      ");
 ///
 /// let mut written = Cursor::new(Vec::new());

@@ -14,18 +14,8 @@ use crate::{Bytes, Result};
 
 /// The compact index interior node record (`CDXINTNODE`): a whole page, with one entry for each child.
 ///
-/// Reading needs the `key_length` from the tree's header, and the file's `page_size`, which is 512 but in some of
-/// Harbour's files.
-///
-/// ```
-/// use pagespec::binrw::{BinRead, args, io::Cursor};
-/// use pagespec::cdx::layout::InteriorNode;
-///
-/// let file = std::fs::read("formats/cdx/samples/types.cdx")?;
-/// let node = InteriorNode::read_args(&mut Cursor::new(&file[3584..]), args! { key_length: 8, page_size: 512 })?;
-/// assert_eq!(node.free.len(), 500 - 16 * node.entries.len());
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
+/// Read a node as a [`TreeNode`](super::TreeNode), which takes the same arguments and tells the two kinds apart. Read
+/// as this type, a leaf is an error. A wrong `key_length` cannot be noticed here: it gives wrong keys and children.
 #[apply(variable)]
 #[binrw]
 #[brw(little)]
@@ -39,6 +29,7 @@ use crate::{Bytes, Result};
 pub struct InteriorNode {
     /// The flags and the sibling links. Its `key_count` is written from the entries.
     #[br(assert(fills_a_page(page_size), "expected a page size that is a multiple of 512, found {page_size}"))]
+    #[br(assert(!header.attributes.leaf(), "expected an interior node, found a leaf: read either kind as a `TreeNode`"))]
     #[br(assert(
         usize::from(header.key_count) <= InteriorNode::capacity(key_length, page_size),
         "expected at most {} interior entries, found {}", InteriorNode::capacity(key_length, page_size), header.key_count

@@ -2,7 +2,7 @@
 
 use super::{Attributes, EntryInfo, ExteriorNode, KeyText, Leaf, NodeHeader, Packing, RecordNumber};
 use crate::bytes::trim_end;
-use crate::{Bytes, Error, Result};
+use crate::{Bytes, Error, ErrorKind, Result};
 
 /// A key with nothing left out, and its record.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -32,7 +32,9 @@ impl ExteriorNode {
         Self::compress(header, Packing::USUAL_ENTRY, keys, key_length, pad, page_size)
     }
 
-    /// Replaces the keys, and keeps the flags, the links and the size of the page. If they do not fit, nothing changes.
+    /// Replaces the keys, and keeps the flags, the links and the size of the page.
+    ///
+    /// If they do not fit, the error is of kind [`ErrorKind::PageFull`] and nothing changes. A leaf's own keys always fit.
     pub fn set_keys(&mut self, keys: &[WholeKey], key_length: u16, pad: u8) -> Result<()> {
         Self::compress(self.header, self.leaf.packing.entry_size, keys, key_length, pad, self.size())
             .map(|node| *self = node)
@@ -51,19 +53,27 @@ impl ExteriorNode {
         pad: u8,
         page_size: usize,
     ) -> Result<Self> {
-        let mut previous: &[u8] = &[];
-        let entries = keys.iter().map(|WholeKey { key, record }| {
-            let key = trim_end(key, pad);
-            if key.len() > key_length.into() {
-                let message = format_args!("expected a key of at most {key_length} bytes, found {}", key.len());
-                return Err(Error::value(message));
-            }
-            let duplicate_count = shared(std::mem::replace(&mut previous, key), key);
-            Ok(EntryInfo::split(*record, key, duplicate_count, key_length))
-        });
+        if let Some(length) = keys.iter().map(|key| trim_end(&key.key, pad).len()).find(|&it| it > key_length.into()) {
+            return Err(Error::value(format_args!("expected a key of at most {key_length} bytes, found {length}")));
+        }
         let last_record = keys.iter().map(|key| key.record).max().unwrap_or_default();
         let packing = Packing::fitting(key_length, last_record, least_entry_size);
-        Self::packed(header, packing, entries.collect::<Result<_>>()?, page_size)
+        let pack = |shares_pad: bool| {
+            let mut previous: Option<&[u8]> = None;
+            let entries = keys.iter().map(|WholeKey { key, record }| {
+                let key = trim_end(key, pad);
+                let duplicate_count = previous.replace(key).map_or(0, |previous| match shared(previous, key) {
+                    count if shares_pad && count == previous.len() => {
+                        count + key[count..].iter().take_while(|&&byte| byte == pad).count()
+                    }
+                    count => count,
+                });
+                EntryInfo::split(*record, key, duplicate_count, key_length)
+            });
+            Self::packed(header, packing, entries.collect(), page_size)
+        };
+        // Harbour fills leaves by sharing the pad of the key before. Some readers get that wrong, so it is the last resort.
+        pack(false).or_else(|error| if error.kind() == ErrorKind::PageFull { pack(true) } else { Err(error) })
     }
 }
 

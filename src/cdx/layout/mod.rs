@@ -3,8 +3,7 @@
 //! | Page | Declaration |
 //! |---|---|
 //! | the header of the file or of a tag | [`IndexHeader`] |
-//! | an interior node | [`InteriorNode`] |
-//! | a leaf | [`ExteriorNode`] |
+//! | a node of a tree | [`TreeNode`], which is an [`InteriorNode`] or a leaf, an [`ExteriorNode`] |
 //! | a binary tag's node | [`BitmapNode`] |
 //! | a node on the free list | [`FreeNode`] |
 //! | those of a non-compact `.idx` | [`NonCompactHeader`], [`NonCompactNode`] |
@@ -27,6 +26,7 @@ mod noncompact;
 mod packing;
 mod page;
 mod pointer;
+mod tree_node;
 mod view;
 
 pub use bitmap::{BitmapBits, BitmapNode, BitmapNodeBinReadArgs};
@@ -47,5 +47,6 @@ pub use noncompact::{
 pub use packing::{EntryInfo, Packing};
 pub use page::{Content, Page, Role};
 pub use pointer::{Pointer, RecordNumber};
+pub use tree_node::{TreeNode, TreeNodeBinReadArgs};
 pub(crate) use view::InteriorEntries;
 pub use view::LeafEntries;

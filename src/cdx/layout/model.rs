@@ -7,11 +7,14 @@ use macro_rules_attribute::apply;
 use super::node::free_bytes;
 use super::{
     Attributes, BitmapBits, BitmapNode, EntryInfo, ExteriorNode, InteriorEntry, InteriorNode, KeyText, LeafHeader,
-    NodeHeader, Pointer, RecordNumber,
+    NodeHeader, Pointer, RecordNumber, TreeNode,
 };
 use crate::{Bytes, Result};
 
 /// An [`InteriorNode`], [`ExteriorNode`] or [`BitmapNode`] without its free bytes, which the page keeps as a gap.
+///
+/// This is the form in a [`Page`](super::Page) and in a dump. To read, edit or write one node, use its declaration,
+/// [`TreeNode`].
 #[apply(model)]
 pub struct Node {
     /// The root and leaf flags.
@@ -36,7 +39,7 @@ pub enum Body {
     Bitmap(Bitmap),
 }
 
-/// The body of an [`ExteriorNode`].
+/// The body of an [`ExteriorNode`], which is the declaration to read, edit or write a leaf with.
 ///
 /// It is written as it stands, which lets a test or a fuzzer make a wrong one: unless an entry's counts and text add up
 /// to the key length, the keys after it shift. To change keys safely, convert the page to an [`ExteriorNode`] and use
@@ -104,6 +107,15 @@ impl Bitmap {
     pub(super) fn declaration(&self, header: NodeHeader, page_size: usize) -> Result<BitmapNode> {
         let node = BitmapNode { header, bitmap: self.stored.clone(), free: Bytes::default() };
         Ok(BitmapNode { free: free_bytes(node.unused().start, page_size)?, ..node })
+    }
+}
+
+impl From<TreeNode> for Node {
+    fn from(node: TreeNode) -> Self {
+        match node {
+            TreeNode::Interior(node) => node.into(),
+            TreeNode::Exterior(node) => node.into(),
+        }
     }
 }
 

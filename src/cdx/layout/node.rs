@@ -7,7 +7,7 @@ use modular_bitfield::prelude::*;
 use super::Pointer;
 use crate::describe::size;
 use crate::page::MAX_PAGE_SIZE;
-use crate::{Bytes, Error, Result};
+use crate::{Bytes, Error, ErrorKind, Result};
 
 pub(super) const STANDARD_PAGE_SIZE: usize = 512;
 
@@ -40,7 +40,7 @@ impl NodeHeader {
 
     /// The same header with another key count, unless that is too large.
     pub(super) fn counting(self, count: usize) -> Result<Self> {
-        let too_many = |_| Error::value(format_args!("{count} entries are too many for a node"));
+        let too_many = |_| Error::new(ErrorKind::PageFull, format_args!("{count} entries are too many for a node"));
         Ok(Self { key_count: count.try_into().map_err(too_many)?, ..self })
     }
 }
@@ -84,6 +84,7 @@ pub(super) fn free_bytes(used: usize, page_size: usize) -> Result<Bytes> {
     if !fills_a_page(page_size) {
         return Err(Error::value(format_args!("expected a page size that is a multiple of 512, found {page_size}")));
     }
-    let too_full = || Error::value(format_args!("the node needs {used} bytes of a page of {page_size}"));
+    let too_full =
+        || Error::new(ErrorKind::PageFull, format_args!("the node needs {used} bytes of a page of {page_size}"));
     page_size.checked_sub(used).map(Bytes::zeros).ok_or_else(too_full)
 }

@@ -6,10 +6,10 @@ use binrw::{BinRead, args};
 use macro_rules_attribute::apply;
 
 use super::{
-    BitmapNode, Body, Expressions, ExteriorNode, FreeNode, Header, IndexHeader, InteriorNode, Node, NodeHeader,
-    NonCompactHeader, NonCompactNode, PoolExtents,
+    BitmapNode, Body, Expressions, ExteriorNode, FreeNode, Header, IndexHeader, InteriorNode, Node, NonCompactHeader,
+    NonCompactNode, PoolExtents, TreeNode,
 };
-use crate::page::{Canvas, Scanner, decode, decode_with};
+use crate::page::{Canvas, Scanner, decode_with};
 use crate::{Describe, Error, ErrorKind, Gap, PageModel, Result};
 
 /// What a page is for. That is not stored in the page: it follows from the pointer that leads to it.
@@ -134,15 +134,12 @@ impl Page {
 
 impl Content {
     fn read(scanner: &mut Scanner<'_>, role: Role) -> Result<Self> {
-        let (page, page_size) = (scanner.page(), scanner.page().len());
+        let page_size = scanner.page().len();
         Ok(match role {
             Role::Header => read_whole::<IndexHeader>(scanner, (), IndexHeader::unused)?.into(),
-            Role::Node { key_length } if decode::<NodeHeader>(page, 0)?.attributes.leaf() => Self::Node(
-                read_whole::<ExteriorNode>(scanner, args! { key_length, page_size }, ExteriorNode::unused)?.into(),
-            ),
-            Role::Node { key_length } => Self::Node(
-                read_whole::<InteriorNode>(scanner, args! { key_length, page_size }, InteriorNode::unused)?.into(),
-            ),
+            Role::Node { key_length } => {
+                Self::Node(read_whole::<TreeNode>(scanner, args! { key_length, page_size }, TreeNode::unused)?.into())
+            }
             Role::Bitmap => {
                 Self::Node(read_whole::<BitmapNode>(scanner, args! { page_size }, BitmapNode::unused)?.into())
             }
@@ -196,6 +193,11 @@ impl TryFrom<&Page> for IndexHeader {
     }
 }
 
+/// What keeps a page from being written is no damage in a file.
+fn as_unwritable(error: Error) -> Error {
+    if error.kind() == ErrorKind::Damaged { error.with_kind(ErrorKind::Value) } else { error }
+}
+
 /// The conversions between a page and the declaration of one kind of node.
 macro_rules! node_conversions {
     ($($declaration:ident: $kind:literal, $body:pat => |$header:ident, $size:ident| $make:expr;)*) => {$(
@@ -214,7 +216,7 @@ macro_rules! node_conversions {
                     return Err(page.is_not($kind));
                 };
                 let ($header, $size) = (node.header()?, page.size);
-                let mut node: Self = $make.map_err(|error| error.with_kind(ErrorKind::Value))?;
+                let mut node: Self = $make.map_err(as_unwritable)?;
                 page.restore(node.unused().start, &mut node.free);
                 Ok(node)
             }

@@ -125,16 +125,20 @@ fn a_value_that_does_not_fit_is_an_error() {
         let mut page = index.page(PageNumber(number)).unwrap();
         change(&mut page);
         let error = page.to_bytes().unwrap_err();
-        assert_eq!(error.kind(), ErrorKind::Value);
-        error.to_string()
+        format!("{:?}: {error}", error.kind())
     };
-    assert!(error(5, &|page| leaf(page).entries[2].info.trail_count = 16).contains("trail_count: expected at most 15"));
-    assert!(error(5, &|page| leaf(page).entries[0].text = KeyText(vec![1; 480].into())).contains("of a page of 512"));
+    let says = |error: String, kind: ErrorKind, reason: &str| {
+        assert!(error.starts_with(&format!("{kind:?}")) && error.contains(reason), "{error}");
+    };
+    let wide_count = error(5, &|page| leaf(page).entries[2].info.trail_count = 16);
+    says(wide_count, ErrorKind::Value, "trail_count: expected at most 15");
+    let long_text = error(5, &|page| leaf(page).entries[0].text = KeyText(vec![1; 480].into()));
+    says(long_text, ErrorKind::PageFull, "of a page of 512");
     let lengthen = |page: &mut Page| {
         let Content::Header { expressions, .. } = &mut page.content else { panic!("not a header") };
         expressions.for_expression = vec![b'x'; 510].into();
     };
-    assert!(error(3, &lengthen).contains("pool of 512"));
+    says(error(3, &lengthen), ErrorKind::Value, "pool of 512");
 }
 
 fn page_snapshot<S: Source>(name: &str, origin: &str, index: &Index<S>, number: u32) {

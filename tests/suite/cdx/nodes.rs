@@ -5,13 +5,14 @@ use std::io::Cursor;
 use pagespec::arbitrary::Arbitrary;
 use pagespec::binrw::{BinRead, BinWrite, args};
 use pagespec::cdx::layout::{
-    Content, Expressions, ExteriorNode, IndexHeader, InteriorEntry, InteriorNode, KeyText, LeafEntries, NodeHeader,
-    Page, RecordNumber, Role, WholeKey,
+    Content, EntryInfo, Expressions, ExteriorNode, IndexHeader, InteriorEntry, InteriorNode, KeyText, LeafEntries,
+    Page, RecordNumber, Role, TreeNode, WholeKey,
 };
 use pagespec::cdx::{Index, Pad};
 use pagespec::{ErrorKind, PageModel, PageNumber, PagedFile};
 
 use super::{built, bytes_of, defined, edited, entries, findings, open, records, small_files, tags};
+use crate::support::files::real_files;
 use crate::support::property::{for_seeds, seeds, to_bytes};
 
 const LEAF: PageNumber = PageNumber(5);
@@ -61,10 +62,10 @@ fn the_view_of_a_leaf_finds_what_its_declaration_reads() {
 /// The keys under a node, found through the declarations alone, unless a node or a separator is wrong.
 fn declared_keys(bytes: &[u8], pointer: u32, key_length: u16, depth: u8) -> Option<Vec<WholeKey>> {
     let page = bytes.get(pointer as usize..)?.get(..512).filter(|_| pointer.is_multiple_of(512) && depth < 9)?;
-    if NodeHeader::read(&mut Cursor::new(page)).ok()?.attributes.leaf() {
-        return exterior(page, key_length)?.keys(b' ').ok();
-    }
-    let node = InteriorNode::read_args(&mut Cursor::new(page), args! { key_length, page_size: 512 }).ok()?;
+    let node = match TreeNode::read_args(&mut Cursor::new(page), args! { key_length, page_size: 512 }).ok()? {
+        TreeNode::Exterior(leaf) => return leaf.keys(b' ').ok(),
+        TreeNode::Interior(node) => node,
+    };
     let children = node.entries.into_iter().map(|InteriorEntry { key, branch }| {
         let below = declared_keys(bytes, branch.child.0, key_length, depth + 1)?;
         (below.last() == Some(&WholeKey { key, record: branch.record })).then_some(below)
@@ -113,6 +114,60 @@ fn a_leaf_gives_the_keys_that_a_walk_does_and_takes_them_back() {
 }
 
 #[test]
+fn every_real_leaf_has_room_for_its_own_keys() {
+    let mut needed_the_pad = Vec::new();
+    for file in real_files("cdx", &["sound", "odd"]) {
+        let index = Index::open(&file.path).unwrap();
+        for tag in tags(&index).iter().filter(|tag| index.is_compact() && !tag.definition().bitmap) {
+            let (key_length, pad) = (tag.definition().key_length, tag.definition().pad.map_or(0, Pad::byte));
+            let mut leaves: Vec<_> = tag.rows().map(|row| row.unwrap().page()).collect();
+            leaves.dedup();
+            for page in leaves {
+                let mut leaf = ExteriorNode::try_from(&index.page(page).unwrap()).unwrap();
+                let (keys, name) = (leaf.keys(pad).unwrap(), file.path.file_name().unwrap().to_str().unwrap());
+                leaf.set_keys(&keys, key_length, pad).unwrap_or_else(|error| panic!("{name}, page {page}: {error}"));
+                assert_eq!(exterior(&to_bytes(&leaf), key_length).unwrap().keys(pad).unwrap(), keys);
+                let shares_pad =
+                    |[before, entry]: &[EntryInfo; 2]| entry.duplicate_count > key_length - before.trail_count;
+                if leaf.entries.array_windows().any(shares_pad) {
+                    needed_the_pad.push((name.to_owned(), page.offset(index.page_size())));
+                }
+            }
+        }
+    }
+    assert!(needed_the_pad.contains(&("options.cdx".into(), 0x9e00)), "{needed_the_pad:x?}");
+}
+
+#[test]
+fn a_leaf_with_room_shares_no_pad() {
+    let keys = ["ab", "ab  x"].map(|key| WholeKey { key: key.into(), record: RecordNumber(1) });
+    assert_eq!(ExteriorNode::from_keys(&keys, 8, b' ', 512).unwrap().entries[1].duplicate_count, 2);
+}
+
+#[test]
+fn the_leaf_attribute_tells_which_kind_a_node_is() {
+    let bytes = bytes_of("types.cdx");
+    let (leaf, interior) = (&bytes[5 * 512..][..512], &bytes[7 * 512..][..512]);
+    let read =
+        |page: &[u8], key_length| TreeNode::read_args(&mut Cursor::new(page), args! { key_length, page_size: 512 });
+    let [Ok(TreeNode::Exterior(mut node)), Ok(TreeNode::Interior(_))] = [read(leaf, 8), read(interior, 8)] else {
+        panic!("not a leaf and an interior node")
+    };
+    assert_eq!([leaf, interior].map(|page| to_bytes(&read(page, 8).unwrap())), [leaf, interior]);
+    let error = pagespec::Error::from(read(interior, 240).unwrap_err());
+    assert!(error.message().contains("at most 2 interior entries"), "{error}");
+
+    let small_leaf = &bytes_of("lowbytes.cdx")[1024..1536];
+    let error = InteriorNode::read_args(&mut Cursor::new(small_leaf), args! { key_length: 10, page_size: 512 });
+    assert!(error.unwrap_err().to_string().contains("found a leaf"));
+    let Ok(TreeNode::Exterior(misread)) = read(small_leaf, 11) else { panic!("a wrong key length was an error") };
+    assert_eq!((misread.leaf.free_space, misread.free.len()), (470, 468));
+
+    node.header.attributes.set_leaf(false);
+    assert!(TreeNode::Exterior(node).write(&mut Cursor::new(Vec::new())).is_err());
+}
+
+#[test]
 fn lengthening_a_key_leaves_its_neighbours_as_they_were() {
     let original = built(defined(9, |_| ()), ["ASH", "ASPEN", "ELM"]).unwrap();
     let bytes = edited(original, LEAF, |page| {
@@ -137,7 +192,7 @@ fn an_edit_that_would_not_fill_the_page_is_refused_with_the_way_to_make_it() {
 
     let mut leaf = ExteriorNode::try_from(&page(5)).unwrap();
     let too_many = vec![WholeKey { key: "A".into(), record: RecordNumber(1) }; 200];
-    assert_eq!(leaf.set_keys(&too_many, 8, 0).unwrap_err().kind(), ErrorKind::Value);
+    assert_eq!(leaf.set_keys(&too_many, 8, 0).unwrap_err().kind(), ErrorKind::PageFull);
     leaf.texts[0] = KeyText("longer than a key".into());
     assert!(leaf.keys(0).is_err() && refusal(leaf).contains("set_keys"));
 
@@ -145,6 +200,7 @@ fn an_edit_that_would_not_fill_the_page_is_refused_with_the_way_to_make_it() {
     let first = interior.entries.remove(0);
     assert!(refusal(interior.clone()).contains("set_entries"));
     interior.entries.push(first.clone());
+    assert_eq!(interior.set_entries(vec![first.clone(); 32]).unwrap_err().kind(), ErrorKind::PageFull);
     interior.set_entries(vec![first]).unwrap();
     assert_eq!((interior.header.key_count, to_bytes(&interior).len()), (1, 512));
 
