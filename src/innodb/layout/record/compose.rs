@@ -2,9 +2,10 @@
 
 use super::either::Record;
 use super::end_offset::ShortEnd;
+use super::error::too_wide;
 use super::field::{Field, LengthSize};
 use super::format::{FieldFormat, RecordFormat, Selection, Width};
-use super::header::{InfoBits, NewHeader, OldHeader, RecordHeader, Status, Style, too_wide};
+use super::header::{InfoBits, NewHeader, OldHeader, RecordHeader, Status, Style};
 use super::instant_mark::InstantMark;
 use super::length::has_second_byte;
 use super::node_pointer::NodePointer;

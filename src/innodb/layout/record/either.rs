@@ -7,20 +7,20 @@ use binrw::meta::{EndianKind, ReadEndian, WriteEndian};
 use binrw::{BinRead, BinResult, BinWrite, Endian, args};
 use macro_rules_attribute::apply;
 
-use super::end_offset::{LongEnd, ShortEnd};
-use super::field::{Field, LengthSize};
+use super::error::unreadable;
+use super::field::Field;
 use super::format::{RecordFormat, RecordShape};
-use super::header::{OldHeader, RecordHeader, Style};
-use super::instant_mark::{InstantMark, RowVersion};
-use super::length::{LongLength, ShortLength};
+use super::header::{RecordHeader, Style};
+use super::instant_mark::InstantMark;
+use super::labels::paint;
 use super::locate::locate;
-use super::new::NewRecord;
+use super::new::{NewRecord, new_extra_size};
 use super::node_pointer::NodePointer;
-use super::old::OldRecord;
+use super::old::{OldRecord, old_extra_size};
 use super::outward::{Outward, from_mirrored};
 use crate::describe::size;
 use crate::page::Canvas;
-use crate::{Bytes, Error, ErrorKind, Explanation, PageOffset, Result};
+use crate::{Bytes, Error, Explanation, PageOffset, Result};
 
 /// A whole record of either style, as pages and dumps hold it. It is read and written as an [`OldRecord`] or a
 /// [`NewRecord`], and converts to and from them.
@@ -128,49 +128,15 @@ impl Record {
     /// Becomes the declaration of its style, which is written. Gives back the fields.
     pub(crate) fn paint_once(self, canvas: &mut Canvas, origin: usize, path: &dyn Display) -> Result<Vec<Field>> {
         match self.header.style() {
-            Style::Old => {
-                OldRecord::try_from(self).and_then(|old| old.paint(canvas, origin, path).map(|()| old.fields))
-            }
-            Style::New => {
-                NewRecord::try_from(self).and_then(|new| new.paint(canvas, origin, path).map(|()| new.fields))
-            }
+            Style::Old => OldRecord::try_from(self)
+                .and_then(|old| paint(&old, old.extra_size(), canvas, origin, path).map(|()| old.fields)),
+            Style::New => NewRecord::try_from(self)
+                .and_then(|new| paint(&new, new.extra_size(), canvas, origin, path).map(|()| new.fields)),
         }
     }
-}
-
-/// The declarations' own errors pass through binrw. Besides those, a record can only leave its page.
-#[cold]
-fn unreadable(error: &binrw::Error, origin: PageOffset) -> Error {
-    let converted = match error.root_cause() {
-        cause if let Some(own) = cause.custom_err::<Error>() => own.clone(),
-        binrw::Error::Io(_) => {
-            Error::new(ErrorKind::Mismatch, "expected a record within its page, found one that leaves it")
-        }
-        _ => Error::from_binrw(ErrorKind::Damaged, error),
-    };
-    converted.in_structure("Record").at_byte(origin.into())
-}
-
-fn old_extra_size(header: OldHeader, mark: usize, fields: &[Field], node_pointer: Option<NodePointer>) -> usize {
-    let each = if header.short_ends() { size::<ShortEnd>() } else { size::<LongEnd>() };
-    Style::Old.header_size() + mark + each * (fields.len() + node_pointer.iter().len())
-}
-
-fn new_extra_size(mark: usize, null_padding: &Bytes, fields: &[Field]) -> usize {
-    let lengths = fields.iter().filter_map(|field| field.length).map(|length| match length {
-        LengthSize::Short => size::<ShortLength>(),
-        LengthSize::Long => size::<LongLength>(),
-    });
-    Style::New.header_size() + mark + null_padding.len() + lengths.sum::<usize>()
 }
 
 impl OldRecord {
-    /// How many bytes lie before the origin. A stream needs that much room before its position.
-    pub fn extra_size(&self) -> usize {
-        let mark = self.row_version.map_or(0, |_| size::<RowVersion>());
-        old_extra_size(self.header, mark, &self.fields, self.node_pointer)
-    }
-
     /// Gives a field a value or `None`, and adjusts its null flag and the size of the end offsets.
     pub fn set_field(&mut self, format: &RecordFormat, index: usize, value: Option<&[u8]>) -> Result<()> {
         set_field(self, format, index, value)
@@ -178,11 +144,6 @@ impl OldRecord {
 }
 
 impl NewRecord {
-    /// How many bytes lie before the origin. A stream needs that much room before its position.
-    pub fn extra_size(&self) -> usize {
-        new_extra_size(self.instant.map_or(0, InstantMark::size), &self.null_padding, &self.fields)
-    }
-
     /// Gives a field a value or `None`, and adjusts its null flag and the size of its length.
     pub fn set_field(&mut self, format: &RecordFormat, index: usize, value: Option<&[u8]>) -> Result<()> {
         set_field(self, format, index, value)
@@ -243,7 +204,7 @@ impl BinRead for Record {
             (Style::Old, _) => OldRecord::read_args(reader, args! { above_leaves }).map(Self::from),
             (Style::New, Some(format)) => NewRecord::read_args(reader, args! { format, above_leaves }).map(Self::from),
             (Style::New, None) => {
-                let header = from_mirrored(BinRead::read_be(&mut Outward::<_, Self>::new(reader))?);
+                let header = from_mirrored(BinRead::read_be(&mut Outward::new(reader))?);
                 Ok(Self::bare(RecordHeader::New(header)))
             }
         }

@@ -4,6 +4,7 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
+use super::outward::{from_mirrored, to_mirrored};
 use crate::{Error, Result};
 
 /// Where a field of an old-style record ends, if the record has at most 127 bytes of data and none off the page.
@@ -55,5 +56,42 @@ impl ShortEnd {
     /// The same in the long form.
     pub(super) fn widened(self) -> LongEnd {
         LongEnd::new().with_end(self.end().into()).with_null(self.null())
+    }
+}
+
+/// Where one field of an old-style record ends.
+#[binrw]
+#[brw(big)]
+#[br(import(short: bool), return_unexpected_error)]
+#[derive(Clone, Copy, Debug)]
+pub(super) enum End {
+    #[br(pre_assert(!short))]
+    Long(
+        #[br(map = from_mirrored)]
+        #[bw(map = to_mirrored)]
+        LongEnd,
+    ),
+    #[br(pre_assert(short))]
+    Short(ShortEnd),
+}
+
+impl End {
+    pub(super) fn widened(self) -> LongEnd {
+        match self {
+            Self::Long(long) => long,
+            Self::Short(short) => short.widened(),
+        }
+    }
+
+    /// `None` if `end` is too large for this form, or the field needs the flag of the long one.
+    pub(super) fn new(short: bool, end: usize, null: bool, is_external: bool) -> Option<Self> {
+        Some(match short {
+            true if is_external => return None,
+            true => Self::Short(ShortEnd::new().with_end_checked(end.try_into().ok()?).ok()?.with_null(null)),
+            false => {
+                let long = LongEnd::new().with_end_checked(end.try_into().ok()?).ok()?;
+                Self::Long(long.with_null(null).with_external(is_external))
+            }
+        })
     }
 }

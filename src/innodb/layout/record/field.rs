@@ -3,9 +3,10 @@
 use binrw::{NamedArgs, binrw};
 use macro_rules_attribute::apply;
 
+use super::error::too_wide;
 use crate::describe::{Labeler, size};
 use crate::innodb::layout::field::ExternalRef;
-use crate::{Bytes, Describe, Structure};
+use crate::{Bytes, Describe, Error, Structure};
 
 /// One field of a record. What the record says of it before the origin is computed from this when it is written.
 ///
@@ -62,6 +63,12 @@ impl Field {
     /// How many bytes it takes after the origin.
     pub fn size(&self) -> usize {
         self.data.len() + self.external.map_or(0, |_| REFERENCE)
+    }
+
+    /// Why the length or end offset at `path` cannot hold `number` for this field.
+    #[cold]
+    pub(super) fn unwritable(&self, path: &str, number: usize) -> Error {
+        if self.external.is_some() { too_wide(path, "an external field") } else { too_wide(path, number) }
     }
 }
 

@@ -1,6 +1,7 @@
 //! What a reader must be told about a record, since a new-style one does not describe itself.
 
-use super::header::{InfoBits, NewHeader, Style};
+use super::error::mismatch;
+use super::header::{InfoBits, Style};
 use super::instant_mark::InstantMark;
 use super::null_bitmap::NullFlags;
 use crate::{Error, ErrorKind, Result};
@@ -127,18 +128,6 @@ impl RecordFormat {
         self.select(mark, node_pointer, 0).map(|(selection, _)| selection.of(self))
     }
 
-    /// What a new-style record with this header and mark holds.
-    pub(super) fn stored_in(
-        &self,
-        header: NewHeader,
-        mark: Option<InstantMark>,
-        node_pointer: bool,
-    ) -> Result<Stored<'_>> {
-        let column_map = self.column_map(header.info(), node_pointer);
-        let (selection, null_bytes) = self.select(mark, node_pointer, column_map.iter().len())?;
-        Ok(Stored { format: self, selection, null_bytes, column_map })
-    }
-
     /// Once columns were dropped or moved, MariaDB's metadata record has one more field, which refers to the column
     /// map. This is its place: after the key, `DB_TRX_ID` and `DB_ROLL_PTR`.
     pub(super) fn column_map(&self, info: InfoBits, node_pointer: bool) -> Option<usize> {
@@ -191,31 +180,6 @@ impl RecordFormat {
             return Err(mismatch(format_args!("expected {expected} fields, found {count}")));
         }
         Ok(Selection::first(count))
-    }
-}
-
-#[cold]
-pub(super) fn mismatch(message: impl std::fmt::Display) -> Error {
-    Error::new(ErrorKind::Mismatch, message)
-}
-
-/// What one new-style record holds.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Stored<'f> {
-    format: &'f RecordFormat,
-    pub(super) selection: Selection,
-    pub(super) null_bytes: usize,
-    pub(super) column_map: Option<usize>,
-}
-
-impl<'f> Stored<'f> {
-    /// Its fields, each with its place in the format.
-    pub(super) fn fields(self) -> impl Iterator<Item = (usize, &'f FieldFormat)> {
-        self.format.fields.iter().enumerate().filter(move |(index, field)| self.selection.has(*index, field))
-    }
-
-    pub(super) fn most_fields(self) -> usize {
-        self.selection.count + self.column_map.iter().len()
     }
 }
 

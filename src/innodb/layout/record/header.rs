@@ -4,6 +4,7 @@ use binrw::binrw;
 use macro_rules_attribute::{apply, macro_rules_derive};
 use modular_bitfield::prelude::*;
 
+use super::error::too_wide;
 use crate::describe::size;
 use crate::page::decode;
 use crate::{Error, PageOffset, Result};
@@ -243,9 +244,4 @@ impl RecordHeader {
     pub fn set_owned(&mut self, owned: u8) -> Result<()> {
         either!(self, header => header.set_owned_checked(owned)).map_err(|_| too_wide("owned", owned))
     }
-}
-
-#[cold]
-pub(super) fn too_wide(field: &str, value: impl std::fmt::Display) -> Error {
-    Error::value(format_args!("{field} has too few bits for {value}"))
 }

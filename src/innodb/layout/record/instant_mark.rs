@@ -6,7 +6,8 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
-use super::header::{NewHeader, Status, too_wide};
+use super::error::too_wide;
+use super::header::{NewHeader, Status};
 use super::outward::{from_mirrored, to_mirrored};
 use crate::Result;
 

@@ -1,140 +1,129 @@
-//! The field table and the labels of a record, whose first fields run downward from its origin.
+//! The field tables and the labels of records. `variable` cannot derive them, since a record's first fields run downward.
+
+use std::fmt::Display;
 
 use binrw::{BinWrite, binwrite};
 
-use super::extra::{End, Few, Length};
+use super::docs::Docs;
+use super::end_offset::End;
 use super::field::Field;
-use super::null_bitmap::NullFlags;
-use crate::Describe;
+use super::header::{NewHeader, OldHeader};
+use super::new::NewRecord;
+use super::node_pointer::NodePointer;
+use super::old::OldRecord;
 use crate::describe::Labeler;
+use crate::page::Canvas;
+use crate::{Describe, Explanation, Result, Structure};
 
-/// Like `variable`, for a record. It understands three directives, each in a field's first attribute: `bw(ignore)` on
-/// what is not on disk, `bw(try_calc = self.method())` on what is computed, and the turn upward at the origin.
-macro_rules! record {
-    ($($item:tt)*) => {
-        model!($($item)*);
-        describe_record!($($item)*);
-    };
+impl Describe for NewRecord {
+    const BITS: Option<usize> = None;
+
+    fn structure() -> Structure {
+        Self::DOCS.table(NewHeader::BITS, &["instant", "nulls", "lengths", "fields", "node_pointer"])
+    }
+
+    fn label(&self, labeler: &mut Labeler<'_>) {
+        let (docs, start) = (Self::DOCS, labeler.mark());
+        docs.label(labeler, "header", &self.header);
+        self.instant.inspect(|mark| docs.label(labeler, "instant", mark));
+        docs.label(labeler, "nulls", &self.null_bitmap().unwrap_or_default());
+        let variable_fields = self.fields.iter().enumerate().filter(|(_, field)| field.length.is_some());
+        for ((index, _), length) in variable_fields.zip(self.lengths().unwrap_or_default()) {
+            let path = format!("fields[{index}].length");
+            match length.long() {
+                Some(long) => docs.label_as(labeler, "lengths", &path, &long),
+                None => docs.label_as(labeler, "lengths", &path, &length.nearest),
+            }
+        }
+        labeler.mirror_since(start);
+        docs.label_from_origin(labeler, &self.fields, self.node_pointer);
+    }
+
+    fn explain(&self) -> Result<Explanation> {
+        Canvas::explain_part(|canvas| paint(self, self.extra_size(), canvas, self.extra_size(), &""))
+    }
 }
 
-macro_rules! describe_record {
-    ($(#$attribute:tt)* pub struct $name:ident {
-        $($(#$field_attribute:tt)* $visibility:vis $field:ident: $type:ty),* $(,)?
-    }) => {
-        impl $crate::Describe for $name {
-            const BITS: Option<usize> = None;
+impl Describe for OldRecord {
+    const BITS: Option<usize> = None;
 
-            fn structure() -> $crate::Structure {
-                let rows = [$(describe_record!(@bits $type, $($field_attribute)*).map(|bits| {
-                    (stringify!($field), doc_of!($($field_attribute)*), bits)
-                })),*];
-                let rows: Vec<_> = rows.into_iter().flatten().collect();
-                $crate::Structure::sequence(stringify!($name), doc_of!($($attribute)*), &rows)
-            }
+    fn structure() -> Structure {
+        Self::DOCS.table(OldHeader::BITS, &["row_version", "ends", "fields", "node_pointer"])
+    }
 
-            fn label(&self, labeler: &mut $crate::describe::Labeler<'_>) {
-                let mut extra = Some(labeler.mark());
-                $(describe_record!(
-                    @label self, labeler, extra, ($name, $field, doc_of!($($field_attribute)*)), $($field_attribute)*
-                );)*
-            }
-
-            fn explain(&self) -> $crate::Result<$crate::Explanation> {
-                $crate::page::Canvas::explain_part(|canvas| self.paint(canvas, self.extra_size(), &""))
+    fn label(&self, labeler: &mut Labeler<'_>) {
+        let (docs, start) = (Self::DOCS, labeler.mark());
+        docs.label(labeler, "header", &self.header);
+        self.row_version.inspect(|version| docs.label(labeler, "row_version", version));
+        for (index, end) in self.ends().unwrap_or_default().iter().enumerate() {
+            let path = format!("ends[{index}]");
+            match end {
+                End::Long(long) => docs.label_as(labeler, "ends", &path, long),
+                End::Short(short) => docs.label_as(labeler, "ends", &path, short),
             }
         }
+        labeler.mirror_since(start);
+        docs.label_from_origin(labeler, &self.fields, self.node_pointer);
+    }
 
-        impl $name {
-            /// Puts the record on a page, around `origin`.
-            pub(super) fn paint(&self, canvas: &mut $crate::page::Canvas, origin: usize, path: &dyn std::fmt::Display) -> $crate::Result<()> {
-                let extra_size = self.extra_size();
-                let start = $crate::page::Canvas::before(origin, extra_size, path)?;
-                let whole = super::labels::FromStart { extra_size: extra_size as i64, record: self };
-                canvas.put_with(start, path, &whole, (), |labeler| $crate::Describe::label(self, labeler)).map(drop)
-            }
-        }
-    };
+    fn explain(&self) -> Result<Explanation> {
+        Canvas::explain_part(|canvas| paint(self, self.extra_size(), canvas, self.extra_size(), &""))
+    }
+}
 
-    (@bits $type:ty, [doc $($doc:tt)*] $($rest:tt)*) => { describe_record!(@bits $type, $($rest)*) };
-    (@bits $type:ty, [bw(ignore)] $($rest:tt)*) => { None };
-    (@bits $type:ty, [br(map $($map:tt)*)] $($rest:tt)*) => { Some(<$type as $crate::Describe>::BITS) };
-    (@bits $type:ty, $($rest:tt)*) => { Some(None) };
-
-    (@label $self:ident, $labeler:ident, $extra:ident, $field:tt, [doc $($doc:tt)*] $($rest:tt)*) => {
-        describe_record!(@label $self, $labeler, $extra, $field, $($rest)*)
-    };
-    (@label $self:ident, $labeler:ident, $extra:ident, $field:tt, [bw(ignore)] $($rest:tt)*) => {};
-    (@label $self:ident, $labeler:ident, $extra:ident, ($name:ident, $field:ident, $doc:expr),
-        [bw(try_calc = self.$method:ident())] $($rest:tt)*
-    ) => {
-        for (path, element) in $self.$method().iter().flat_map(|list| {
-            super::labels::Computed::elements(list, stringify!($field), &$self.fields)
-        }) {
-            $labeler.field(stringify!($name), &path, $doc, None, |labeler| super::labels::Computed::label(element, labeler));
-        }
-    };
-    (@label $self:ident, $labeler:ident, $extra:ident, $field:tt, [brw(seek_before = ORIGIN)] $($rest:tt)*) => {
-        if let Some(mark) = $extra.take() {
-            $labeler.mirror_since(mark);
-        }
-        describe_record!(@label $self, $labeler, $extra, $field, $($rest)*)
-    };
-    (@label $self:ident, $labeler:ident, $extra:ident, ($name:ident, $field:ident, $doc:expr), [br(if $($condition:tt)*)] $($rest:tt)*) => {
-        if let Some(value) = &$self.$field {
-            $labeler.field(stringify!($name), stringify!($field), $doc, None, |labeler| $crate::Describe::label(value, labeler));
-        }
-    };
-    (@label $self:ident, $labeler:ident, $extra:ident, ($name:ident, $field:ident, $doc:expr), $($rest:tt)*) => {
-        $labeler.field(stringify!($name), stringify!($field), $doc, None, |labeler| $crate::Describe::label(&$self.$field, labeler))
-    };
+/// Puts a record on a page, around `origin`.
+pub(super) fn paint<R>(
+    record: &R,
+    extra_size: usize,
+    canvas: &mut Canvas,
+    origin: usize,
+    path: &dyn Display,
+) -> Result<()>
+where
+    R: Describe + for<'a> BinWrite<Args<'a> = ()>,
+{
+    let (start, whole) =
+        (Canvas::before(origin, extra_size, path)?, FromStart { extra_size: extra_size as i64, record });
+    canvas.put_with(start, path, &whole, (), |labeler| record.label(labeler)).map(drop)
 }
 
 /// A record as it is written from its first byte, like any other structure.
 #[binwrite]
 #[bw(big)]
-pub(super) struct FromStart<'r, R: for<'a> BinWrite<Args<'a> = ()>> {
+struct FromStart<'r, R: for<'a> BinWrite<Args<'a> = ()>> {
     #[bw(ignore)]
-    pub(super) extra_size: i64,
+    extra_size: i64,
     #[bw(seek_before = std::io::SeekFrom::Current(*extra_size))]
-    pub(super) record: &'r R,
+    record: &'r R,
 }
 
-/// An element of a list that is computed from a record's fields.
-pub(super) trait Computed: Sized {
-    fn label(&self, labeler: &mut Labeler<'_>);
-
-    /// Each element with its path.
-    fn elements<'a>(list: &'a Few<Self>, name: &str, _: &[Field]) -> Vec<(String, &'a Self)> {
-        list.0.iter().enumerate().map(|(index, element)| (format!("{name}[{index}]"), element)).collect()
-    }
-}
-
-impl Computed for NullFlags {
-    fn label(&self, labeler: &mut Labeler<'_>) {
-        Describe::label(self, labeler);
-    }
-}
-
-impl Computed for End {
-    fn label(&self, labeler: &mut Labeler<'_>) {
-        match self {
-            Self::Short(short) => short.label(labeler),
-            Self::Long(long) => long.label(labeler),
-        }
-    }
-}
-
-impl Computed for Length {
-    fn label(&self, labeler: &mut Labeler<'_>) {
-        match self.long() {
-            Some(long) => long.label(labeler),
-            None => self.nearest.label(labeler),
-        }
+impl Docs {
+    fn of(self, field: &str) -> &'static str {
+        let doc = self.fields.iter().find(|(name, _)| *name == field).map(|(_, doc)| *doc);
+        debug_assert!(doc.is_some(), "{} has no field {field}", self.name);
+        doc.unwrap_or_default()
     }
 
-    /// A length is named after its field.
-    fn elements<'a>(list: &'a Few<Self>, _: &str, fields: &[Field]) -> Vec<(String, &'a Self)> {
-        let owners = fields.iter().enumerate().filter(|(_, field)| field.length.is_some());
-        owners.map(|(index, _)| format!("fields[{index}].length")).zip(&list.0).collect()
+    /// The header, and then fields of varying width.
+    fn table(self, header_bits: Option<usize>, rest: &[&'static str]) -> Structure {
+        let widths = [("header", header_bits)].into_iter().chain(rest.iter().map(|&name| (name, None)));
+        Structure::sequence(
+            self.name,
+            self.doc,
+            &widths.map(|(name, bits)| (name, self.of(name), bits)).collect::<Vec<_>>(),
+        )
+    }
+
+    fn label(self, labeler: &mut Labeler<'_>, field: &str, value: &impl Describe) {
+        self.label_as(labeler, field, field, value);
+    }
+
+    fn label_as(self, labeler: &mut Labeler<'_>, field: &str, path: &str, value: &impl Describe) {
+        labeler.field(self.name, path, self.of(field), None, |labeler| value.label(labeler));
+    }
+
+    fn label_from_origin(self, labeler: &mut Labeler<'_>, fields: &[Field], node_pointer: Option<NodePointer>) {
+        labeler.field(self.name, "fields", self.of("fields"), None, |labeler| labeler.elements(fields));
+        node_pointer.inspect(|pointer| self.label(labeler, "node_pointer", pointer));
     }
 }

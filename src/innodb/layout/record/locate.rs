@@ -1,11 +1,16 @@
 //! The view of a record: finds its fields in its page, and copies nothing.
 
-use super::either::Record;
+use std::io::Cursor;
+
+use binrw::{BinRead, args};
+
 use super::end_offset::{LongEnd, ShortEnd};
-use super::format::{RecordFormat, RecordShape, Selection, mismatch};
+use super::error::{mismatch, unreadable};
+use super::format::{RecordFormat, RecordShape, Selection};
 use super::header::{NewHeader, OldHeader, RecordHeader, Status, Style};
 use super::instant_mark::InstantMark;
 use super::length::has_second_byte;
+use super::new::NewRecord;
 use super::node_pointer::NodePointer;
 use super::span::{Located, Span, State, Taken};
 use super::steps::Steps;
@@ -126,7 +131,11 @@ fn instant_mark(header: NewHeader, before: &mut Backward<'_>, shape: RecordShape
 /// The view only sees that a record does not fit its format. The declaration says why.
 #[cold]
 fn misfit(page: &[u8], origin: PageOffset, shape: RecordShape<'_>) -> Error {
-    Record::read_at(page, origin, shape).err().unwrap_or_else(|| mismatch("the record does not fit its format"))
+    let mut stream = Cursor::new(page);
+    stream.set_position(origin.0.into());
+    let read = |format| NewRecord::read_args(&mut stream, args! { format, above_leaves: shape.node_pointer }).err();
+    let error = shape.format.and_then(read).map(|error| unreadable(&error, origin));
+    error.unwrap_or_else(|| mismatch("the record does not fit its format"))
 }
 
 fn reference_fits(length: usize) -> Result<()> {

@@ -1,18 +1,19 @@
 //! Records: what lies on both sides of an origin.
 
 #[macro_use]
-mod labels;
+mod docs;
 
 mod canonical;
 mod column_map;
 mod compose;
 mod either;
 mod end_offset;
-mod extra;
+mod error;
 mod field;
 mod format;
 mod header;
 mod instant_mark;
+mod labels;
 mod length;
 mod locate;
 mod new;
@@ -22,6 +23,7 @@ mod old;
 mod outward;
 mod span;
 mod steps;
+mod stored;
 mod view;
 
 pub use canonical::Symbol;

@@ -3,17 +3,20 @@
 #![expect(missing_debug_implementations, reason = "binrw derives no `Debug` for named arguments")]
 
 use binrw::binrw;
+use binrw::helpers::args_iter;
 use macro_rules_attribute::apply;
 
-use super::extra::{Few, Length, field_shapes, null_padding, read_each, stored_widths};
-use super::field::Field;
-use super::format::{RecordFormat, Stored};
+use super::field::{Field, LengthSize};
+use super::format::RecordFormat;
 use super::header::NewHeader;
 use super::instant_mark::InstantMark;
+use super::length::{Length, LongLength, ShortLength};
 use super::node_pointer::NodePointer;
 use super::null_bitmap::NullFlags;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
-use crate::Bytes;
+use super::stored::Stored;
+use crate::describe::size;
+use crate::{Bytes, Error, Result};
 
 /// A whole record of a COMPACT, DYNAMIC or COMPRESSED table, which only its index's [`RecordFormat`] can take apart.
 ///
@@ -42,9 +45,9 @@ use crate::Bytes;
 /// # Ok::<(), pagespec::binrw::Error>(())
 /// ```
 #[doc(alias("rec_t", "compact record", "new-style record"))]
-#[apply(record)]
+#[apply(documented)]
 #[binrw]
-#[brw(big, map_stream = Outward::<_, Self>::new)]
+#[brw(big, map_stream = Outward::new)]
 #[br(import { format: &RecordFormat, above_leaves: bool })]
 pub struct NewRecord {
     /// The fixed header, which is written as it stands.
@@ -54,26 +57,60 @@ pub struct NewRecord {
     /// Which fields the record has, if its header says that it was written after an instant `ALTER TABLE`.
     #[br(if(header.has_instant_mark() && !above_leaves), args { header })]
     pub instant: Option<InstantMark>,
-    #[bw(ignore)]
     #[br(temp, try_calc = format.stored_in(header, instant, above_leaves))]
+    #[bw(ignore)]
     stored: Stored<'_>,
     /// The null bitmap: a bit for each nullable field, from the lowest bit of the nearest byte on.
+    #[br(temp, count = stored.null_bytes)]
     #[bw(try_calc = self.null_bitmap())]
-    #[br(temp, parse_with = read_each(std::iter::repeat_n((), stored.null_bytes)))]
-    nulls: Few<NullFlags>,
+    nulls: Vec<NullFlags>,
     /// The null bitmap with the fields' own flags cleared, nearest byte first. It keeps the size, and any stray bits.
+    #[br(try_calc = stored.null_padding(&nulls))]
     #[bw(ignore)]
-    #[br(try_calc = null_padding(stored, &nulls))]
     pub null_padding: Bytes,
     /// The length of each variable field that is not NULL, in one byte or two.
+    #[br(temp, parse_with = args_iter(stored.variable_fields(&nulls)))]
     #[bw(try_calc = self.lengths())]
-    #[br(temp, parse_with = read_each(stored_widths(stored, &nulls)))]
-    lengths: Few<Length>,
+    lengths: Vec<Length>,
     /// The fields, from the origin on. One that is NULL takes no room.
     #[brw(seek_before = ORIGIN)]
-    #[br(parse_with = read_each(field_shapes(stored, &nulls, &lengths)))]
+    #[br(parse_with = args_iter(stored.fields(&nulls, &lengths)))]
     pub fields: Vec<Field>,
     /// The child page, in a record above the leaves.
     #[br(if(above_leaves))]
     pub node_pointer: Option<NodePointer>,
+}
+
+impl NewRecord {
+    /// How many bytes lie before the origin. A stream needs that much room before its position.
+    pub fn extra_size(&self) -> usize {
+        new_extra_size(self.instant.map_or(0, InstantMark::size), &self.null_padding, &self.fields)
+    }
+
+    pub(super) fn null_bitmap(&self) -> Result<Vec<NullFlags>> {
+        let mut bitmap: Vec<_> = self.null_padding.iter().copied().map(NullFlags).collect();
+        for (flag, null) in self.fields.iter().filter_map(|field| field.null).enumerate() {
+            let byte = bitmap.get_mut(flag / NullFlags::PER_BYTE);
+            byte.ok_or_else(|| Error::value("null_padding has too few bytes for the null flags"))?.set(flag, null);
+        }
+        Ok(bitmap)
+    }
+
+    pub(super) fn lengths(&self) -> Result<Vec<Length>> {
+        let mut lengths = Vec::new();
+        for (index, field) in self.fields.iter().enumerate() {
+            let Some(form) = field.length else { continue };
+            let unwritable = || field.unwritable(&format!("fields[{index}].length"), field.size());
+            lengths.push(Length::of(field, form).ok_or_else(unwritable)?);
+        }
+        Ok(lengths)
+    }
+}
+
+pub(super) fn new_extra_size(mark: usize, null_padding: &Bytes, fields: &[Field]) -> usize {
+    let lengths = fields.iter().filter_map(|field| field.length).map(|length| match length {
+        LengthSize::Short => size::<ShortLength>(),
+        LengthSize::Long => size::<LongLength>(),
+    });
+    size::<NewHeader>() + mark + null_padding.len() + lengths.sum::<usize>()
 }

@@ -3,14 +3,17 @@
 #![expect(missing_debug_implementations, reason = "binrw derives no `Debug` for named arguments")]
 
 use binrw::binrw;
+use binrw::helpers::args_iter;
 use macro_rules_attribute::apply;
 
-use super::extra::{End, Few, end_sizes, old_field_shapes, read_each};
+use super::end_offset::{End, LongEnd, ShortEnd};
 use super::field::{Field, FieldShape};
 use super::header::OldHeader;
 use super::instant_mark::RowVersion;
 use super::node_pointer::NodePointer;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
+use crate::describe::size;
+use crate::{Bytes, Error, Result};
 
 /// A whole record of a REDUNDANT table. It says where each of its fields ends, so it needs no schema.
 ///
@@ -38,9 +41,9 @@ use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
 /// # Ok::<(), pagespec::binrw::Error>(())
 /// ```
 #[doc(alias("rec_t", "redundant record", "old-style record"))]
-#[apply(record)]
+#[apply(documented)]
 #[binrw]
-#[brw(big, map_stream = Outward::<_, Self>::new)]
+#[brw(big, map_stream = Outward::new)]
 #[br(import { above_leaves: bool })]
 pub struct OldRecord {
     /// The fixed header, which is written as it stands.
@@ -51,17 +54,62 @@ pub struct OldRecord {
     #[br(if(header.info().versioned() && !above_leaves))]
     pub row_version: Option<RowVersion>,
     /// Where each field ends, and whether it is NULL or goes on off the page. A child page counts as a field.
+    #[br(temp, count = header.field_count(), args { inner: (header.short_ends(),) })]
     #[bw(try_calc = self.ends())]
-    #[br(temp, parse_with = read_each(end_sizes(header)))]
-    ends: Few<End>,
+    ends: Vec<End>,
+    #[br(temp, try_calc = field_shapes(&ends, above_leaves))]
     #[bw(ignore)]
-    #[br(temp, try_calc = old_field_shapes(&ends, above_leaves))]
-    shapes: Few<FieldShape>,
+    shapes: Vec<FieldShape>,
     /// The fields, from the origin on. One of fixed width takes its room even when it is NULL.
     #[brw(seek_before = ORIGIN)]
-    #[br(parse_with = read_each(shapes.0.into_iter()))]
+    #[br(parse_with = args_iter(shapes))]
     pub fields: Vec<Field>,
     /// The child page, in a record above the leaves.
     #[br(if(above_leaves))]
     pub node_pointer: Option<NodePointer>,
+}
+
+/// Each field reaches from the end of the one before it to its own. The child page is left out.
+fn field_shapes(ends: &[End], above_leaves: bool) -> Result<Vec<FieldShape>> {
+    let (mut shapes, mut start) = (Vec::with_capacity(ends.len()), 0);
+    for (index, end) in ends.iter().map(|end| end.widened()).enumerate() {
+        let size = end.size_after(start, index)?;
+        shapes.push(FieldShape { null: Some(end.null()), length: None, size, is_external: end.external() });
+        start = end.end();
+    }
+    let is_child =
+        |last: FieldShape| (last.null, last.size, last.is_external) == (Some(false), size::<NodePointer>(), false);
+    if above_leaves && !shapes.pop().is_some_and(is_child) {
+        return Err(Error::damaged("expected a child page as the last field of a node pointer"));
+    }
+    Ok(shapes)
+}
+
+impl OldRecord {
+    /// How many bytes lie before the origin. A stream needs that much room before its position.
+    pub fn extra_size(&self) -> usize {
+        let mark = self.row_version.map_or(0, |_| size::<RowVersion>());
+        old_extra_size(self.header, mark, &self.fields, self.node_pointer)
+    }
+
+    pub(super) fn ends(&self) -> Result<Vec<End>> {
+        let child = self.node_pointer.map(|_| Field { data: Bytes::zeros(size::<NodePointer>()), ..Field::default() });
+        let (mut ends, mut end) = (Vec::with_capacity(self.header.field_count().into()), 0);
+        for (index, field) in self.fields.iter().chain(&child).enumerate() {
+            end += field.size();
+            let stored = End::new(self.header.short_ends(), end, field.is_null(), field.external.is_some());
+            ends.push(stored.ok_or_else(|| field.unwritable(&format!("ends[{index}]"), end))?);
+        }
+        Ok(ends)
+    }
+}
+
+pub(super) fn old_extra_size(
+    header: OldHeader,
+    mark: usize,
+    fields: &[Field],
+    node_pointer: Option<NodePointer>,
+) -> usize {
+    let each = if header.short_ends() { size::<ShortEnd>() } else { size::<LongEnd>() };
+    size::<OldHeader>() + mark + each * (fields.len() + node_pointer.iter().len())
 }

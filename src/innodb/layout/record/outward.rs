@@ -1,13 +1,9 @@
 //! A stream that runs away from a record's origin: first down, and then up.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::marker::PhantomData;
 
 /// Starts at an origin and gives the bytes before it, nearest first. After a seek to [`ORIGIN`] it gives those after it.
-///
-/// Each record has a stream type of its own, by `Owner`. A field's reader then has one caller, and is inlined.
-pub(super) struct Outward<S, Owner> {
-    owner: PhantomData<Owner>,
+pub(super) struct Outward<S> {
     stream: S,
     origin: u64,
     /// How far down it has come, until it turns.
@@ -17,12 +13,12 @@ pub(super) struct Outward<S, Owner> {
 /// What precedes a record's fields ends at its origin.
 pub(super) const ORIGIN: SeekFrom = SeekFrom::End(0);
 
-impl<S: Seek, Owner> Outward<S, Owner> {
+impl<S: Seek> Outward<S> {
     /// Takes the stream's position as the origin.
     pub(super) fn new(mut stream: S) -> Self {
         // A stream that cannot tell its position fails again at the first byte.
         let origin = stream.stream_position().unwrap_or(0);
-        Self { owner: PhantomData, stream, origin, lowest: Some(origin) }
+        Self { stream, origin, lowest: Some(origin) }
     }
 
     /// Moves to the start of the `size` bytes below `lowest`.
@@ -39,7 +35,7 @@ fn no_room() -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, message)
 }
 
-impl<S: Read + Seek, Owner> Read for Outward<S, Owner> {
+impl<S: Read + Seek> Read for Outward<S> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.read_exact(buffer).map(|()| buffer.len())
     }
@@ -51,7 +47,7 @@ impl<S: Read + Seek, Owner> Read for Outward<S, Owner> {
     }
 }
 
-impl<S: Write + Seek, Owner> Write for Outward<S, Owner> {
+impl<S: Write + Seek> Write for Outward<S> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.write_all(bytes).map(|()| bytes.len())
     }
@@ -68,7 +64,7 @@ impl<S: Write + Seek, Owner> Write for Outward<S, Owner> {
 }
 
 /// Positions are those of the underlying stream, so that errors name the right byte.
-impl<S: Seek, Owner> Seek for Outward<S, Owner> {
+impl<S: Seek> Seek for Outward<S> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let (position, lowest) = match to {
             ORIGIN => (self.origin, None),

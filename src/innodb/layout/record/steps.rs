@@ -1,7 +1,8 @@
 //! The view of `NewRecord`. What its format says of each field is worked out once, for all records with the same mark.
 
+use super::error::mismatch;
 use super::field::REFERENCE;
-use super::format::{RecordFormat, Width, mismatch};
+use super::format::{RecordFormat, Width};
 use super::header::NewHeader;
 use super::instant_mark::InstantMark;
 use super::length::{LongLength, has_second_byte};
