@@ -1,16 +1,20 @@
-//! Reads each whole structure from a sample with binrw's `read_args`, edits it, writes it with `write`, and labels it.
+//! Reads each whole structure from a sample with binrw's `read_args`, edits it, writes it back, and labels it.
+//!
+//! Each edited file must still pass `check`. So a record that changes its size is not written over its old bytes, but
+//! given room by its page.
 //!
 //! `cargo run --example declarations`
 
 use std::error::Error;
 use std::fs;
-use std::io::Cursor;
+use std::io::{Cursor, Write};
 
 use pagespec::binrw::{BinRead, BinWrite, args};
-use pagespec::cdx::layout::{BitmapNode, Expressions, ExteriorNode, IndexHeader, InteriorNode, RecordNumber, WholeKey};
+use pagespec::cdx::layout::{BitmapNode, Expressions, ExteriorNode, IndexHeader, InteriorNode};
 use pagespec::davisbase::layout::{Cell, Datum, PageType};
-use pagespec::innodb::layout::{FieldFormat, NewRecord, OldRecord, RecordFormat};
-use pagespec::{Describe, Explanation};
+use pagespec::innodb::layout::{NewRecord, OldRecord, Record};
+use pagespec::innodb::{Table, Tablespace};
+use pagespec::{Describe, Explanation, PageNumber, PagedFile, cdx, davisbase};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 type Edit = fn() -> Result<Explanation>;
@@ -40,9 +44,15 @@ fn sample(format: &str, name: &str, offset: u64) -> Result<Cursor<Vec<u8>>> {
     Ok(stream)
 }
 
-/// Reads a structure, lets `$edit` change it, writes it in the same place, and makes sure that it reads back.
+fn verify(file: &impl PagedFile) -> Result<()> {
+    assert_eq!(file.check()?.findings(), []);
+    Ok(())
+}
+
+/// Reads a structure, lets `$edit` change it, and writes it in the same place. It must read back, and `$open` must give a
+/// sound file.
 macro_rules! edit {
-    ($type:ty, $stream:expr, $args:expr, |$value:ident| $edit:expr) => {{
+    ($type:ty, $stream:expr, $args:expr, $($open:path,)? |$value:ident| $edit:expr) => {{
         let mut stream = $stream;
         let start = stream.position();
         let mut $value = <$type>::read_args(&mut stream, $args)?;
@@ -51,26 +61,31 @@ macro_rules! edit {
         $value.write(&mut stream)?;
         stream.set_position(start);
         assert_eq!(<$type>::read_args(&mut stream, $args)?, $value);
+        $(verify(&$open(stream.into_inner())?)?;)?
         Ok($value.explain()?)
     }};
 }
 
 fn index_header() -> Result<Explanation> {
-    edit!(IndexHeader, sample("cdx", "lowbytes.cdx", 3 * 512)?, (), |tag| {
+    edit!(IndexHeader, sample("cdx", "lowbytes.cdx", 3 * 512)?, (), cdx::Index::new, |tag| {
         tag.set_expressions(Expressions { key_expression: "UPPER(CODE)".into(), ..Expressions::default() })
     })
 }
 
+/// An entry repeats its child's last key, so only a change to the child could change it. This clears the stale bytes.
 fn interior_node() -> Result<Explanation> {
-    edit!(InteriorNode, sample("cdx", "types.cdx", 7 * 512)?, args! { key_length: 8, page_size: 512 }, |node| {
-        node.set_entries(node.entries[..2].to_vec())?
+    let stream = sample("cdx", "types.cdx", 7 * 512)?;
+    edit!(InteriorNode, stream, args! { key_length: 8, page_size: 512 }, cdx::Index::new, |node| {
+        node.set_entries(node.entries.clone())?
     })
 }
 
+/// The keys of this leaf are the names of the file's tags.
 fn exterior_node() -> Result<Explanation> {
-    edit!(ExteriorNode, sample("cdx", "lowbytes.cdx", 2 * 512)?, args! { key_length: 10, page_size: 512 }, |node| {
+    let stream = sample("cdx", "lowbytes.cdx", 2 * 512)?;
+    edit!(ExteriorNode, stream, args! { key_length: 10, page_size: 512 }, cdx::Index::new, |node| {
         let mut keys = node.keys(b' ')?;
-        keys.insert(1, WholeKey { key: "BULKHEAD".into(), record: RecordNumber(4096) });
+        keys[0].key = "INSERT".into();
         node.set_keys(&keys, 10, b' ')?
     })
 }
@@ -85,24 +100,41 @@ fn bitmap_node() -> Result<Explanation> {
 
 /// A record's stream stands at its origin.
 fn old_record() -> Result<Explanation> {
-    edit!(OldRecord, sample("innodb", "redundant.ibd", 6 * 4096 + 0x88)?, args! { above_leaves: false }, |record| {
-        record.fields[4].data = "tiny".into()
-    })
+    let table = Table::open("formats/innodb/samples/redundant.ibd")?;
+    let mut stream = sample("innodb", "redundant.ibd", 6 * 4096 + 0x88)?;
+    let mut record = OldRecord::read_args(&mut stream, args! { above_leaves: false })?;
+    record.set_field(table.clustered().record_format(), 4, Some(b"tiny"))?;
+    replace(&table, stream, record.clone().into())?;
+    Ok(record.explain()?)
 }
 
 fn new_record() -> Result<Explanation> {
-    // id SMALLINT, the transaction, the roll pointer, name VARCHAR(20), weight FLOAT, age TINYINT
-    let required = [2, 6, 7].map(FieldFormat::fixed);
-    let nullable = [FieldFormat::variable(80), FieldFormat::fixed(4), FieldFormat::fixed(1)].map(FieldFormat::or_null);
-    let format = &RecordFormat::new(required.into_iter().chain(nullable));
-    edit!(NewRecord, sample("innodb", "dogs.ibd", 3 * 16384 + 0x7f)?, args! { format, above_leaves: false }, |record| {
-        record.fields[3].data = "Rex".into()
-    })
+    let table = Table::open("formats/innodb/samples/dogs.ibd")?;
+    let (format, mut stream) = (table.clustered().record_format(), sample("innodb", "dogs.ibd", 3 * 16384 + 0x7f)?);
+    let mut record = NewRecord::read_args(&mut stream, args! { format, above_leaves: false })?;
+    // The name follows the id, the transaction and the roll pointer.
+    record.set_field(format, 3, Some(b"Rex"))?;
+    replace(&table, stream, record.clone().into())?;
+    Ok(record.explain()?)
+}
+
+/// Replaces the record that was just read from `stream`, as the server would.
+fn replace(table: &Table, mut stream: Cursor<Vec<u8>>, record: Record) -> Result<()> {
+    let page_size = table.tablespace().page_size();
+    let number = PageNumber((stream.position() / page_size as u64) as u32);
+    let mut page = table.tablespace().page(number)?;
+    let mut editor = page.edit_records()?;
+    let position = editor.records.iter().position(|old| old.record.header.heap_number() == record.header.heap_number());
+    editor.replace(position.ok_or("the record is not on its page")?, record)?;
+
+    stream.set_position(number.offset(page_size));
+    stream.write_all(&page.to_sealed_bytes()?)?;
+    verify(Table::new(Tablespace::new(stream.into_inner())?, table.schema().clone())?.tablespace())
 }
 
 fn cell() -> Result<Explanation> {
     let stream = sample("davisbase", "ramse/dogs/table/dogs.tbl", 0x1e9)?;
-    edit!(Cell, stream, args! { page_type: PageType::TABLE_LEAF }, |cell| {
+    edit!(Cell, stream, args! { page_type: PageType::TABLE_LEAF }, davisbase::Tree::new, |cell| {
         if let Cell::TableLeaf(row) = &mut cell {
             row.set_value(1, Datum::Text("Rex".into()))?;
         }

@@ -4,7 +4,7 @@ use macro_rules_attribute::apply;
 
 use super::{Cell, CellOffset, CellView, PageHeader, PageType};
 use crate::page::{Canvas, MAX_PAGE_SIZE, Scanner, decode};
-use crate::{Error, Gap, PageModel, PageOffset, Result};
+use crate::{Error, ErrorKind, Gap, PageModel, PageOffset, Result};
 
 /// A page: its header, the offset array, the cells, and whatever lies between them.
 #[apply(model)]
@@ -78,9 +78,9 @@ impl Page {
 
     /// A page whose `cells`, given in key order, lie side by side from its end downward.
     ///
-    /// The header's cell count and content start are computed. Cells that do not fit are an error.
+    /// The header's cell count and content start are computed. Cells that do not fit are [`ErrorKind::PageFull`].
     pub fn pack(size: usize, mut header: PageHeader, cells: impl IntoIterator<Item = Cell>) -> Result<Self> {
-        let too_full = || Error::value(format_args!("the cells do not fit a page of {size} bytes"));
+        let too_full = || Error::new(ErrorKind::PageFull, format_args!("the cells do not fit a page of {size} bytes"));
         let (mut start, cells) = (size, cells.into_iter());
         let mut slots = Vec::with_capacity(cells.size_hint().0);
         for cell in cells {

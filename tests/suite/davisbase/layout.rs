@@ -95,7 +95,10 @@ fn what_does_not_fit_its_count_is_not_written() {
     assert!(message(entry.explain().unwrap_err()).contains("255 rowids"));
     let boundary = Cell::TableInterior(TableInteriorCell { left_child: PageNumber(0), rowid: RowId(1) });
     assert!(Page::pack(512, PageHeader::default(), vec![boundary.clone(); 49]).is_ok());
-    assert!(Page::pack(512, PageHeader::default(), vec![boundary; 50]).is_err());
+    assert_eq!(
+        Page::pack(512, PageHeader::default(), vec![boundary; 50]).unwrap_err().kind(),
+        pagespec::ErrorKind::PageFull
+    );
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod build;
 mod cases;
 mod damage;
 mod definition;
+mod editing;
 mod engines;
 mod frm;
 mod generate;

@@ -62,6 +62,24 @@ pub struct NewBoundaries {
     pub supremum: Padded<8>,
 }
 
+impl OldBoundaries {
+    /// The origin of the infimum, 101.
+    #[doc(alias = "PAGE_OLD_INFIMUM")]
+    pub const INFIMUM_ORIGIN: PageOffset = PageOffset(Style::Old.infimum() as u16);
+    /// The origin of the supremum, 116.
+    #[doc(alias = "PAGE_OLD_SUPREMUM")]
+    pub const SUPREMUM_ORIGIN: PageOffset = PageOffset(Style::Old.supremum() as u16);
+}
+
+impl NewBoundaries {
+    /// The origin of the infimum, 99.
+    #[doc(alias = "PAGE_NEW_INFIMUM")]
+    pub const INFIMUM_ORIGIN: PageOffset = PageOffset(Style::New.infimum() as u16);
+    /// The origin of the supremum, 112.
+    #[doc(alias = "PAGE_NEW_SUPREMUM")]
+    pub const SUPREMUM_ORIGIN: PageOffset = PageOffset(Style::New.supremum() as u16);
+}
+
 impl Boundaries {
     pub(crate) const OFFSET: usize = BODY + size::<IndexHeader>();
     const INFIMUM: Padded<8> = Padded(*b"infimum\0");
@@ -97,6 +115,30 @@ impl Boundaries {
             Self::Old(old) => [old.infimum_header, old.supremum_header].map(RecordHeader::Old),
             Self::New(new) => [new.infimum_header, new.supremum_header].map(RecordHeader::New),
         }
+    }
+
+    /// The origins of infimum and supremum.
+    pub fn origins(&self) -> [PageOffset; 2] {
+        match self {
+            Self::Old(_) => [OldBoundaries::INFIMUM_ORIGIN, OldBoundaries::SUPREMUM_ORIGIN],
+            Self::New(_) => [NewBoundaries::INFIMUM_ORIGIN, NewBoundaries::SUPREMUM_ORIGIN],
+        }
+    }
+
+    /// Changes `headers()[index]`.
+    pub(super) fn change_header<T>(&mut self, index: usize, change: impl FnOnce(&mut RecordHeader) -> T) -> T {
+        let mut headers = self.headers();
+        let result = change(&mut headers[index]);
+        match (self, headers) {
+            (Self::Old(old), [RecordHeader::Old(infimum), RecordHeader::Old(supremum)]) => {
+                (old.infimum_header, old.supremum_header) = (infimum, supremum);
+            }
+            (Self::New(new), [RecordHeader::New(infimum), RecordHeader::New(supremum)]) => {
+                (new.infimum_header, new.supremum_header) = (infimum, supremum);
+            }
+            _ => debug_assert!(false, "a header keeps its style"),
+        }
+        result
     }
 
     /// Whether this is the root of a MariaDB table whose columns were dropped or reordered instantly.

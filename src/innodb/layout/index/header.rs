@@ -103,5 +103,7 @@ pub struct InsertInfo {
 }
 
 impl InsertInfo {
+    pub(super) const LEFT: u8 = 1;
+    pub(super) const RIGHT: u8 = 2;
     pub(crate) const NO_DIRECTION: u8 = 5;
 }

@@ -1,13 +1,16 @@
 //! Index pages: the nodes of a B-tree or R-tree.
 
 mod boundaries;
+mod chain;
 mod directory;
+mod editor;
 mod header;
 mod page;
 mod view;
 
 pub use boundaries::{Boundaries, NewBoundaries, OldBoundaries};
 pub use directory::DirectorySlot;
+pub use editor::IndexEditor;
 pub use header::{HeapInfo, IndexHeader, InsertInfo};
 pub use page::{IndexPage, PlacedRecord};
 

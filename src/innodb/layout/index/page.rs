@@ -15,6 +15,9 @@ use crate::page::{Canvas, Scanner};
 use crate::{Error, ErrorKind, PageOffset, Result};
 
 /// A node of a B-tree or R-tree. Its counts and pointers are written as they stand.
+///
+/// So after changing `records` by hand, call [`repack`](Self::repack); or change them through an
+/// [`IndexEditor`](super::IndexEditor).
 #[apply(model)]
 pub struct IndexPage {
     /// The index header.
@@ -39,7 +42,7 @@ pub struct PlacedRecord {
 }
 
 impl PlacedRecord {
-    fn range(&self) -> Range<usize> {
+    pub(super) fn range(&self) -> Range<usize> {
         usize::from(self.origin) - self.record.extra_size()..usize::from(self.origin) + self.record.data_size()
     }
 }
@@ -108,6 +111,9 @@ impl IndexPage {
 
     /// Lays `records`, which are in key order, into the heap of an empty leaf. It links and numbers them, and makes the
     /// directory and the header's counts. Whether they fit shows when the page is written.
+    ///
+    /// The page belongs to no index yet: its index id and segment headers are zeros. To lay out the records of a page
+    /// that was read, use [`repack`](Self::repack).
     pub fn new(style: Style, records: impl IntoIterator<Item = Record>) -> Result<Self> {
         Self::with_garbage(style, records.into_iter().map(|record| (record, true)))
     }
@@ -119,8 +125,11 @@ impl IndexPage {
 
     /// Each record comes after its sizes before and after the origin, so it may be a bare header.
     pub(crate) fn lay_out(style: Style, heap: impl Iterator<Item = ([usize; 2], Record, bool)>) -> Result<Self> {
-        let offset =
-            |at: usize| u16::try_from(at).map(PageOffset).map_err(|_| Error::value("the records exceed any page"));
+        let offset = |at: usize| {
+            u16::try_from(at)
+                .map(PageOffset)
+                .map_err(|_| Error::new(ErrorKind::PageFull, "the records exceed any page"))
+        };
         let (mut records, mut free) = (Vec::with_capacity(heap.size_hint().0), Vec::new());
         let (mut top, mut garbage, mut heap_count) = (style.heap_start(), 0, Self::FIRST_HEAP_NUMBER);
         for ([extra_size, data_size], mut record, live) in heap {
@@ -153,6 +162,13 @@ impl IndexPage {
         };
         let boundaries = Boundaries::new(style, first.unwrap_or(supremum), (records.len() % group + 1) as u8);
         Ok(Self { header, boundaries, records, free, directory })
+    }
+
+    /// The error for a page that cannot be written, if that is because its heap runs into its directory.
+    pub(crate) fn overflow(&self, page_size: usize) -> Option<Error> {
+        let (room, top) = (DirectorySlot::start(page_size, self.directory.len()).unwrap_or(0), self.header.heap_top);
+        let message = format_args!("the records end at byte {top}, and the page has room for them up to {room}");
+        (usize::from(top) > room).then(|| Error::new(ErrorKind::PageFull, message))
     }
 
     /// How many bytes of records a page holds, if there are `count` of them.

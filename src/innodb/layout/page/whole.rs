@@ -8,7 +8,7 @@ use crate::innodb::layout::compression::{CompressedSize, Packing};
 use crate::innodb::layout::frame::{
     ChecksumKind, ClassicTrailer, FileHeader, FullCrc32Trailer, PageType, TRAILER_SIZE, Trailer, encode,
 };
-use crate::innodb::layout::index::Relay;
+use crate::innodb::layout::index::{IndexEditor, Relay};
 use crate::innodb::layout::record::RecordFormat;
 use crate::innodb::layout::space::{Geometry, SpaceFlags};
 use crate::innodb::layout::system::SdiRoot;
@@ -29,7 +29,7 @@ const CHECKSUM_FAILS: &str = "the checksum fails";
 /// let before = page.to_bytes()?;
 ///
 /// let Body::Index(index) = &mut page.body else { panic!("page 3 is the root") };
-/// index.records[0].record.header.set_heap_number(9)?;
+/// index.header.max_transaction += 1;
 /// let changed = page.to_bytes()?.iter().zip(&before).filter(|(new, old)| new != old).count();
 /// assert_eq!(changed, 1);
 /// # Ok::<(), pagespec::Error>(())
@@ -171,9 +171,31 @@ impl Page {
         Self { size, note: None, sealed_with, header, body, sdi: None, trailer, gaps: Vec::new() }
     }
 
-    /// Writes the page with fresh checksums.
+    /// The server's own moves on this page's records.
+    ///
+    /// It is an error unless this is an uncompressed index page, with its records' fields, whose parts agree.
+    pub fn edit_records(&mut self) -> Result<IndexEditor<'_>> {
+        let (kind, page_type) = (self.body.kind(), self.header.map(|header| header.page_type));
+        match &mut self.body {
+            Body::Index(index) => {
+                IndexEditor::new(index, &mut self.gaps, self.size, page_type == Some(PageType::RTREE))
+            }
+            Body::ZipIndex(_)
+            | Body::MySqlCompressed(_)
+            | Body::MariaDbCompressed(_)
+            | Body::FullCrc32Compressed(_) => {
+                Err(Error::unsupported("editing the records of a compressed page is not supported"))
+            }
+            _ => Err(Error::usage(format_args!("expected an index page, found one of another kind: {kind}"))),
+        }
+    }
+
+    /// Writes the page with fresh checksums. Records that it has no room for are [`PageFull`](crate::ErrorKind::PageFull).
     pub fn to_sealed_bytes(&self) -> Result<Vec<u8>> {
-        let mut bytes = self.to_bytes()?;
+        let mut bytes = self.to_bytes().map_err(|error| match &self.body {
+            Body::Index(index) => index.overflow(self.size).unwrap_or(error),
+            _ => error,
+        })?;
         self.reseal(&mut bytes);
         Ok(bytes)
     }

@@ -59,6 +59,8 @@ impl Record {
     }
 
     /// Gives the `index`th of its fields a value or `None`, and adjusts that field's flags and the sizes of lengths.
+    ///
+    /// If the record is on a page, [`repack`](crate::innodb::layout::IndexPage::repack) that afterwards.
     pub fn set_field(&mut self, format: &RecordFormat, index: usize, value: Option<&[u8]>) -> Result<()> {
         let selection = match self.header {
             RecordHeader::Old(_) if self.instant.is_none() => Selection::first(self.fields.len()),

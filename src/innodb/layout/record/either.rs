@@ -92,16 +92,21 @@ impl Record {
         self.fields.iter().map(Field::size).sum::<usize>() + self.node_pointer.map_or(0, |_| size::<NodePointer>())
     }
 
+    /// How many bytes it takes in a page's heap.
+    pub fn size(&self) -> usize {
+        self.extra_size() + self.data_size()
+    }
+
     /// Writes the record alone. Its origin is at [`extra_size`](Self::extra_size).
     pub fn to_bytes(&self) -> Result<Vec<u8>> {
         let mut canvas = Canvas::default();
-        canvas.render(self.extra_size() + self.data_size(), |canvas| self.paint(canvas, self.extra_size(), &""))?;
+        canvas.render(self.size(), |canvas| self.paint(canvas, self.extra_size(), &""))?;
         Ok(canvas.into_bytes())
     }
 
     /// Writes the record alone, and labels each of its bytes.
     pub fn explain(&self) -> Result<Explanation> {
-        Canvas::explain(self.extra_size() + self.data_size(), |canvas| self.paint(canvas, self.extra_size(), &""))
+        Canvas::explain(self.size(), |canvas| self.paint(canvas, self.extra_size(), &""))
     }
 
     fn paint(&self, canvas: &mut Canvas, origin: usize, path: &dyn Display) -> Result<()> {

@@ -10,8 +10,8 @@ use crate::{Bytes, Describe, Error, Structure};
 
 /// One field of a record. What the record says of it before the origin is computed from this when it is written.
 ///
-/// `data` can be changed freely while its length fits the `length` that stands here. For any other change, such as to
-/// NULL, use the record's `set_field`.
+/// To change its size or make it NULL, use the record's `set_field`, which also picks the form of its length. A record
+/// that has changed its size needs new room on its page: see [`IndexPage::repack`](crate::innodb::layout::IndexPage::repack).
 #[apply(model)]
 #[binrw]
 #[brw(big)]
