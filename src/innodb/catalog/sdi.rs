@@ -59,5 +59,5 @@ fn inflate(header: &SdiHeader, stream: &[u8], budget: &mut usize) -> Result<Docu
     *budget = budget.checked_sub(length).ok_or_else(too_long)?;
     let json = decompress_to_vec_zlib_with_limit(stream, length).map_err(Error::damaged)?;
     // Comments and defaults may hold bytes that are not UTF-8.
-    Document::parse(String::from_utf8_lossy(&json).into_owned())
+    Document::parse(&String::from_utf8_lossy(&json))
 }

@@ -3,10 +3,10 @@
 #[cfg(feature = "schema")]
 mod comparison;
 mod definition;
-mod display;
 mod frm;
 #[cfg(feature = "schema")]
 mod sdi;
+mod server_type;
 #[cfg(feature = "schema")]
 mod sql;
 mod versioning;
@@ -16,8 +16,11 @@ pub use self::definition::TableDefinition;
 pub(crate) use self::definition::{ForeignKey, NO_FOREIGN_KEYS};
 #[cfg(feature = "schema")]
 pub(crate) use self::sdi::Document;
-use self::versioning::PeriodEdge;
+pub(crate) use self::server_type::{DATETIME_WIDTH, TIME_WIDTH};
 pub(crate) use self::versioning::is_open_end;
+use std::fmt;
+
+use self::versioning::PeriodEdge;
 use crate::innodb::layout::Style;
 use crate::innodb::types::{Collation, ColumnType};
 use crate::{Bytes, Error, Result, Value};
@@ -175,7 +178,7 @@ pub enum RowFormat {
     /// New-style records. An off-page value keeps nothing in its record.
     #[default]
     Dynamic,
-    /// Compressed pages, which this crate neither reads nor writes.
+    /// Compressed pages. They are read with the `compression` feature, but not built.
     Compressed,
 }
 
@@ -183,6 +186,12 @@ impl RowFormat {
     /// The style of its records.
     pub fn style(self) -> Style {
         if self == Self::Redundant { Style::Old } else { Style::New }
+    }
+}
+
+impl fmt::Display for RowFormat {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(&format!("{self:?}").to_uppercase())
     }
 }
 

@@ -170,3 +170,10 @@ impl fmt::Debug for Collation {
         fmt::Display::fmt(self, f)
     }
 }
+
+impl Charset {
+    /// The character set of a collation, given the number that the server has for it.
+    pub fn from_collation_id(id: u32) -> Result<Self> {
+        Collation::from_id(id).map(Collation::charset)
+    }
+}

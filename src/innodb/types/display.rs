@@ -12,6 +12,26 @@ pub(crate) fn literal(text: &str) -> String {
 
 impl fmt::Display for ColumnType {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.write_name(f)?;
+        self.displayed_charset().map_or(Ok(()), |charset| write!(f, " CHARACTER SET {charset}"))
+    }
+}
+
+impl ColumnType {
+    /// The type as SQL, without its `CHARACTER SET` clause.
+    pub(crate) fn without_charset(&self) -> String {
+        fmt::from_fn(|f| self.write_name(f)).to_string()
+    }
+
+    /// The character set of text or labels. A binary string's type says by its name that it has none.
+    pub(crate) fn displayed_charset(&self) -> Option<Charset> {
+        match self {
+            Self::Enum(_) | Self::Set(_) => Some(Charset::UTF8MB4),
+            _ => self.charset().filter(|charset| !charset.is_binary()),
+        }
+    }
+
+    fn write_name(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const OLD: &str = " /* mariadb-5.3 */";
         let temporal = |f: &mut fmt::Formatter<'_>, name: &str, digits: u8, mark: &str| match digits {
             0 => write!(f, "{name}{mark}"),
@@ -44,11 +64,11 @@ impl fmt::Display for ColumnType {
             Self::Char(length, Charset::BINARY) => write!(f, "binary({length})"),
             Self::VarChar(length, Charset::BINARY) => write!(f, "varbinary({length})"),
             Self::Text(size, Charset::BINARY) => write!(f, "{}blob", size.prefix()),
-            Self::Char(length, charset) => write!(f, "char({length}) CHARACTER SET {charset}"),
-            Self::VarChar(length, charset) => write!(f, "varchar({length}) CHARACTER SET {charset}"),
-            Self::Text(size, charset) => write!(f, "{}text CHARACTER SET {charset}", size.prefix()),
-            Self::Enum(ref labels) => write!(f, "enum({}) CHARACTER SET utf8mb4", quoted(labels)),
-            Self::Set(ref labels) => write!(f, "set({}) CHARACTER SET utf8mb4", quoted(labels)),
+            Self::Char(length, _) => write!(f, "char({length})"),
+            Self::VarChar(length, _) => write!(f, "varchar({length})"),
+            Self::Text(size, _) => write!(f, "{}text", size.prefix()),
+            Self::Enum(ref labels) => write!(f, "enum({})", quoted(labels)),
+            Self::Set(ref labels) => write!(f, "set({})", quoted(labels)),
             Self::Geometry => f.write_str("geometry"),
             Self::Vector(dimensions) => write!(f, "vector({dimensions})"),
             Self::Json => f.write_str("json"),
@@ -56,11 +76,7 @@ impl fmt::Display for ColumnType {
             Self::OldUuid => f.write_str("uuid /* mariadb-10.7 */"),
             Self::Inet4 => f.write_str("inet4"),
             Self::Inet6 => f.write_str("inet6"),
-            Self::Compressed(ref plain) => {
-                let plain = plain.to_string();
-                let (name, charset) = plain.split_at(plain.find(' ').unwrap_or(plain.len()));
-                write!(f, "{name} COMPRESSED{charset}")
-            }
+            Self::Compressed(ref plain) => write!(f, "{} COMPRESSED", plain.without_charset()),
         }
     }
 }

@@ -10,8 +10,8 @@ use crate::bytes::to_hex;
 use crate::innodb::build::Engine;
 use crate::innodb::build::export::row_bytes;
 use crate::innodb::build::target::collation_of;
-use crate::innodb::layout::Style;
-use crate::innodb::schema::{Column, Fallback};
+use crate::innodb::layout::{SdiColumnType, Style};
+use crate::innodb::schema::{Column, DATETIME_WIDTH, Fallback, TIME_WIDTH};
 use crate::innodb::table::{FieldPlan, Role};
 use crate::innodb::types::{BlobSize, Charset, Collation, ColumnType};
 
@@ -36,8 +36,7 @@ pub(super) enum KeyRole {
 /// A type as the dictionary has it.
 #[derive(Default)]
 struct Type {
-    /// Its number in `dd::enum_column_types`.
-    code: u8,
+    code: SdiColumnType,
     /// Its width on display, in bytes.
     width: u32,
     precision: u32,
@@ -52,9 +51,11 @@ pub(super) fn describe(field: &FieldPlan, ordinal: usize, key: KeyRole, position
     let charset = collation.map_or(Charset::BINARY, Collation::charset);
     let kind = match field.role {
         Role::Column(_) => dictionary_type(column, charset),
-        role => {
-            Type { code: if role == Role::RollPointer { 9 } else { 10 }, width: row_bytes(column), ..Type::default() }
-        }
+        role => Type {
+            code: if role == Role::RollPointer { SdiColumnType::LONGLONG } else { SdiColumnType::INT24 },
+            width: row_bytes(column),
+            ..Type::default()
+        },
     };
     let labels = if let ColumnType::Enum(labels) | ColumnType::Set(labels) = &column.kind { &labels[..] } else { &[] };
     let label = |(index, label): (u32, &String)| {
@@ -70,7 +71,7 @@ pub(super) fn describe(field: &FieldPlan, ordinal: usize, key: KeyRole, position
     let is_unsigned = matches!(column.kind, ColumnType::Integer { unsigned: true, .. } | ColumnType::Year);
     Ok(object! {
         name: string(name),
-        type: kind.code,
+        type: kind.code.0,
         is_nullable: column.nullable,
         is_zerofill: column.kind == ColumnType::Year,
         is_unsigned: is_unsigned && !is_system || column.remarks.unsigned,
@@ -117,52 +118,51 @@ pub(super) fn describe(field: &FieldPlan, ordinal: usize, key: KeyRole, position
 fn dictionary_type(column: &Column, charset: Charset) -> Type {
     let sized = |code, width| Type { code, width, ..Type::default() };
     let number = |code, width, precision, scale| Type { code, width, precision, scale, fraction: None };
-    let temporal = |code, example: &str, digits: u8| {
-        let width = example.len() as u32 + u32::from(digits) + u32::from(digits > 0);
+    let temporal = |code, whole: u32, digits: u8| {
+        let width = whole + u32::from(digits) + u32::from(digits > 0);
         Type { fraction: Some(digits), ..sized(code, width) }
     };
-    let (clock, moment) = ("-838:59:59", "2016-03-23 13:52:23");
     let characters = |label: &String| label.chars().count() as u32;
     match column.kind {
         ColumnType::Integer { bytes, unsigned } => {
             let (code, width, precision) = match (bytes, unsigned) {
-                (1, _) => (2, 3, 3),
-                (2, _) => (3, 5, 5),
-                (3, _) => (10, 8, 7),
-                (4, _) => (4, 10, 10),
-                (_, false) => (9, 19, 19),
-                (_, true) => (9, 20, 20),
+                (1, _) => (SdiColumnType::TINY, 3, 3),
+                (2, _) => (SdiColumnType::SHORT, 5, 5),
+                (3, _) => (SdiColumnType::INT24, 8, 7),
+                (4, _) => (SdiColumnType::LONG, 10, 10),
+                (_, false) => (SdiColumnType::LONGLONG, 19, 19),
+                (_, true) => (SdiColumnType::LONGLONG, 20, 20),
             };
             number(code, width + u32::from(!unsigned), precision, Some(0))
         }
         ColumnType::Decimal { precision, scale } => {
             let marks = u32::from(scale > 0) + u32::from(!column.remarks.unsigned);
-            number(21, u32::from(precision) + marks, precision.into(), Some(scale))
+            number(SdiColumnType::NEWDECIMAL, u32::from(precision) + marks, precision.into(), Some(scale))
         }
-        ColumnType::Float => number(5, 12, 12, None),
-        ColumnType::Double => number(6, 22, 22, None),
-        ColumnType::Bit(bits) => number(17, bits.into(), bits.into(), None),
-        ColumnType::Year => sized(14, 4),
-        ColumnType::Date => sized(15, 10),
-        ColumnType::Timestamp(digits) => temporal(18, moment, digits),
-        ColumnType::DateTime(digits) => temporal(19, moment, digits),
-        ColumnType::Time(digits) => temporal(20, clock, digits),
-        ColumnType::Char(..) => sized(29, row_bytes(column)),
-        ColumnType::VarChar(..) => sized(16, row_bytes(column)),
-        ColumnType::Text(size @ BlobSize::Tiny, _) => sized(24, size.max_bytes()),
-        ColumnType::Text(size @ BlobSize::Medium, _) => sized(25, size.max_bytes()),
-        ColumnType::Text(size @ BlobSize::Long, _) => sized(26, size.max_bytes()),
-        ColumnType::Text(size @ BlobSize::Normal, _) => sized(27, size.max_bytes()),
+        ColumnType::Float => number(SdiColumnType::FLOAT, 12, 12, None),
+        ColumnType::Double => number(SdiColumnType::DOUBLE, 22, 22, None),
+        ColumnType::Bit(bits) => number(SdiColumnType::BIT, bits.into(), bits.into(), None),
+        ColumnType::Year => sized(SdiColumnType::YEAR, 4),
+        ColumnType::Date => sized(SdiColumnType::NEWDATE, 10),
+        ColumnType::Timestamp(digits) => temporal(SdiColumnType::TIMESTAMP2, DATETIME_WIDTH, digits),
+        ColumnType::DateTime(digits) => temporal(SdiColumnType::DATETIME2, DATETIME_WIDTH, digits),
+        ColumnType::Time(digits) => temporal(SdiColumnType::TIME2, TIME_WIDTH, digits),
+        ColumnType::Char(..) => sized(SdiColumnType::STRING, row_bytes(column)),
+        ColumnType::VarChar(..) => sized(SdiColumnType::VARCHAR, row_bytes(column)),
+        ColumnType::Text(size @ BlobSize::Tiny, _) => sized(SdiColumnType::TINY_BLOB, size.max_bytes()),
+        ColumnType::Text(size @ BlobSize::Medium, _) => sized(SdiColumnType::MEDIUM_BLOB, size.max_bytes()),
+        ColumnType::Text(size @ BlobSize::Long, _) => sized(SdiColumnType::LONG_BLOB, size.max_bytes()),
+        ColumnType::Text(size @ BlobSize::Normal, _) => sized(SdiColumnType::BLOB, size.max_bytes()),
         ColumnType::Enum(ref labels) => {
-            sized(22, labels.iter().map(characters).max().unwrap_or(0) * charset.max_bytes())
+            sized(SdiColumnType::ENUM, labels.iter().map(characters).max().unwrap_or(0) * charset.max_bytes())
         }
         ColumnType::Set(ref labels) => {
             let with_commas = labels.iter().map(|label| characters(label) + 1).sum::<u32>().saturating_sub(1);
-            sized(23, with_commas * charset.max_bytes())
+            sized(SdiColumnType::SET, with_commas * charset.max_bytes())
         }
-        ColumnType::Geometry => sized(30, u32::MAX),
-        ColumnType::Json => sized(31, u32::MAX),
-        ColumnType::Vector(_) => sized(32, row_bytes(column)),
+        ColumnType::Geometry => sized(SdiColumnType::GEOMETRY, u32::MAX),
+        ColumnType::Json => sized(SdiColumnType::JSON, u32::MAX),
+        ColumnType::Vector(_) => sized(SdiColumnType::VECTOR, row_bytes(column)),
         // A table for MySQL has no other type.
         _ => Type::default(),
     }
@@ -170,12 +170,10 @@ fn dictionary_type(column: &Column, charset: Charset) -> Type {
 
 /// The type as `SHOW COLUMNS` prints it.
 fn sql_type(column: &Column) -> String {
-    let declared = column.kind.to_string();
-    match declared.rsplit_once(" CHARACTER SET ") {
-        Some((bare, _)) => bare.to_owned(),
-        None if column.kind == ColumnType::Geometry => column.shape().replace("geometrycollection", "geomcollection"),
-        None if column.remarks.unsigned => declared + " unsigned",
-        None => declared,
+    match &column.kind {
+        ColumnType::Geometry => column.shape().replace("geometrycollection", "geomcollection"),
+        kind if column.remarks.unsigned => format!("{kind} unsigned"),
+        kind => kind.without_charset(),
     }
 }
 

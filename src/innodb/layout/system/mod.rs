@@ -8,6 +8,7 @@ mod export;
 mod flags;
 mod rollback_segment;
 mod sdi;
+mod sdi_type;
 mod transaction_system;
 mod undo;
 
@@ -19,6 +20,7 @@ pub use export::{ExportColumn, ExportField, ExportFile, ExportIndex, ExportName,
 pub use flags::{IndexFlags, TableFlags};
 pub use rollback_segment::{RollbackSegment, RollbackSegmentArray};
 pub use sdi::{SdiHeader, SdiRoot};
+pub use sdi_type::SdiColumnType;
 pub use transaction_system::{BinlogPosition, RollbackSegmentSlot, TransactionSystemHeader, TransactionSystemPage};
 pub use undo::{UndoLog, UndoLogFlags, UndoLogHeader, UndoPage, UndoPageHeader, UndoSegmentHeader, UndoState, Xid};
 

@@ -1,7 +1,7 @@
 //! Text from a file as SQL, in which it must stay text.
 
 use crate::bytes::to_hex;
-use crate::innodb::schema::{Column, IndexKind, KeyPart, quoted};
+use crate::innodb::schema::Column;
 use crate::innodb::types::{Charset, ColumnType, literal};
 use crate::{Error, Result};
 
@@ -32,55 +32,6 @@ pub(super) fn labelled_type(column: &Column, labels: &[Vec<u8>]) -> Option<Strin
     };
     let charset = column.collation?.charset();
     Some(format!("{name}({})", labels.iter().map(|label| string(charset, label)).collect::<Vec<_>>().join(",")))
-}
-
-/// The character set and the collation, unless the type's name says that it holds bytes.
-pub(super) fn charset(column: &Column, collation: Option<&str>) -> Option<String> {
-    let charset = column.collation?.charset();
-    let collation = collation.map(|name| format!(" COLLATE {name}")).unwrap_or_default();
-    (column.kind.charset() != Some(Charset::BINARY)).then(|| format!("CHARACTER SET {charset}{collation}"))
-}
-
-/// How a key's definition starts. `other` is the word for an index that is no B-tree.
-pub(super) fn key_head(name: &str, kind: IndexKind, other: &str) -> String {
-    match kind {
-        IndexKind::Primary => "PRIMARY KEY".to_owned(),
-        IndexKind::Unique | IndexKind::Hashed => format!("UNIQUE KEY {}", quoted(name)),
-        IndexKind::Plain => format!("KEY {}", quoted(name)),
-        IndexKind::FullText => format!("FULLTEXT KEY {}", quoted(name)),
-        IndexKind::Other => format!("{other} KEY {}", quoted(name)),
-    }
-}
-
-pub(super) fn key_part(column: &Column, part: KeyPart) -> String {
-    let prefix = part.prefix.map(|prefix| format!("({prefix})")).unwrap_or_default();
-    format!("{}{prefix}{}", quoted(&column.name), if part.descending { " DESC" } else { "" })
-}
-
-/// It displays as its constraint.
-#[cfg(feature = "schema")]
-pub(crate) struct ForeignKey {
-    pub(crate) name: String,
-    /// Each of the table's columns, and the one that it refers to.
-    pub(crate) columns: Vec<(String, String)>,
-    /// `None` for the table's own.
-    pub(crate) database: Option<String>,
-    pub(crate) table: String,
-    pub(crate) on_delete: Option<&'static str>,
-    pub(crate) on_update: Option<&'static str>,
-}
-
-#[cfg(feature = "schema")]
-impl std::fmt::Display for ForeignKey {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let (own, theirs): (Vec<_>, Vec<_>) =
-            self.columns.iter().map(|(own, theirs)| (quoted(own), quoted(theirs))).unzip();
-        write!(f, "CONSTRAINT {} FOREIGN KEY ({}) REFERENCES ", quoted(&self.name), own.join(", "))?;
-        self.database.iter().try_for_each(|database| write!(f, "{}.", quoted(database)))?;
-        write!(f, "{} ({})", quoted(&self.table), theirs.join(", "))?;
-        self.on_delete.iter().try_for_each(|action| write!(f, " ON DELETE {action}"))?;
-        self.on_update.iter().try_for_each(|action| write!(f, " ON UPDATE {action}"))
-    }
 }
 
 pub(super) fn joined(clauses: impl IntoIterator<Item = Option<String>>) -> String {

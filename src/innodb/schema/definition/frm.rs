@@ -1,13 +1,14 @@
 //! The statement from a `.frm`.
 
 use super::TableDefinition;
-use super::clause::{charset, comment, joined, key_head, key_part, labelled_type, utf8, word};
+use super::clause::{joined, labelled_type, utf8, word};
+use super::column::{ColumnDefinition, MariaDbAttributes};
+use super::key::{KeyDefinition, key_part};
 use crate::innodb::layout::frm::{
     ApplicationPeriod, Behaviour, EngineOption, Expression, ExpressionKind, Expressions, Frm, KeyAlgorithm, Period,
     SegmentContent, SegmentKind,
 };
 use crate::innodb::schema::frm::{FrmColumn, collation_in};
-use crate::innodb::schema::versioning::PeriodEdge;
 use crate::innodb::schema::{Schema, Storage, quoted};
 use crate::innodb::types::{Collation, ColumnType};
 use crate::{Error, Result};
@@ -19,7 +20,7 @@ impl TableDefinition {
     /// The statement in a `.frm`, which holds neither the table's `name` nor its foreign keys.
     pub fn from_frm(frm: &Frm, name: impl Into<String>) -> Result<Self> {
         let source = Source { frm, schema: Schema::from_frm(frm, name)?, columns: FrmColumn::all(frm)? };
-        let mut table = Self { name: source.schema.name.clone(), ..Self::default() };
+        let mut table = Self::of(&source.schema);
         for (place, own) in source.columns.iter().enumerate().filter(|(_, own)| own.column.storage != Storage::Hidden) {
             let definition = source.column(place, &mut table).map_err(|error| own.column.blame(error))?;
             table.definitions.push(definition);
@@ -67,64 +68,56 @@ impl Source<'_> {
         let (computed, check) = (expression(ExpressionKind::DEFAULT)?, expression(ExpressionKind::COLUMN_CHECK)?);
         let default = match behaviour {
             _ if column.generated || column.auto_increment => None,
-            Behaviour::DEFAULT_NOW | Behaviour::DEFAULT_AND_UPDATE_NOW => {
-                Some(format!("DEFAULT CURRENT_TIMESTAMP{digits}"))
-            }
-            _ if let Some(computed) = computed => Some(format!("DEFAULT ({computed})")),
+            Behaviour::DEFAULT_NOW | Behaviour::DEFAULT_AND_UPDATE_NOW => Some(format!("CURRENT_TIMESTAMP{digits}")),
+            _ if let Some(computed) = computed => Some(format!("({computed})")),
             _ if own.field.flags.no_default() => {
                 table.needs.timestamp_without_default |=
                     matches!(column.kind, ColumnType::Timestamp(_) | ColumnType::OldTimestamp(_));
                 None
             }
-            _ if column.nullable && self.defaults_to_null(place) => Some("DEFAULT NULL".to_owned()),
+            _ if column.nullable && self.defaults_to_null(place) => Some("NULL".to_owned()),
             _ => table.constant_default(
                 &column.kind,
                 self.frm.defaults.get(own.field.record_offset()..).unwrap_or_default(),
             )?,
         };
-        let generation = match (own.generation, column.remarks.period) {
-            (Some(expression), _) => {
-                let storage = if column.storage == Storage::Virtual { "VIRTUAL" } else { "STORED" };
-                Some(format!("GENERATED ALWAYS AS ({}) {storage}", table.sql(expression)?))
-            }
-            (_, Some(PeriodEdge::Start)) => Some("GENERATED ALWAYS AS ROW START".to_owned()),
-            (_, edge) => word(edge.is_some(), "GENERATED ALWAYS AS ROW END"),
-        };
-        // MariaDB lets a generated column say neither.
-        let says_null = !(column.generated && self.frm.is_by_mariadb_10());
         let updates = [Behaviour::UPDATE_NOW, Behaviour::DEFAULT_AND_UPDATE_NOW].contains(&behaviour);
-        Ok(joined([
-            Some(quoted(&column.name)),
-            Some(self.type_of(place)),
-            collation.and_then(|collation| charset(column, Some(&self.collation_name(collation)))),
-            generation,
-            word(says_null, if column.nullable { "NULL" } else { "NOT NULL" }),
-            word(own.flags.invisibility() != 0, "INVISIBLE"),
+        let definition = ColumnDefinition {
+            expression: own.generation.map(|expression| table.sql(expression)).transpose()?,
+            // MariaDB lets a generated column say neither.
+            says_null: !(column.generated && self.frm.is_by_mariadb_10()),
             default,
-            word(own.flags.unversioned(), "WITHOUT SYSTEM VERSIONING"),
-            updates.then(|| format!("ON UPDATE CURRENT_TIMESTAMP{digits}")),
-            word(column.auto_increment, "AUTO_INCREMENT"),
-            comment(own.comment),
-            self.engine_options(1 + place),
-            check.map(|check| format!("CHECK ({check})")),
-        ]))
+            on_update: updates.then(|| format!("CURRENT_TIMESTAMP{digits}")),
+            comment: own.comment,
+            mariadb: MariaDbAttributes {
+                invisible: own.flags.invisibility() != 0,
+                unversioned: own.flags.unversioned(),
+                engine_options: self.engine_options(1 + place),
+                check,
+            },
+            ..ColumnDefinition::new(column, self.type_of(place))
+        };
+        Ok(definition.collated(collation.map(|collation| self.collation_name(collation))).to_string())
     }
 
     fn type_of(&self, place: usize) -> String {
         let own = &self.columns[place];
         let (kind, field) = (&own.column.kind, own.field);
-        let plain = kind.to_string();
-        let plain = plain.split(" CHARACTER SET ").next().unwrap_or_default().trim_end_matches(" unsigned");
+        // The sign comes after the display width.
+        let plain = match *kind {
+            ColumnType::Integer { bytes, .. } => ColumnType::Integer { bytes, unsigned: false }.to_string(),
+            _ => kind.without_charset(),
+        };
         let number = match kind {
             ColumnType::Integer { .. } => format!("{plain}({})", field.length),
             _ if let Some((digits, scale)) = own.fixed_digits() => format!("{plain}({digits},{scale})"),
-            ColumnType::Decimal { .. } | ColumnType::Float | ColumnType::Double => plain.to_owned(),
+            ColumnType::Decimal { .. } | ColumnType::Float | ColumnType::Double => plain,
             ColumnType::Year => return format!("year({})", field.length),
             ColumnType::Geometry => {
                 let srid = self.srid(place).filter(|&srid| srid != 0).map(|srid| format!("REF_SYSTEM_ID={srid}"));
                 return joined([Some(own.column.shape().to_owned()), srid]);
             }
-            _ => return labelled_type(&own.column, &own.labels).unwrap_or_else(|| plain.to_owned()),
+            _ => return labelled_type(&own.column, &own.labels).unwrap_or(plain),
         };
         joined([Some(number), word(!field.flags.signed(), "unsigned"), word(field.flags.zero_fill(), "zerofill")])
     }
@@ -213,7 +206,7 @@ impl Source<'_> {
         let parts: Vec<_> =
             parts.chain(period.map(|period| identifier(&period.name.text) + " WITHOUT OVERLAPS")).collect();
 
-        let own_comment = frm.keys.comments.get(earlier.iter().filter(|key| key.flags.uses_comment()).count());
+        let comment = frm.keys.comments.get(earlier.iter().filter(|key| key.flags.uses_comment()).count());
         let parser = frm
             .extra
             .iter()
@@ -221,23 +214,23 @@ impl Source<'_> {
             .nth(earlier.iter().filter(|key| key.flags.uses_parser()).count());
         let is_ignored = matches!(frm.segment(SegmentKind::KEY_FLAGS), Some(SegmentContent::Bytes(flags)) if flags.get(place) == Some(&1));
         let has_block_size = key.flags.uses_block_size() && key.block_size != frm.header.key_block_size;
-        joined([
-            Some(key_head(
-                &index.name,
-                index.kind,
-                if key.algorithm == KeyAlgorithm::VECTOR { "VECTOR" } else { "SPATIAL" },
-            )),
-            Some(format!("({})", parts.join(","))),
-            word(key.algorithm == KeyAlgorithm::BTREE, "USING BTREE"),
-            word([KeyAlgorithm::HASH, KeyAlgorithm::LONG_HASH].contains(&key.algorithm), "USING HASH"),
-            has_block_size.then(|| format!("KEY_BLOCK_SIZE={}", key.block_size)),
-            own_comment.filter(|_| key.flags.uses_comment()).and_then(|own| comment(&own.text)),
-            parser
+        let definition = KeyDefinition {
+            is_vector: key.algorithm == KeyAlgorithm::VECTOR,
+            algorithm: match key.algorithm {
+                KeyAlgorithm::BTREE => Some("BTREE"),
+                KeyAlgorithm::HASH | KeyAlgorithm::LONG_HASH => Some("HASH"),
+                _ => None,
+            },
+            block_size: has_block_size.then_some(key.block_size.into()),
+            comment: comment.filter(|_| key.flags.uses_comment()).map_or(&[], |comment| &comment.text),
+            parser: parser
                 .filter(|_| key.flags.uses_parser())
-                .map(|parser| format!("WITH PARSER {}", identifier(&parser.text))),
-            word(is_ignored, "IGNORED"),
-            self.engine_options(1 + frm.form.fields.len() + place),
-        ])
+                .map(|name| String::from_utf8_lossy(&name.text).into_owned()),
+            unused: is_ignored.then_some("IGNORED"),
+            engine_options: self.engine_options(1 + frm.form.fields.len() + place),
+            ..KeyDefinition::new(index, parts)
+        };
+        definition.to_string()
     }
 
     fn add_options(&self, table: &mut TableDefinition) -> Result<()> {

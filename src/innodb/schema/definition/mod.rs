@@ -1,25 +1,29 @@
 //! The whole `CREATE TABLE` of a table, for a server to run.
 
 mod clause;
+mod column;
 mod default;
 mod frm;
+mod key;
 #[cfg(feature = "schema")]
 mod sdi;
+mod storage;
 
 #[cfg(feature = "schema")]
-pub(crate) use self::clause::ForeignKey;
-#[cfg(feature = "schema")]
 pub(crate) use self::frm::NO_FOREIGN_KEYS;
+#[cfg(feature = "schema")]
+pub(crate) use self::key::ForeignKey;
+
 use std::fmt;
 
 use self::clause::verbatim;
-use super::quoted;
+use super::{Schema, quoted};
 use crate::Result;
 use crate::innodb::types::ColumnType;
 
 /// A table's whole `CREATE TABLE`, as far as its dictionary or `.frm` has it. It displays as that statement.
 ///
-/// Unlike a [`Schema`](super::Schema) it has defaults, expressions, comments, foreign keys and partitions. It is for the
+/// Unlike a [`Schema`] it has defaults, expressions, comments, foreign keys and partitions. It is for the
 /// kind of server that wrote the file, where it gives the same `SHOW CREATE TABLE`.
 ///
 /// ```
@@ -71,6 +75,12 @@ impl TableDefinition {
         all.into_iter().filter_map(|(is_needed, statement)| is_needed.then_some(statement)).collect()
     }
 
+    /// The start of the schema's statement, with no column or option yet.
+    fn of(schema: &Schema) -> Self {
+        let Schema { name, database, auto_increment, .. } = schema;
+        Self { name: name.clone(), database: database.clone(), auto_increment: *auto_increment, ..Self::default() }
+    }
+
     /// SQL from the file, which can only stand as it is.
     fn sql(&mut self, bytes: &[u8]) -> Result<String> {
         let text = String::from_utf8_lossy(bytes);
@@ -80,14 +90,13 @@ impl TableDefinition {
         verbatim(&text).map(str::to_owned)
     }
 
-    /// The clause for a constant default, given the bytes that the server's own row format has from the column on.
+    /// The literal of a constant default, given the bytes that the server's own row format has from the column on.
     fn constant_default(&mut self, kind: &ColumnType, row: &[u8]) -> Result<Option<String>> {
         let is_timestamp = matches!(kind, ColumnType::Timestamp(_) | ColumnType::OldTimestamp(_));
         self.needs.timestamp_default |= is_timestamp;
         self.needs.date_default |=
             is_timestamp || matches!(kind, ColumnType::Date | ColumnType::DateTime(_) | ColumnType::OldDateTime(_));
-        let literal = default::literal_of(kind, row).map_err(|error| error.context("its default"))?;
-        Ok(literal.map(|literal| format!("DEFAULT {literal}")))
+        default::literal_of(kind, row).map_err(|error| error.context("its default"))
     }
 
     /// Adds the option unless it is 0, which means that it was not given.

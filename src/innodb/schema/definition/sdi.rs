@@ -1,11 +1,13 @@
-//! The statement from MySQL 8's dictionary. What a [`Schema`] needs of it is read elsewhere; this is the rest.
-
-use serde::Deserialize;
+//! The statement from MySQL 8's dictionary.
 
 use super::TableDefinition;
-use super::clause::{self, charset, comment, joined, key_head, key_part, labelled_type, word};
-use crate::innodb::schema::sdi::{Base64, Document, Label, Properties};
-use crate::innodb::schema::{Column, IndexKind, Schema, Storage, quoted};
+use super::clause::{comment, joined, labelled_type, word};
+use super::column::{ColumnDefinition, MySqlAttributes};
+use super::key::{ForeignKey, KeyDefinition, key_part};
+use crate::innodb::schema::sdi::document::{
+    Document, ForeignKeyElement, Partition, SdiColumn, SdiForeignKey, SdiIndex, SdiTable,
+};
+use crate::innodb::schema::{Column, IndexKind, Schema, quoted};
 use crate::innodb::types::Collation;
 use crate::{Error, Result};
 
@@ -18,25 +20,21 @@ impl TableDefinition {
     }
 
     pub(crate) fn from_document(document: Document) -> Result<Self> {
-        let (source, schema) = (document.object::<Table>()?, document.into_schema()?);
-        let mut table = Self {
-            name: schema.name.clone(),
-            database: schema.database.clone(),
-            auto_increment: schema.auto_increment,
-            ..Self::default()
-        };
-        for own in source.columns.iter().filter(|own| [VISIBLE, INVISIBLE].contains(&own.hidden)) {
+        let (source, schema) = (&document.table, document.table.to_schema()?);
+        let mut table = Self::of(&schema);
+        for own in source.columns.iter().filter(|own| [SdiColumn::VISIBLE, SdiColumn::INVISIBLE].contains(&own.hidden))
+        {
             let column = named(&schema, &own.name)?;
             let definition =
                 own.definition(column, source.collation_id, &mut table).map_err(|error| column.blame(error))?;
             table.definitions.push(definition);
         }
         for index in source.indexes.iter().filter(|index| !index.hidden) {
-            let definition = index.definition(&source, &schema, &mut table)?;
+            let definition = index.definition(source, &schema, &mut table)?;
             table.definitions.push(definition);
         }
         for key in &source.foreign_keys {
-            table.definitions.push(key.definition(&source)?);
+            table.definitions.push(key.definition(source)?);
             table.needs.foreign_key = true;
         }
         for check in &source.check_constraints {
@@ -56,138 +54,38 @@ fn named<'s>(schema: &'s Schema, name: &str) -> Result<&'s Column> {
     found.ok_or_else(|| Error::expected("a column of the user's", quoted(name)))
 }
 
-/// The values of a column's `hidden`.
-const VISIBLE: u8 = 1;
-const INDEXED_EXPRESSION: u8 = 3;
-const INVISIBLE: u8 = 4;
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Table {
-    schema_ref: String,
-    collation_id: u32,
-    comment: String,
-    options: Properties,
-    tablespace_ref: String,
-    columns: Vec<DictionaryColumn>,
-    indexes: Vec<Index>,
-    foreign_keys: Vec<ForeignKey>,
-    check_constraints: Vec<Check>,
-    partition_type: usize,
-    partition_expression_utf8: String,
-    default_partitioning: u8,
-    subpartition_type: usize,
-    subpartition_expression_utf8: String,
-    default_subpartitioning: u8,
-    partitions: Vec<Partition>,
-}
-
-/// The fields that end in `_utf8` are for display, and lose characters, so the others are taken where there are both.
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct DictionaryColumn {
-    name: String,
-    hidden: u8,
-    column_type_utf8: String,
-    elements: Vec<Label>,
-    is_explicit_collation: bool,
-    generation_expression: String,
-    has_no_default: bool,
-    default_value_null: bool,
-    default_value: Base64,
-    default_option: String,
-    update_option: String,
-    srs_id_null: Option<bool>,
-    srs_id: u32,
-    comment: String,
-    options: Properties,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Index {
-    name: String,
-    hidden: bool,
-    is_visible: Option<bool>,
-    algorithm: u8,
-    is_algorithm_explicit: bool,
-    comment: String,
-    options: Properties,
-}
-
-#[derive(Deserialize)]
-struct ForeignKey {
-    name: String,
-    update_rule: u8,
-    delete_rule: u8,
-    referenced_table_schema_name: String,
-    referenced_table_name: String,
-    elements: Vec<ForeignKeyElement>,
-}
-
-#[derive(Deserialize)]
-struct ForeignKeyElement {
-    column_opx: usize,
-    referenced_column_name: String,
-}
-
-#[derive(Deserialize)]
-struct Check {
-    name: String,
-    state: u8,
-    check_clause: Base64,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(default)]
-struct Partition {
-    name: String,
-    description_utf8: String,
-    comment: String,
-    options: Properties,
-    subpartitions: Vec<Partition>,
-}
-
-impl DictionaryColumn {
+impl SdiColumn {
     fn definition(&self, column: &Column, table_collation: u32, table: &mut TableDefinition) -> Result<String> {
         let labels = self.elements.iter().map(|label| label.name.bytes()).collect::<Result<Vec<_>>>()?;
         let kind = labelled_type(column, &labels).map_or_else(|| table.sql(self.column_type_utf8.as_bytes()), Ok)?;
         let collation =
             column.collation.filter(|own| self.is_explicit_collation || u32::from(own.id()) != table_collation);
-        let generation = match table.sql(self.generation_expression.as_bytes())? {
-            expression if expression.is_empty() => None,
-            expression if column.storage == Storage::Virtual => {
-                Some(format!("GENERATED ALWAYS AS ({expression}) VIRTUAL"))
-            }
-            expression => Some(format!("GENERATED ALWAYS AS ({expression}) STORED")),
-        };
+        let expression = Some(table.sql(self.generation_expression.as_bytes())?).filter(|sql| !sql.is_empty());
         let default = match table.sql(self.default_option.as_bytes())? {
-            now if now.starts_with("CURRENT_TIMESTAMP") => Some(format!("DEFAULT {now}")),
-            expression if !expression.is_empty() => Some(format!("DEFAULT ({expression})")),
+            now if now.starts_with("CURRENT_TIMESTAMP") => Some(now),
+            expression if !expression.is_empty() => Some(format!("({expression})")),
             _ if self.has_no_default || column.generated || column.auto_increment => None,
-            _ if self.default_value_null => word(column.nullable, "DEFAULT NULL"),
+            _ if self.default_value_null => word(column.nullable, "NULL"),
             _ => table.constant_default(&column.kind, &self.default_value.bytes()?)?,
         };
-        let update = Some(table.sql(self.update_option.as_bytes())?).filter(|update| !update.is_empty());
-        Ok(joined([
-            Some(quoted(&column.name)),
-            Some(kind),
-            collation.and_then(|collation| charset(column, Some(collation.name()))),
-            generation,
-            Some(if column.nullable { "NULL" } else { "NOT NULL" }.to_owned()),
-            (self.srs_id_null == Some(false)).then(|| format!("SRID {}", self.srs_id)),
-            word(self.options.number("not_secondary") == Some(1), "NOT SECONDARY"),
+        let definition = ColumnDefinition {
+            expression,
             default,
-            update.map(|update| format!("ON UPDATE {update}")),
-            word(column.auto_increment, "AUTO_INCREMENT"),
-            word(self.hidden == INVISIBLE, "INVISIBLE"),
-            comment(self.comment.as_bytes()),
-        ]))
+            on_update: Some(table.sql(self.update_option.as_bytes())?).filter(|sql| !sql.is_empty()),
+            comment: self.comment.as_bytes(),
+            mysql: MySqlAttributes {
+                srid: (self.srs_id_null == Some(false)).then_some(self.srs_id),
+                not_secondary: self.options.number("not_secondary") == Some(1),
+                invisible: self.hidden == Self::INVISIBLE,
+            },
+            ..ColumnDefinition::new(column, kind)
+        };
+        Ok(definition.collated(collation.map(|collation| collation.name().to_owned())).to_string())
     }
 }
 
-impl Index {
-    fn definition(&self, source: &Table, schema: &Schema, table: &mut TableDefinition) -> Result<String> {
+impl SdiIndex {
+    fn definition(&self, source: &SdiTable, schema: &Schema, table: &mut TableDefinition) -> Result<String> {
         const BTREE: u8 = 2;
         let index = schema.indexes.iter().find(|index| index.name == self.name);
         let index = index.ok_or_else(|| Error::expected("a key on the user's columns", quoted(&self.name)))?;
@@ -196,7 +94,11 @@ impl Index {
             let column = &schema.columns[part.column];
             part.prefix = part.prefix.filter(|_| !matches!(index.kind, IndexKind::FullText | IndexKind::Other));
             parts.push(
-                match source.columns.iter().find(|own| own.name == column.name && own.hidden == INDEXED_EXPRESSION) {
+                match source
+                    .columns
+                    .iter()
+                    .find(|own| own.name == column.name && own.hidden == SdiColumn::INDEXED_EXPRESSION)
+                {
                     Some(own) => joined([
                         Some(format!("({})", table.sql(own.generation_expression.as_bytes())?)),
                         word(part.descending, "DESC"),
@@ -209,20 +111,20 @@ impl Index {
             .options
             .number("block_size")
             .filter(|&size: &u32| Some(size) != source.options.number("key_block_size"));
-        Ok(joined([
-            Some(key_head(&index.name, index.kind, "SPATIAL")),
-            Some(format!("({})", parts.join(","))),
-            word(self.is_algorithm_explicit && self.algorithm == BTREE, "USING BTREE"),
-            block_size.filter(|&size| size != 0).map(|size| format!("KEY_BLOCK_SIZE={size}")),
-            comment(self.comment.as_bytes()),
-            self.options.text("parser_name").map(|parser| format!("WITH PARSER {}", quoted(parser))),
-            word(self.is_visible == Some(false), "INVISIBLE"),
-        ]))
+        let definition = KeyDefinition {
+            algorithm: (self.is_algorithm_explicit && self.algorithm == BTREE).then_some("BTREE"),
+            block_size: block_size.filter(|&size| size != 0),
+            comment: self.comment.as_bytes(),
+            parser: self.options.text("parser_name").map(str::to_owned),
+            unused: (self.is_visible == Some(false)).then_some("INVISIBLE"),
+            ..KeyDefinition::new(index, parts)
+        };
+        Ok(definition.to_string())
     }
 }
 
-impl ForeignKey {
-    fn definition(&self, table: &Table) -> Result<String> {
+impl SdiForeignKey {
+    fn definition(&self, table: &SdiTable) -> Result<String> {
         let pair = |element: &ForeignKeyElement| match table.columns.get(element.column_opx) {
             Some(column) => Ok((column.name.clone(), element.referenced_column_name.clone())),
             None => Err(Error::expected(format_args!("one of {} columns", table.columns.len()), element.column_opx)),
@@ -231,7 +133,7 @@ impl ForeignKey {
         let action = |rule: u8| {
             ["RESTRICT", "CASCADE", "SET NULL", "SET DEFAULT"].get(usize::from(rule).checked_sub(2)?).copied()
         };
-        let key = clause::ForeignKey {
+        let key = ForeignKey {
             name: self.name.clone(),
             columns: self.elements.iter().map(pair).collect::<Result<_>>()?,
             database: Some(self.referenced_table_schema_name.clone()).filter(|name| *name != table.schema_ref),
@@ -261,7 +163,7 @@ const PARTITION_TYPES: [&str; 10] = [
 const LISTED: u8 = 1;
 const COUNTED: u8 = 3;
 
-impl Table {
+impl SdiTable {
     fn add_options(&self, table: &mut TableDefinition) -> Result<()> {
         let (collation, options) = (Collation::from_id(self.collation_id)?, &self.options);
         table.options.push(format!("DEFAULT CHARSET={} COLLATE={collation}", collation.charset()));

@@ -4,9 +4,10 @@ use crate::bytes::from_hex;
 use crate::innodb::layout::frm::{
     Behaviour, ColumnFlags, ExpressionKind, Expressions, Field, FieldType, Frm, SegmentContent, SegmentKind,
 };
+use crate::innodb::schema::server_type::ServerType;
 use crate::innodb::schema::versioning::PeriodEdge;
 use crate::innodb::schema::{Column, SHAPES, Storage};
-use crate::innodb::types::{BlobSize, Collation, ColumnType};
+use crate::innodb::types::{Charset, Collation, ColumnType};
 use crate::{Error, Result};
 
 /// The values of [`ColumnFlags::invisibility`] for the columns that MariaDB adds itself.
@@ -102,70 +103,35 @@ impl<'a> FrmColumn<'a> {
     }
 
     fn built_in_type(&mut self, frm: &Frm) -> Result<ColumnType> {
-        let (length, flags) = (self.field.length, self.field.flags);
-        let small = |number: u16| u8::try_from(number).map_err(|_| Error::expected("a size under 256", number));
-        let fraction = |plain: &str| small(length.saturating_sub(plain.len() as u16 + 1));
-        let (clock, moment) = ("-838:59:59", "2016-03-23 13:52:23");
-        let integer = |bytes| ColumnType::Integer { bytes, unsigned: !flags.signed() };
-        let server = frm.header.server_version;
-        Ok(match self.field.field_type {
-            FieldType::TINY => integer(1),
-            FieldType::SHORT => integer(2),
-            FieldType::INT24 => integer(3),
-            FieldType::LONG => integer(4),
-            FieldType::LONGLONG => integer(8),
-            FieldType::FLOAT => ColumnType::Float,
-            FieldType::DOUBLE => ColumnType::Double,
-            FieldType::NEWDECIMAL => {
-                let marks = u16::from(flags.scale() > 0) + u16::from(flags.signed());
-                ColumnType::Decimal { precision: small(length.saturating_sub(marks))?, scale: flags.scale() }
-            }
-            FieldType::BIT => ColumnType::Bit(small(length)?),
-            FieldType::YEAR => ColumnType::Year,
-            FieldType::NEWDATE => ColumnType::Date,
-            FieldType::TIME => ColumnType::OldTime(fraction(clock)?),
-            FieldType::DATETIME => ColumnType::OldDateTime(fraction(moment)?),
-            FieldType::TIMESTAMP => ColumnType::OldTimestamp(fraction(moment)?),
-            FieldType::TIME2 => ColumnType::Time(fraction(clock)?),
-            FieldType::DATETIME2 => ColumnType::DateTime(fraction(moment)?),
-            FieldType::TIMESTAMP2 => ColumnType::Timestamp(fraction(moment)?),
-            FieldType::STRING => {
-                let charset = self.collation(frm)?.charset();
-                ColumnType::Char(small(length / charset.max_bytes() as u16)?, charset)
-            }
-            FieldType::VARCHAR => {
-                let (charset, header) = (self.collation(frm)?.charset(), self.behaviour() == Behaviour::COMPRESSED);
-                ColumnType::VarChar(length.saturating_sub(header.into()) / charset.max_bytes() as u16, charset)
-            }
-            FieldType::TINY_BLOB => ColumnType::Text(BlobSize::Tiny, self.collation(frm)?.charset()),
-            FieldType::BLOB => ColumnType::Text(BlobSize::Normal, self.collation(frm)?.charset()),
-            FieldType::MEDIUM_BLOB => ColumnType::Text(BlobSize::Medium, self.collation(frm)?.charset()),
-            FieldType::LONG_BLOB => ColumnType::Text(BlobSize::Long, self.collation(frm)?.charset()),
-            FieldType::ENUM => ColumnType::Enum(self.label_texts(frm)?),
-            FieldType::SET => ColumnType::Set(self.label_texts(frm)?),
-            FieldType::GEOMETRY if usize::from(self.field.collation_low) < SHAPES.len() => {
-                self.column.remarks.shape = self.field.collation_low;
-                ColumnType::Geometry
-            }
-            FieldType::JSON if server >= 50700 && !frm.is_by_mariadb_10() => ColumnType::Json,
-            FieldType::JSON => {
+        let (field, code) = (self.field, self.field.field_type);
+        let unknown = || Error::expected("a column type", format_args!("{code:?}"));
+        match code {
+            FieldType::GEOMETRY if usize::from(field.collation_low) >= SHAPES.len() => return Err(unknown()),
+            FieldType::GEOMETRY => self.column.remarks.shape = field.collation_low,
+            FieldType::JSON if frm.header.server_version < 50700 || frm.is_by_mariadb_10() => {
                 return Err(Error::unsupported("a generated column of MariaDB before 10.2 is not supported"));
             }
-            old @ (FieldType::DECIMAL | FieldType::DATE | FieldType::VAR_STRING) => {
-                return Err(Error::unsupported(format_args!("the type {old:?} of MySQL 4 is not supported")));
+            FieldType::DECIMAL | FieldType::DATE | FieldType::VAR_STRING => {
+                return Err(Error::unsupported(format_args!("the type {code:?} of MySQL 4 is not supported")));
             }
-            other => return Err(Error::expected("a column type", format_args!("{other:?}"))),
-        })
-    }
-
-    /// Also keeps it for the column.
-    fn collation(&mut self, frm: &Frm) -> Result<Collation> {
-        Ok(*self.column.collation.insert(super::collation_in(frm, self.field.collation())?))
+            _ => {}
+        }
+        // The length of a compressed VARCHAR counts the byte that says how it is compressed.
+        let has_header = code == FieldType::VARCHAR && self.behaviour() == Behaviour::COMPRESSED;
+        let width = field.length.saturating_sub(has_header.into()).into();
+        let stated = ServerType { code, width, scale: field.flags.scale().into(), unsigned: !field.flags.signed() };
+        let collation = || super::collation_in(frm, field.collation());
+        let charset = || collation().map(Collation::charset);
+        let kind = stated.column_type(charset, || self.label_texts(frm, charset()?))?.ok_or_else(unknown)?;
+        if kind.charset().is_some() || matches!(kind, ColumnType::Enum(_) | ColumnType::Set(_)) {
+            self.column.collation = Some(collation()?);
+        }
+        Ok(kind)
     }
 
     /// Also keeps their bytes.
-    fn label_texts(&mut self, frm: &Frm) -> Result<Vec<String>> {
-        let (charset, lists, number) = (self.collation(frm)?.charset(), &frm.form.labels, self.field.label_list);
+    fn label_texts(&mut self, frm: &Frm, charset: Charset) -> Result<Vec<String>> {
+        let (lists, number) = (&frm.form.labels, self.field.label_list);
         let list = usize::from(number).checked_sub(1).and_then(|place| lists.get(place));
         let list =
             list.ok_or_else(|| Error::expected(format_args!("one of {} lists of labels", lists.len()), number))?;

@@ -7,7 +7,6 @@ use std::fmt;
 use std::str::FromStr;
 
 use self::tables::Run;
-use super::Collation;
 use super::integer::unsigned;
 use crate::encoding::Encoding;
 use crate::{Error, ErrorKind, Result};
@@ -161,11 +160,6 @@ impl Charset {
     pub const UTF8MB4: Self = Self(1);
     /// What the server calls `latin1`, which is Windows-1252.
     pub const LATIN1: Self = Self(2);
-
-    /// The character set of a collation, given the number that the server has for it.
-    pub fn from_collation_id(id: u32) -> Result<Self> {
-        Collation::from_id(id).map(Collation::charset)
-    }
 
     fn definition(self) -> &'static Definition {
         &DEFINITIONS[usize::from(self.0)]
