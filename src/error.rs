@@ -32,6 +32,16 @@ pub enum ErrorKind {
     PageFull,
 }
 
+/// A choice that the caller left open, and that would avoid an [`Error`]. A program can say how its user makes it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Missing {
+    /// The id of the index that holds a table's rows. The message lists the candidates.
+    IndexId,
+    /// One of the tables that a scan found, by its name or its index id. The message lists them.
+    Table,
+}
+
 /// What went wrong, in which structure, and at which page and byte.
 ///
 /// ```
@@ -52,6 +62,7 @@ struct Details {
     page: Option<PageNumber>,
     byte: Option<usize>,
     io: Option<Arc<io::Error>>,
+    missing: Option<Missing>,
 }
 
 impl Error {
@@ -65,6 +76,7 @@ impl Error {
             page: None,
             byte: None,
             io: None,
+            missing: None,
         }))
     }
 
@@ -142,6 +154,11 @@ impl Error {
         self
     }
 
+    pub(crate) fn for_want_of(mut self, missing: Missing) -> Self {
+        self.0.missing = Some(missing);
+        self
+    }
+
     /// A key to look for that does not fit its type is the caller's mistake, not the data's.
     pub(crate) fn of_a_bound(self) -> Self {
         if self.kind() == ErrorKind::Value { self.with_kind(ErrorKind::Usage) } else { self }
@@ -155,6 +172,11 @@ impl Error {
     /// The message, without the page, byte and structure.
     pub fn message(&self) -> &str {
         &self.0.message
+    }
+
+    /// The choice that would avoid the error, if that is known.
+    pub fn missing(&self) -> Option<Missing> {
+        self.0.missing
     }
 
     /// The declared structure that failed to read or write.

@@ -113,7 +113,7 @@ pub use bytes::{Bytes, Padded};
 pub use describe::{BitLabel, Describe, Explanation, FieldInfo, Label, Structure};
 #[cfg(feature = "charsets")]
 pub use encoding::decode_text;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Missing, Result};
 pub use file::{Difference, PagedFile, Pages, RoundTrip};
 pub use finding::{Finding, Report, Rule, Severity};
 #[cfg(feature = "arbitrary")]

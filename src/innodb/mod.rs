@@ -27,10 +27,12 @@ mod table;
 mod tablespace;
 mod types;
 
-pub use build::{BuildOptions, Builder, EncodedRow, Encoder, Engine, LeftOut};
+pub use build::{BuildOptions, BuildWarning, Builder, EncodedRow, Encoder, Engine, LeftOut};
 pub use catalog::{SystemIndex, SystemTable};
 pub use check::{CheckPart, RULES};
 pub use frm::{FrmFile, RULES as FRM_RULES};
+#[cfg(feature = "schema")]
+pub use open::OpenOptions;
 pub use recover::{FoundIndex, Scan, ScanOptions};
 pub use schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage, TableDefinition};
 pub use space::{FoundPages, SpaceKind, recognizes};

@@ -8,7 +8,7 @@ use std::process::ExitCode;
 use std::sync::atomic::{AtomicU8, Ordering};
 
 use clap::builder::styling::{AnsiColor, Style};
-use pagespec::{Error, ErrorKind};
+use pagespec::{Error, ErrorKind, Missing};
 
 pub const BAD: Style = AnsiColor::Red.on_default().bold();
 pub const DOUBTFUL: Style = AnsiColor::Yellow.on_default().bold();
@@ -38,7 +38,16 @@ pub fn is_closed_pipe(error: &Error) -> bool {
 pub fn error(file: Option<&Path>, error: &Error) {
     if !is_closed_pipe(error) {
         mark(error);
-        say(BAD, "error", file, error);
+        say(BAD, "error", file, with_advice(error));
+    }
+}
+
+/// The error, and the option that would avoid it.
+pub fn with_advice(error: &Error) -> String {
+    match error.missing() {
+        Some(Missing::IndexId) => format!("{error}; give it with --index-id"),
+        Some(Missing::Table) => format!("{error}; give it with --table or --index-id"),
+        _ => error.to_string(),
     }
 }
 

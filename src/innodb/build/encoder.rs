@@ -8,7 +8,8 @@ use super::{BuildOptions, Engine};
 use crate::innodb::layout::{Content, InstantMark, RollPointer};
 use crate::innodb::schema::{Column, RowFormat, Schema};
 use crate::innodb::table::{Dialect, Plan, Role};
-use crate::{Bytes, Describe, Error, Result, Value};
+use crate::innodb::types::ColumnType;
+use crate::{Bytes, DateTime, Describe, Error, Result, Value};
 
 /// Turns rows into records for a [`Builder`](super::Builder), on any thread.
 #[derive(Clone, Debug)]
@@ -20,6 +21,8 @@ pub struct Encoder {
     pub(crate) sources: Vec<Option<usize>>,
     /// The place of the `AUTO_INCREMENT` column in a row.
     pub(super) counter: Option<usize>,
+    /// The positions of the columns whose dates need not be days of the calendar.
+    dates: Vec<usize>,
 }
 
 /// A row that is ready for [`Builder::push_encoded`](super::Builder::push_encoded).
@@ -49,6 +52,7 @@ impl Encoder {
             secondary: table.secondary_indexes().zip(plan.secondary(table, engine)).map(entry_encoder).collect(),
             sources: plan.fields.iter().map(|field| source(field.role)).collect(),
             counter: table.stored_columns().position(|column| column.auto_increment),
+            dates: (0..).zip(table.stored_columns()).filter(|(_, column)| has_date(column)).map(|(at, _)| at).collect(),
             plan,
         }
     }
@@ -61,6 +65,13 @@ impl Encoder {
     /// Encodes a row. A value that does not fit is an error that names its column.
     pub fn encode(&self, row: &[Value<'_>]) -> Result<EncodedRow> {
         self.encode_marked(row, None, |_| true)
+    }
+
+    /// The position of the row's first date that is no day of the calendar, such as February 30.
+    ///
+    /// It is encoded all the same, as a server does under `ALLOW_INVALID_DATES`, but is more likely a mistake.
+    pub fn impossible_date(&self, row: &[Value<'_>]) -> Option<usize> {
+        self.dates.iter().copied().find(|&position| row.get(position).is_some_and(is_off_the_calendar))
     }
 
     /// Encodes a row of an instantly altered table. `is_stored` tells which fields a record with `mark` has.
@@ -98,4 +109,16 @@ impl Encoder {
         let counted = self.counter.and_then(|column| row[column].to_integer(0..=u64::MAX.into()).ok());
         Ok(EncodedRow { clustered, entries, auto_increment: counted.unwrap_or(0) as u64 })
     }
+}
+
+fn has_date(column: &Column) -> bool {
+    matches!(column.kind, ColumnType::Date | ColumnType::DateTime(_) | ColumnType::OldDateTime(_))
+}
+
+/// A date with a zero month or day is not meant.
+fn is_off_the_calendar(value: &Value<'_>) -> bool {
+    let is_early =
+        |text: &&str| matches!(text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', day @ ..] if day < &b"29"[..]);
+    let moment = value.as_str().filter(|text| !is_early(text)).and_then(|text| text.parse::<DateTime>().ok());
+    moment.is_some_and(|DateTime { date, .. }| date.month > 0 && date.day > 0 && date.unix_days().is_none())
 }

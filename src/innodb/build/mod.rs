@@ -12,10 +12,12 @@ mod secondary;
 mod space;
 mod target;
 mod tree;
+mod warning;
 
 pub use encoder::{EncodedRow, Encoder};
 pub use options::{BuildOptions, Engine};
 pub use target::LeftOut;
+pub use warning::BuildWarning;
 #[cfg(feature = "arbitrary")]
 pub(super) use {
     encoder::NO_EARLIER_VERSION,
@@ -68,6 +70,7 @@ pub struct Builder<W> {
     table: Schema,
     engine: Option<Engine>,
     left_out: Vec<LeftOut>,
+    warnings: Vec<BuildWarning>,
     rows: u64,
     /// The last row's key fields, joined, and their lengths.
     last_key: (Vec<u8>, KeyLengths),
@@ -97,7 +100,8 @@ impl<W: Write + Seek> Builder<W> {
         }
         let (table, left_out) = target::target_table(schema, options)?;
         table.validate()?;
-        Ok(Self { left_out, ..Self::for_target(writer, table, options) })
+        let warnings = warning::warnings(schema, &table, &left_out, options.engine);
+        Ok(Self { left_out, warnings, ..Self::for_target(writer, table, options) })
     }
 
     /// Starts a tablespace for exactly this table.
@@ -116,7 +120,20 @@ impl<W: Write + Seek> Builder<W> {
             .collect();
         let auto_increment = encoder.counter.and(table.auto_increment).map_or(0, |next| next.saturating_sub(1));
         let (engine, left_out, last_key) = (options.engine, Vec::new(), Default::default());
-        Self { space, tree, secondary, encoder, sdi, table, engine, left_out, rows: 0, last_key, auto_increment }
+        Self {
+            space,
+            tree,
+            secondary,
+            encoder,
+            sdi,
+            table,
+            engine,
+            left_out,
+            warnings: Vec::new(),
+            rows: 0,
+            last_key,
+            auto_increment,
+        }
     }
 
     /// The table to import the file into: the given one, without the indexes that are [left out](Self::left_out).
@@ -132,6 +149,11 @@ impl<W: Write + Seek> Builder<W> {
     /// text in a binary collation.
     pub fn left_out(&self) -> &[LeftOut] {
         &self.left_out
+    }
+
+    /// What to tell whoever imports the file.
+    pub fn warnings(&self) -> &[BuildWarning] {
+        &self.warnings
     }
 
     /// The `NAME.cfg` that must stand beside `NAME.ibd`, if the file is for MariaDB and has secondary indexes.

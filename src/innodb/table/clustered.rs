@@ -8,7 +8,7 @@ use super::rows::{Route, Rows};
 use crate::innodb::layout::PageType;
 use crate::innodb::schema::{Placement, Schema};
 use crate::innodb::space::{Space, Tree};
-use crate::{Error, ErrorKind, Result, Source};
+use crate::{Error, ErrorKind, Missing, Result, Source};
 
 /// How many candidates a message lists.
 const MOST_CANDIDATES: usize = 20;
@@ -128,8 +128,7 @@ pub(crate) fn ask_for_index_id(reason: &str, mut candidates: Vec<String>) -> Err
     if let more @ 1.. = candidates.len().saturating_sub(MOST_CANDIDATES) {
         candidates.splice(MOST_CANDIDATES.., [format!("{more} more")]);
     }
-    Error::usage(format_args!(
-        "{reason}; choose an index id (--index-id) from those that fit: {}",
-        candidates.join("; ")
-    ))
+    let candidates = candidates.join("; ");
+    Error::usage(format_args!("{reason}; choose an index id from those that fit: {candidates}"))
+        .for_want_of(Missing::IndexId)
 }

@@ -6,7 +6,7 @@ use pagespec::{Error, ErrorKind, PageModel, PageNumber, PagedFile, Result};
 use super::dump::{Heading, Line, VERSION};
 use crate::format::{Format, FormatName, with_format};
 use crate::output::write_file;
-use crate::text::{Source, json_lines, parse_json};
+use crate::text::{JsonLine, Source, json_lines, parse_json};
 
 /// Write the file that a dump describes, byte for byte
 #[derive(clap::Args)]
@@ -52,7 +52,7 @@ pub fn run(args: &Args) -> Result<()> {
     })
 }
 
-fn parse_heading(line: &str) -> Result<Heading> {
+fn parse_heading(line: JsonLine<'_>) -> Result<Heading> {
     let not_a_dump = |error: Error| Error::new(ErrorKind::UnknownFormat, error).context("not the first line of a dump");
     match parse_json::<Heading>(line).map_err(not_a_dump)? {
         Heading { page_size: 0, .. }
@@ -67,7 +67,7 @@ fn parse_heading(line: &str) -> Result<Heading> {
     }
 }
 
-fn assemble<F: Format>(line: &str, reseal: bool) -> Result<(PageNumber, Vec<u8>)> {
+fn assemble<F: Format>(line: JsonLine<'_>, reseal: bool) -> Result<(PageNumber, Vec<u8>)> {
     let Line::<<F::File as PagedFile>::Page> { page, content } = parse_json(line)?;
     let mut bytes = content.to_bytes().map_err(|error| error.on_page(page))?;
     if reseal {

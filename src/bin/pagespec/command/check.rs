@@ -32,8 +32,20 @@ fn check<F: Format>(input: &Input<'_>) -> Result<Report> {
     F::report(input)
 }
 
+/// The finding's message, and the option that would tell more.
+fn message(input: &Input<'_>, finding: &Finding) -> String {
+    fn advice<F: Format>() -> &'static [(&'static str, &'static str)] {
+        F::ADVICE
+    }
+
+    match with_format!(input.format, advice()).iter().find(|(rule, _)| *rule == finding.rule.name) {
+        Some((_, advice)) => format!("{}; {advice}", finding.message),
+        None => finding.message.clone(),
+    }
+}
+
 fn as_json(input: &Input<'_>, report: &Report) -> serde_json::Value {
-    let finding = |Finding { rule, page, offset, message, .. }: &Finding| json!({ "severity": rule.severity.to_string(), "rule": rule.name, "page": page, "offset": offset, "message": message });
+    let finding = |finding @ Finding { rule, page, offset, .. }: &Finding| json!({ "severity": rule.severity.to_string(), "rule": rule.name, "page": page, "offset": offset, "message": message(input, finding) });
     let findings: Vec<_> = report.findings().iter().map(finding).collect();
     let mut json = json!({ "file": input.path.to_string_lossy(), "findings": findings });
     for (rule, count) in report.omitted() {
@@ -47,9 +59,9 @@ fn as_text(input: &Input<'_>, report: &Report) -> String {
     if report.findings().is_empty() {
         return format!("{file}: {GOOD}no findings{GOOD:#}\n");
     }
-    let listed = report.findings().iter().map(|Finding { rule, page, offset, message, .. }| {
+    let listed = report.findings().iter().map(|finding @ Finding { rule, page, offset, .. }| {
         let style = if rule.severity == Severity::Error { BAD } else { DOUBTFUL };
-        let (severity, name, message) = (rule.severity, rule.name, harmless(message));
+        let (severity, name, message) = (rule.severity, rule.name, harmless(&message(input, finding)).into_owned());
         format!("{file}: {style}{severity}[{name}]{style:#} page {page}, offset {offset}: {message}\n")
     });
     listed.chain(report.omitted().map(|(rule, count)| format!("{file}: {count} more of {}\n", rule.name))).collect()

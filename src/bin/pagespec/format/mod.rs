@@ -40,6 +40,8 @@ pub trait Format {
     const EXTENSIONS: &[&str];
     /// The options of `rows`, `build` and `generate` that are not for every format, but are for this one.
     const OPTIONS: &[&str];
+    /// What `check` adds to the findings of a rule, by its name.
+    const ADVICE: &[(&str, &str)] = &[];
 
     fn recognizes(file: &File) -> bool;
 

@@ -5,6 +5,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use pagespec::{Error, ErrorKind, Result};
 
+use super::json::JsonLine;
+
 /// About how many bytes a chunk has.
 pub(super) const CHUNK_SIZE: usize = 256 << 10;
 /// Of chunks larger than this, only one is in memory at a time, however many threads there are.
@@ -32,7 +34,7 @@ impl Chunk {
     }
 
     /// The lines that are not blank, with their numbers. DOS ends a file with Ctrl-Z.
-    pub fn lines(&self) -> impl Iterator<Item = (usize, &str)> {
+    pub fn lines(&self) -> impl Iterator<Item = (usize, JsonLine<'_>)> {
         let number = |index: usize| match &self.numbers {
             Numbers::From(first) => first + index,
             Numbers::Each(numbers) => numbers[index],
@@ -40,18 +42,16 @@ impl Chunk {
         let ends = memchr::memchr_iter(b'\n', self.text.as_bytes()).chain([self.text.len()]);
         let lines = ends.scan(0, |start, end| Some(&self.text[std::mem::replace(start, end + 1)..end]));
         let lines = lines.map(|line| line.trim_matches([' ', '\t', '\r', '\u{1a}', '\u{feff}']));
-        lines.enumerate().filter(|(_, line)| !line.is_empty()).map(move |(index, line)| (number(index), line))
+        let is_rewritten = matches!(self.numbers, Numbers::Each(_));
+        let lines = lines.enumerate().filter(|(_, text)| !text.is_empty());
+        lines.map(move |(index, text)| (number(index), JsonLine { text, is_rewritten }))
     }
 
     /// Names the line in an error about it. A failure to write is no fault of the line.
     pub fn blame(&self, line: usize, error: Error) -> Error {
-        let error = match (&self.numbers, error.message().rsplit_once(" at character ")) {
-            _ if error.kind() == ErrorKind::Io => return error,
-            (Numbers::Each(_), Some((cause, place))) if place.parse::<usize>().is_ok() => {
-                Error::new(error.kind(), cause)
-            }
-            _ => error,
-        };
+        if error.kind() == ErrorKind::Io {
+            return error;
+        }
         error.context(format_args!("{}, line {line}", self.path.display()))
     }
 }
@@ -68,7 +68,7 @@ impl Chunks {
     }
 
     /// Calls `take` with each line that is not blank, and adds the line's number to its errors.
-    pub fn for_each_line(self, mut take: impl FnMut(&str) -> Result<()>) -> Result<()> {
+    pub fn for_each_line(self, mut take: impl FnMut(JsonLine<'_>) -> Result<()>) -> Result<()> {
         for chunk in self {
             let chunk = chunk?;
             chunk.lines().try_for_each(|(number, line)| take(line).map_err(|error| chunk.blame(number, error)))?;

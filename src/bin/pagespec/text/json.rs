@@ -5,12 +5,37 @@ use pagespec::{Error, ErrorKind, Result};
 /// How much of each end of a message is kept, since serde quotes a wrong value whole.
 const KEPT: usize = 300;
 
-pub fn parse_json<'a, T: serde::Deserialize<'a>>(line: &'a str) -> Result<T> {
-    serde_json::from_str(line).map_err(|error| bad_json(&error))
+/// One line of JSON.
+#[derive(Clone, Copy)]
+pub struct JsonLine<'a> {
+    pub text: &'a str,
+    /// Whether it was made from a row of another form, so that a position in it would tell the user nothing.
+    pub(super) is_rewritten: bool,
+}
+
+impl<'a> From<&'a str> for JsonLine<'a> {
+    fn from(text: &'a str) -> Self {
+        Self { text, is_rewritten: false }
+    }
+}
+
+impl JsonLine<'_> {
+    pub fn error(self, error: &serde_json::Error) -> Error {
+        described(error, !self.is_rewritten)
+    }
+}
+
+pub fn parse_json<'a, T: serde::Deserialize<'a>>(line: impl Into<JsonLine<'a>>) -> Result<T> {
+    let line = line.into();
+    serde_json::from_str(line.text).map_err(|error| line.error(&error))
+}
+
+pub fn bad_json(error: &serde_json::Error) -> Error {
+    described(error, true)
 }
 
 /// The caller knows the line better than serde_json, which saw only one.
-pub fn bad_json(error: &serde_json::Error) -> Error {
+fn described(error: &serde_json::Error, with_position: bool) -> Error {
     let mut message = error.to_string();
     if message.len() > 3 * KEPT {
         message
@@ -18,7 +43,8 @@ pub fn bad_json(error: &serde_json::Error) -> Error {
     }
     let (cause, place) =
         message.split_at(message.rfind(" at line ").filter(|_| error.line() > 0).unwrap_or(message.len()));
-    Error::new(ErrorKind::Value, reworded(cause) + &place.replace(" at line 1 column ", " at character "))
+    let position = if with_position { place.replace(" at line 1 column ", " at character ") } else { String::new() };
+    Error::new(ErrorKind::Value, reworded(cause) + &position)
 }
 
 fn reworded(cause: &str) -> String {

@@ -10,7 +10,7 @@ mod source;
 
 pub use chunk::Chunks;
 pub use delimited::{Column, Kind, Options as DelimitedOptions};
-pub use json::{bad_json, parse_json};
+pub use json::{JsonLine, bad_json, parse_json};
 pub use lines::json_lines;
 pub use rows::RowInput;
 pub use source::{Source, read_text};

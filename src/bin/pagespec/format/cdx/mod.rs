@@ -26,6 +26,7 @@ impl Format for Cdx {
 
     const EXTENSIONS: &[&str] = &["cdx", "dcx", "idx"];
     const OPTIONS: &[&str] = &["--tag", "--key-type", "--dbf", "--code-page", "--skip-tag"];
+    const ADVICE: &[(&str, &str)] = &[("cdx.record-count", "compare the two with --dbf")];
 
     fn recognizes(file: &File) -> bool {
         cdx::recognizes(file)

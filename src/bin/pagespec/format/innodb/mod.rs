@@ -1,6 +1,7 @@
 //! InnoDB's part of the commands.
 
 mod build;
+mod generate;
 mod info;
 mod open;
 mod rows;
@@ -10,16 +11,17 @@ use std::fs::File;
 use std::path::Path;
 
 use pagespec::arbitrary::Unstructured;
-use pagespec::innodb::layout::{Page, SpaceFlags};
-use pagespec::innodb::{self, Index, Schema, SpaceKind, Table, Tablespace};
-use pagespec::{ErrorKind, Explanation, PageNumber, PagedFile, Report, Result};
-use serde_json::{Value as Json, json};
+use pagespec::innodb::layout::Page;
+use pagespec::innodb::{self, SpaceKind, Table, Tablespace};
+use pagespec::{Explanation, PageNumber, Report, Result};
+use serde_json::Value as Json;
 
-use self::open::{note_assumptions, schema, table, tablespace};
+use self::open::{schema, table, tablespace};
 use super::{Format, has_extension};
 use crate::input::Input;
+use crate::message::with_advice;
 use crate::parallel::ordered;
-use crate::request::{self, generate};
+use crate::request;
 use crate::text::RowInput;
 
 pub struct Innodb;
@@ -61,43 +63,13 @@ impl Format for Innodb {
             schema => schema.and_then(|schema| table(input, tablespace(input)?, schema)),
         };
         Ok(table.map(Table::into_tablespace).unwrap_or_else(|error| {
-            input.note(format_args!("{error}; new-style records are read only as far as their headers"));
+            input.note(with_advice(&error) + "; new-style records are read only as far as their headers");
             space
         }))
     }
 
     fn info(input: &Input<'_>) -> Result<Json> {
-        let space = tablespace(input)?;
-        let first = space.page(PageNumber(0))?;
-        let mut facts = json!({
-            "engine": engine(space.flags(), first.header.and_then(|header| header.previous)),
-            "kind": space.kind(),
-            "compression": info::compression(&space),
-            "page_size": space.page_size(),
-            "pages": space.page_count(),
-            "space_id": space.header().map(|header| header.space_id),
-            "flags": format!("{:#x}", space.flags().bits()),
-            "checksum": first.sealed_with,
-        });
-        space.verify_supported().and_then(|()| space.verify_length()).unwrap_or_else(|error| input.lost(&error));
-        if space.kind() == SpaceKind::Undo {
-            return Ok(facts);
-        }
-        let is_one_asked_for = input.options.schema.is_some() || input.options.table.is_some();
-        if !is_one_asked_for && space.verify_supported().is_ok() {
-            let tables = info::tables(&space).inspect_err(|error| input.lost(error)).unwrap_or_default();
-            if tables.len() > 1 {
-                facts["tables"] = tables.into();
-                return Ok(facts);
-            }
-        }
-        match schema(input, &space).and_then(|schema| table(input, space, schema)) {
-            Ok(table) => describe(input, &table, &mut facts),
-            Err(error) if error.kind() == ErrorKind::Usage && !is_one_asked_for => input.note(error),
-            Err(_) if first.sealed_with.is_none() => {}
-            Err(error) => input.lost(&error),
-        }
-        Ok(facts)
+        info::info(input)
     }
 
     fn rows(input: &Input<'_>, args: &request::rows::Args, printer: &request::rows::Printer<'_>) -> Result<()> {
@@ -119,49 +91,10 @@ impl Format for Innodb {
     }
 
     fn build(args: &request::build::Args, rows: RowInput, output: &mut File) -> Result<()> {
-        let schema = Schema::open(&args.schema, args.table())?;
-        args.table.as_deref().map_or(Ok(()), |table| schema.verify_name(table))?;
-        note_assumptions(&schema, None);
-        let mut builder = build::start(args, &schema, output)?;
-        build::input::push_all(rows, &mut builder)?;
-        build::finish(args, builder)
+        build::build(args, rows, output)
     }
 
-    fn generate(args: &generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
-        build::generate(args, u)
+    fn generate(args: &request::generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
+        generate::generate(args, u)
     }
-}
-
-/// MySQL 8 writes its version where page 0 has no use for a left neighbour.
-fn engine(flags: SpaceFlags, version: Option<PageNumber>) -> String {
-    match (flags, version) {
-        (_, Some(PageNumber(id @ 80_000..1_000_000))) if flags.has_sdi() => {
-            format!("MySQL {}.{}.{}", id / 10_000, id / 100 % 100, id % 100)
-        }
-        _ if flags.has_sdi() => "MySQL 8".into(),
-        (SpaceFlags::MySql(_), _) => "MySQL 5 or MariaDB".into(),
-        _ => "MariaDB".into(),
-    }
-}
-
-fn describe(input: &Input<'_>, table: &Table, facts: &mut Json) {
-    let index = |index: Index<'_>| {
-        let entries = index.rows().filter(|row| row.as_ref().inspect_err(|error| input.lost(error)).is_ok()).count();
-        let columns = index.columns().map(|column| column.name.as_str());
-        let key: Vec<&str> = match table.schema().indexes.iter().find(|known| known.name == index.name()) {
-            Some(known) => known.parts.iter().map(|part| table.schema().columns[part.column].name.as_str()).collect(),
-            None => columns.take(usize::from(index.root() != table.clustered().root())).collect(),
-        };
-        json!({ "name": index.name(), "id": index.id(), "key": key, "root": index.root(), "depth": index.depth().ok(), "entries": entries })
-    };
-    let indexes: Vec<Json> = table.indexes().map(index).collect();
-    facts["table"] = json!(table.schema().name);
-    facts["row_format"] = json!(table.row_format().map_or("COMPACT or DYNAMIC".into(), |format| format.to_string()));
-    facts["record_style"] = json!(table.clustered().style());
-    facts["rows"] = indexes[0]["entries"].clone();
-    facts["columns"] = table
-        .columns()
-        .map(|column| json!({ "name": column.name, "nullable": column.nullable, "type": column.kind.to_string() }))
-        .collect();
-    facts["indexes"] = indexes.into();
 }

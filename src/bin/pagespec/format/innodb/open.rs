@@ -2,51 +2,29 @@
 
 use std::path::Path;
 
-use pagespec::innodb::{Schema, Table, Tablespace};
-use pagespec::{ErrorKind, Result, Source};
+use pagespec::innodb::{OpenOptions, Schema, Table, Tablespace};
+use pagespec::{Result, Source};
 
 use crate::input::Input;
 use crate::message;
 
+pub fn options(Input { options: given, .. }: &Input<'_>) -> OpenOptions {
+    let mut options = OpenOptions::default();
+    (options.schema, options.table) = (given.schema.clone(), given.table.clone());
+    (options.index_id, options.page_size) = (given.index_id, given.page_size);
+    options
+}
+
 pub fn tablespace(input: &Input<'_>) -> Result<Tablespace> {
-    match input.options.page_size {
-        Some(size) => Tablespace::with_page_size(input.file()?, size),
-        None => Tablespace::new(input.file()?),
-    }
+    options(input).tablespace(input.file()?)
 }
 
-/// The schema that `--schema` names, held against the file's dictionary, or else the one that goes with the file.
 pub fn schema(input: &Input<'_>, space: &Tablespace) -> Result<Schema> {
-    let table = input.options.table.as_deref();
-    let schema = match given_schema(input)? {
-        Some(given) => match Schema::from_dictionary(space, input.path, table.or(Some(&given.name))) {
-            Ok(Some(dictionary)) => {
-                table.map_or(Ok(()), |name| dictionary.verify_name(name)).and(given.held_against(dictionary))?
-            }
-            Err(error) if error.kind() == ErrorKind::Usage => return Err(error),
-            _ => given,
-        },
-        None => Schema::of_file(space, input.path, table)?,
-    };
-    note_assumptions(&schema, Some(input.path));
-    Ok(schema)
-}
-
-pub fn given_schema(input: &Input<'_>) -> Result<Option<Schema>> {
-    let Some(path) = &input.options.schema else { return Ok(None) };
-    // A partition of a table in the system tablespace is `name#P#partition`.
-    let table = input.options.table.as_deref().and_then(|name| name.split('#').next());
-    let schema = Schema::open(path, table.or(Schema::table_name(input.path).as_deref()))?;
-    table.map_or(Ok(()), |table| schema.verify_name(table)).map(|()| Some(schema))
+    options(input).schema_of(space, input.path).inspect(|schema| note_assumptions(schema, Some(input.path)))
 }
 
 pub fn table(input: &Input<'_>, space: Tablespace, schema: Schema) -> Result<Table> {
-    let table = match (input.options.index_id, &input.options.table) {
-        (Some(id), _) => Table::with_index_id(space, schema, id),
-        (None, Some(name)) => schema.placed_in(&space, name).and_then(|schema| Table::new(space, schema)),
-        (None, None) => Table::new(space, schema),
-    };
-    table.inspect(|table| note_missing_dictionary(input, table))
+    options(input).table_in(space, schema).inspect(|table| note_missing_dictionary(input, table))
 }
 
 pub fn note_missing_dictionary<S: Source>(input: &Input<'_>, table: &Table<S>) {

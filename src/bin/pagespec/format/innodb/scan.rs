@@ -2,11 +2,11 @@
 
 use std::fs::File;
 
-use pagespec::innodb::{FoundIndex, FoundPages, Scan, ScanOptions, Schema, Table};
+use pagespec::innodb::{FoundIndex, FoundPages, Scan, ScanOptions, Table};
 use pagespec::{Error, ErrorKind, Result, Source};
 use serde_json::{Value as Json, json};
 
-use super::open::{given_schema, note_assumptions, note_missing_dictionary, tablespace};
+use super::open::{note_assumptions, note_missing_dictionary, options};
 use crate::input::{Input, open_seekable};
 use crate::message::usage;
 use crate::parallel::Progress;
@@ -51,19 +51,16 @@ pub fn info(input: &Input<'_>) -> Result<Json> {
 }
 
 pub fn table(input: &Input<'_>, args: &rows::Args) -> Result<Table<FoundPages<File>>> {
+    let mut options = options(input);
+    options.space_id = args.space_id;
     // A schema that cannot be read is better refused before a whole disk is.
-    let given = given_schema(input)?;
+    let given = options.named_schema(input.path)?;
     let scan = scan(input, args.ignore_checksums)?;
-    let is_asked = |index: &&FoundIndex| {
-        input.options.index_id.is_none_or(|id| id == index.index_id)
-            && args.space_id.is_none_or(|id| id == index.space_id)
-            && input.options.page_size.is_none_or(|size| size == index.page_size)
-    };
-    let candidates: Vec<&FoundIndex> = scan.indexes().iter().filter(is_asked).collect();
+    let candidates = options.candidates(&scan);
     if candidates.is_empty() && !scan.indexes().is_empty() {
         return Err(usage("no such index was found; `info --scan` lists those that were"));
     }
-    let schema = given.map_or_else(|| found_schema(input, &scan, &candidates), Ok)?;
+    let schema = given.map_or_else(|| options.schema_in_scan(&scan, input.path), Ok)?;
     let schema = args.versions_of(schema)?;
     note_assumptions(&schema, Some(input.path));
 
@@ -79,23 +76,4 @@ pub fn table(input: &Input<'_>, args: &rows::Args) -> Result<Table<FoundPages<Fi
         );
     }
     scan.table_in(index, schema).inspect(|table| note_missing_dictionary(input, table))
-}
-
-/// The one dictionary that was found for the candidates, or else the schema beside the file.
-fn found_schema(input: &Input<'_>, scan: &Scan, candidates: &[&FoundIndex]) -> Result<Schema> {
-    let (mut schemas, table) = (scan.schemas(), input.options.table.as_deref());
-    let is_narrowed = candidates.len() < scan.indexes().len();
-    schemas.retain(|schema| !is_narrowed || candidates.iter().any(|index| index.is_listed_in(schema)));
-    schemas.retain(|schema| table.is_none_or(|name| schema.verify_name(name).is_ok()));
-    match <[Schema; 1]>::try_from(schemas) {
-        Ok([only]) => Ok(only),
-        Err(none) if none.is_empty() => match tablespace(input) {
-            Ok(space) => Schema::of_file(&space, input.path, table),
-            Err(_) => Schema::beside(input.path, table),
-        },
-        Err(several) => {
-            let names: Vec<&str> = several.iter().map(|schema| schema.name.as_str()).collect();
-            Err(usage(format_args!("several tables were found; choose by --table or --index-id: {}", names.join(", "))))
-        }
-    }
 }

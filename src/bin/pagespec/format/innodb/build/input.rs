@@ -4,20 +4,18 @@ use std::fmt;
 use std::fs::File;
 
 use pagespec::innodb::{Builder, Charset, Column, ColumnType};
-use pagespec::{DateTime, Result, Value};
+use pagespec::{Result, Value};
 use serde::de::{Deserialize, DeserializeSeed, Deserializer, MapAccess, Visitor};
 
 use crate::lines::Key;
 use crate::message::note;
 use crate::parallel::ordered;
-use crate::text::{self, Kind, RowInput, bad_json};
+use crate::text::{self, JsonLine, Kind, RowInput};
 
 /// Encodes the rows on all cores, and gives them to `builder` in order.
 pub fn push_all(rows: RowInput, builder: &mut Builder<&mut File>) -> Result<()> {
     let encoder = builder.encoder().clone();
     let names: Vec<String> = encoder.columns().map(|column| column.name.clone()).collect();
-    let dates: Vec<usize> =
-        (0..).zip(encoder.columns()).filter(|(_, column)| has_date(column)).map(|(place, _)| place).collect();
     let keys: Vec<Key> = names.iter().map(|name| Key::new(name)).collect();
     let columns = encoder.columns().map(|column| text::Column::new(&column.name, kind(column), column.nullable));
     let chunks = rows.chunks(columns.collect(), move |values, cells| {
@@ -29,7 +27,7 @@ pub fn push_all(rows: RowInput, builder: &mut Builder<&mut File>) -> Result<()> 
         let mut row = Vec::new();
         let mut encode = |number, line| {
             RowOf { names: &names, row: &mut row }.parse(line)?;
-            if let Some(&place) = dates.iter().find(|&&place| is_off_the_calendar(&row[place])) {
+            if let Some(place) = encoder.impossible_date(&row) {
                 odd_day.get_or_insert_with(|| format!("line {number}, column {}: {}", names[place], row[place]));
             }
             encoder.encode(&row)
@@ -58,18 +56,6 @@ fn kind(column: &Column) -> Kind {
     }
 }
 
-fn has_date(column: &Column) -> bool {
-    matches!(column.kind, ColumnType::Date | ColumnType::DateTime(_) | ColumnType::OldDateTime(_))
-}
-
-/// A day such as February 30, which a server stores under `ALLOW_INVALID_DATES`. Zeros are not meant.
-fn is_off_the_calendar(value: &Value<'_>) -> bool {
-    let is_early =
-        |text: &&str| matches!(text.as_bytes(), [_, _, _, _, b'-', _, _, b'-', day @ ..] if day < &b"29"[..]);
-    let moment = value.as_str().filter(|text| !is_early(text)).and_then(|text| text.parse::<DateTime>().ok());
-    moment.is_some_and(|DateTime { date, .. }| date.month > 0 && date.day > 0 && date.unix_days().is_none())
-}
-
 /// Reads a JSON object into the values of the named columns. One that the object leaves out is NULL.
 struct RowOf<'r, 'de> {
     names: &'r [String],
@@ -77,11 +63,11 @@ struct RowOf<'r, 'de> {
 }
 
 impl<'de> RowOf<'_, 'de> {
-    fn parse(self, line: &'de str) -> Result<()> {
+    fn parse(self, line: JsonLine<'de>) -> Result<()> {
         self.row.clear();
         self.row.resize_with(self.names.len(), Value::default);
-        let mut parser = serde_json::Deserializer::from_str(line);
-        parser.deserialize_map(self).and_then(|()| parser.end()).map_err(|error| bad_json(&error))
+        let mut parser = serde_json::Deserializer::from_str(line.text);
+        parser.deserialize_map(self).and_then(|()| parser.end()).map_err(|error| line.error(&error))
     }
 }
 
