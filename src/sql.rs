@@ -125,17 +125,17 @@ fn choose<'s, 'a>(statements: &'s [Statement<'a>], table: Option<&str>) -> Resul
     let tables =
         Some(with(Verb::Create)).filter(|tables| !tables.is_empty()).unwrap_or_else(|| with(Verb::CreateTemporary));
     let named = |same: fn(&str, &str) -> bool| {
-        let is_wanted = |own: &&Statement<'_>| {
-            let unqualified = table.and_then(|t| t.split_once('.')).filter(|_| own.database.is_empty());
-            table.is_some_and(|t| same(&own.table, t) || same(&own.qualified(), t))
-                || unqualified.is_some_and(|(_, name)| same(&own.table, name))
+        let is_wanted = |statement: &&Statement<'_>| {
+            let unqualified = table.and_then(|t| t.split_once('.')).filter(|_| statement.database.is_empty());
+            table.is_some_and(|t| same(&statement.table, t) || same(&statement.qualified(), t))
+                || unqualified.is_some_and(|(_, name)| same(&statement.table, name))
         };
         Some(tables.iter().copied().filter(is_wanted).collect::<Vec<_>>()).filter(|named| !named.is_empty())
     };
     let (choices, cause) = match (named(str::eq).or_else(|| named(str::eq_ignore_ascii_case)), &tables[..]) {
         (Some(named), _)
             if let [.., last] = named[..]
-                && named.iter().all(|own| own.database == last.database) =>
+                && named.iter().all(|statement| statement.database == last.database) =>
         {
             return Ok(last);
         }

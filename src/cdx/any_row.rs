@@ -1,7 +1,7 @@
 //! An entry as a row like those of the other formats.
 
 use super::Row;
-use crate::row::no_such_place;
+use crate::row::no_such_position;
 use crate::{AnyRow, Error, Result, Value};
 
 const COLUMNS: [&str; 3] = ["record", "key", "value"];
@@ -23,7 +23,7 @@ impl AnyRow for Row {
             2 => self
                 .value()?
                 .ok_or_else(|| Error::usage("the key has no value: its type is unknown, or it is collated")),
-            _ => Err(no_such_place(index, COLUMNS.len())),
+            _ => Err(no_such_position(index, COLUMNS.len())),
         }
     }
 }

@@ -23,7 +23,7 @@ impl<'r, R: AnyRow + ?Sized> Deserializer<'r> for Row<'r, R> {
     type Error = Error;
 
     fn deserialize_any<V: Visitor<'r>>(self, visitor: V) -> Result<V::Value> {
-        let columns = names(self.0)?.into_iter().enumerate().map(|(place, name)| (name, self.0.value_at(place)));
+        let columns = names(self.0)?.into_iter().enumerate().map(|(position, name)| (name, self.0.value_at(position)));
         visitor.visit_map(ByName { columns, next: None })
     }
 
@@ -37,7 +37,7 @@ impl<'r, R: AnyRow + ?Sized> Deserializer<'r> for Row<'r, R> {
     }
 
     fn deserialize_seq<V: Visitor<'r>>(self, visitor: V) -> Result<V::Value> {
-        visitor.visit_seq(ByPlace { row: self.0, place: 0 })
+        visitor.visit_seq(ByPosition { row: self.0, position: 0 })
     }
 
     fn deserialize_tuple<V: Visitor<'r>>(self, length: usize, visitor: V) -> Result<V::Value> {
@@ -80,22 +80,22 @@ impl<'r, I: Iterator<Item = (&'r str, Result<Value<'r>>)>> de::MapAccess<'r> for
     }
 }
 
-struct ByPlace<'r, R: ?Sized> {
+struct ByPosition<'r, R: ?Sized> {
     row: &'r R,
-    place: usize,
+    position: usize,
 }
 
-impl<'r, R: AnyRow + ?Sized> de::SeqAccess<'r> for ByPlace<'r, R> {
+impl<'r, R: AnyRow + ?Sized> de::SeqAccess<'r> for ByPosition<'r, R> {
     type Error = Error;
 
     fn next_element_seed<T: DeserializeSeed<'r>>(&mut self, seed: T) -> Result<Option<T::Value>> {
-        let place = self.place;
-        if place == self.row.column_count() {
+        let position = self.position;
+        if position == self.row.column_count() {
             return Ok(None);
         }
-        self.place += 1;
-        let element = seed.deserialize(Cell(self.row.value_at(place)?));
-        element.map(Some).map_err(|error| error.context(format_args!("column {place}")))
+        self.position += 1;
+        let element = seed.deserialize(Cell(self.row.value_at(position)?));
+        element.map(Some).map_err(|error| error.context(format_args!("column {position}")))
     }
 }
 

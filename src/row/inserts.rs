@@ -25,7 +25,7 @@ const STATEMENT_SIZE: usize = 512 << 10;
 pub struct Inserts {
     /// The statement up to its first row.
     head: String,
-    /// The place and name of each column that is written.
+    /// The position and name of each column that is written.
     columns: Vec<(usize, String)>,
     width: usize,
 }
@@ -55,7 +55,11 @@ SET sql_mode = @pagespec_mode, time_zone = @pagespec_zone, foreign_key_checks = 
         let names: Vec<_> = all.iter().copied().flatten().map(quoted).collect();
         Self {
             head: format!("INSERT INTO {} ({}) VALUES\n", quoted(table), names.join(", ")),
-            columns: all.iter().enumerate().filter_map(|(place, name)| Some((place, (*name)?.to_owned()))).collect(),
+            columns: all
+                .iter()
+                .enumerate()
+                .filter_map(|(position, name)| Some((position, (*name)?.to_owned())))
+                .collect(),
             width: all.len(),
         }
     }
@@ -98,12 +102,12 @@ SET sql_mode = @pagespec_mode, time_zone = @pagespec_zone, foreign_key_checks = 
             return Err(Error::new(ErrorKind::Mismatch, message));
         }
         out.push(b'(');
-        for (place, name) in &self.columns {
+        for (position, name) in &self.columns {
             // An error in decoding names its column already.
             let named = |error: Error| {
                 if error.page().is_some() { error } else { error.context(format_args!("column {name}")) }
             };
-            row.write_sql(*place, out).map_err(named)?;
+            row.write_sql(*position, out).map_err(named)?;
             out.push(b',');
         }
         out.pop_if(|last| *last == b',');

@@ -31,46 +31,46 @@ pub trait AnyRow {
     /// How many columns it has.
     fn column_count(&self) -> usize;
 
-    /// The name of the column at that place, counted from 0, if it is known.
-    fn column_name(&self, place: usize) -> Option<&str>;
+    /// The name of the column at that position, counted from 0, if it is known.
+    fn column_name(&self, position: usize) -> Option<&str>;
 
-    /// The value of the column at that place, counted from 0.
-    fn value_at(&self, place: usize) -> Result<Value<'_>>;
+    /// The value of the column at that position, counted from 0.
+    fn value_at(&self, position: usize) -> Result<Value<'_>>;
 
     /// A value that has a name but is not among the columns, as DavisBase's `rowid` is.
     fn hidden_value(&self, _name: &str) -> Option<Value<'_>> {
         None
     }
 
-    /// Appends the value at that place as text. A row may do that without making a [`Value`] first.
-    fn write_value(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
-        spelling.write(&self.value_at(place)?, out)
+    /// Appends the value at that position as text. A row may do that without making a [`Value`] first.
+    fn write_value(&self, position: usize, format: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
+        format.write(&self.value_at(position)?, out)
     }
 
-    /// Appends every value as text, each after what `before` appends for its place. It stops at the first error.
+    /// Appends every value as text, each after what `before` appends for its position. It stops at the first error.
     fn write_values(
         &self,
-        spelling: &impl Spelling,
+        format: &impl Spelling,
         out: &mut Vec<u8>,
         mut before: impl FnMut(usize, &mut Vec<u8>),
     ) -> Result<()> {
-        (0..self.column_count()).try_for_each(|place| {
-            before(place, out);
-            self.write_value(place, spelling, out)
+        (0..self.column_count()).try_for_each(|position| {
+            before(position, out);
+            self.write_value(position, format, out)
         })
     }
 
-    /// Appends the value at that place as a literal of SQL, which [`Inserts`] does for each.
-    fn write_sql(&self, place: usize, out: &mut Vec<u8>) -> Result<()> {
-        self.write_value(place, &Sql, out)
+    /// Appends the value at that position as a literal of SQL, which [`Inserts`] does for each.
+    fn write_sql(&self, position: usize, out: &mut Vec<u8>) -> Result<()> {
+        self.write_value(position, &Sql, out)
     }
 
-    /// The value of a column, given by its place or by its name in any letter case.
+    /// The value of a column, given by its position or by its name in any letter case.
     fn get(&self, column: impl ColumnKey) -> Result<Value<'_>> {
         column.value_in(self)
     }
 
-    /// Fills a struct by the names of its fields, or a tuple or `Vec` by place. It needs the `serde` feature.
+    /// Fills a struct by the names of its fields, or a tuple or `Vec` by position. It needs the `serde` feature.
     ///
     /// NULL fits an `Option`. Decimals, dates and times fit a `String`, or any type that is deserialized from text.
     ///
@@ -97,7 +97,7 @@ pub trait AnyRow {
     }
 }
 
-/// What picks a column of a row: its place as a `usize`, or its name.
+/// What picks a column of a row: its position as a `usize`, or its name.
 pub trait ColumnKey {
     /// The value of that column in `row`.
     fn value_in<R: AnyRow + ?Sized>(self, row: &R) -> Result<Value<'_>>;
@@ -120,16 +120,19 @@ impl<T: AsRef<str> + ?Sized> ColumnKey for &T {
 }
 
 fn find<'r>(row: &'r (impl AnyRow + ?Sized), name: &str) -> Option<Result<Value<'r>>> {
-    let is_named = |&place: &usize| row.column_name(place).is_some_and(|own| own.eq_ignore_ascii_case(name));
-    (0..row.column_count()).find(is_named).map(|place| row.value_at(place)).or_else(|| row.hidden_value(name).map(Ok))
+    let is_named = |&position: &usize| row.column_name(position).is_some_and(|known| known.eq_ignore_ascii_case(name));
+    (0..row.column_count())
+        .find(is_named)
+        .map(|position| row.value_at(position))
+        .or_else(|| row.hidden_value(name).map(Ok))
 }
 
 fn names(row: &(impl AnyRow + ?Sized)) -> Result<Vec<&str>> {
-    let names: Option<_> = (0..row.column_count()).map(|place| row.column_name(place)).collect();
-    names.ok_or_else(|| Error::usage("the columns have no names: give a schema that fits the row, or go by place"))
+    let names: Option<_> = (0..row.column_count()).map(|position| row.column_name(position)).collect();
+    names.ok_or_else(|| Error::usage("the columns have no names: give a schema that fits the row, or go by position"))
 }
 
 #[cold]
-pub(crate) fn no_such_place(place: usize, count: usize) -> Error {
-    Error::usage(format_args!("there is no column {place}: the row has {count}, numbered from 0"))
+pub(crate) fn no_such_position(position: usize, count: usize) -> Error {
+    Error::usage(format_args!("there is no column {position}: the row has {count}, numbered from 0"))
 }

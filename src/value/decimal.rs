@@ -50,7 +50,7 @@ impl Decimal {
         point.map_or((unsigned, &[]), |point| (&unsigned[..point], &unsigned[point + 1..]))
     }
 
-    pub(super) fn spell(&self, out: &mut Vec<u8>) {
+    pub(super) fn format(&self, out: &mut Vec<u8>) {
         out.extend_from_slice(self.as_bytes());
     }
 

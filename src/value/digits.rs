@@ -27,12 +27,12 @@ impl Word {
         Self::padded(number, (number as u32 | 1).ilog10() as usize + 1)
     }
 
-    /// Puts numbers under 100 into a template such as `00:00:00`, each at the place given with it.
+    /// Puts numbers under 100 into a template such as `00:00:00`, each at the position given with it.
     pub(super) fn pairs<const N: usize>(template: &[u8], numbers: [(u8, usize); N]) -> Self {
         let (mut bytes, mut lanes, mut mask) = ([0; 8], 0, 0);
         bytes[..template.len()].copy_from_slice(template);
-        for (number, place) in numbers {
-            (lanes, mask) = (lanes | u64::from(number) << (8 * place), mask | 0x0f << (8 * place));
+        for (number, position) in numbers {
+            (lanes, mask) = (lanes | u64::from(number) << (8 * position), mask | 0x0f << (8 * position));
         }
         Self { bytes: u64::from_le_bytes(bytes) | tens_and_ones(lanes, mask), length: template.len() }
     }

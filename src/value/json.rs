@@ -1,4 +1,4 @@
-//! How values are spelled in JSON.
+//! How values are formatted in JSON.
 
 use super::Value;
 use super::digits::Digits;
@@ -6,7 +6,7 @@ use super::spelling::{has_any, in_quotes};
 use crate::bytes::push_hex;
 
 impl Value<'_> {
-    /// Appends the value as JSON, as the `rows` command spells it, without allocating.
+    /// Appends the value as JSON, as the `rows` command formats it, without allocating.
     ///
     /// ```
     /// let mut line = Vec::new();
@@ -31,14 +31,14 @@ impl Value<'_> {
                 Some(name) => quoted(name.as_bytes(), out),
                 None => out.extend_from_slice(zmij::Buffer::new().format_finite(*value).as_bytes()),
             },
-            Self::Decimal(value) => in_quotes(b'"', out, |out| value.spell(out)),
-            Self::Date(value) => in_quotes(b'"', out, |out| value.spell(out)),
-            Self::Time(value) => in_quotes(b'"', out, |out| value.spell(out)),
+            Self::Decimal(value) => in_quotes(b'"', out, |out| value.format(out)),
+            Self::Date(value) => in_quotes(b'"', out, |out| value.format(out)),
+            Self::Time(value) => in_quotes(b'"', out, |out| value.format(out)),
             Self::DateTime(value) => in_quotes(
                 b'"',
                 out,
                 #[inline(always)]
-                |out| value.spell(out),
+                |out| value.format(out),
             ),
             Self::Text(text) => string(text, out),
             Self::Binary(bytes) => {

@@ -137,7 +137,7 @@ impl Value<'_> {
         match self {
             Self::Decimal(value) => Ok(*value),
             Self::Text(text) => text.parse(),
-            // Unlike the JSON spelling, this one never has an exponent.
+            // Unlike the JSON form, this one never has an exponent.
             Self::Float(value) => value.to_string().parse(),
             _ => self.to_string().parse(),
         }
@@ -185,15 +185,15 @@ impl PartialEq for Value<'_> {
     fn eq(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Null, Self::Null) => true,
-            (Self::Bool(own), Self::Bool(other)) => own == other,
-            (Self::Integer(own), Self::Integer(other)) => own == other,
-            (Self::Float(own), Self::Float(other)) => own == other || own.is_nan() && other.is_nan(),
-            (Self::Decimal(own), Self::Decimal(other)) => own == other,
-            (Self::Date(own), Self::Date(other)) => own == other,
-            (Self::Time(own), Self::Time(other)) => own == other,
-            (Self::DateTime(own), Self::DateTime(other)) => own == other,
-            (Self::Text(own), Self::Text(other)) => own == other,
-            (Self::Binary(own), Self::Binary(other)) => own == other,
+            (Self::Bool(value), Self::Bool(other)) => value == other,
+            (Self::Integer(value), Self::Integer(other)) => value == other,
+            (Self::Float(value), Self::Float(other)) => value == other || value.is_nan() && other.is_nan(),
+            (Self::Decimal(value), Self::Decimal(other)) => value == other,
+            (Self::Date(value), Self::Date(other)) => value == other,
+            (Self::Time(value), Self::Time(other)) => value == other,
+            (Self::DateTime(value), Self::DateTime(other)) => value == other,
+            (Self::Text(value), Self::Text(other)) => value == other,
+            (Self::Binary(value), Self::Binary(other)) => value == other,
             _ => false,
         }
     }

@@ -16,12 +16,13 @@ use crate::bytes::push_hex;
 /// assert_eq!(out, br#""O'Hara, S.""O'Hara, S."'O''Hara, S.'"#);
 /// # Ok::<(), pagespec::Error>(())
 /// ```
+#[doc(alias = "format")]
 pub trait Spelling {
-    /// Appends a value, unless the format has no spelling for it.
+    /// Appends a value, unless the format cannot express it.
     fn write(&self, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()>;
 
     /// Appends `text` if it is all ASCII that needs no escape, and tells whether it did. One pass then both validates
-    /// and spells it. Any other text is decoded and given to [`write`](Self::write).
+    /// and formats it. Any other text is decoded and given to [`write`](Self::write).
     fn write_plain(&self, _text: &[u8], _out: &mut Vec<u8>) -> bool {
         false
     }
@@ -33,11 +34,11 @@ pub trait Spelling {
     }
 }
 
-/// The spelling of [`Value::write_json`].
+/// The format of [`Value::write_json`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Json;
 
-/// The spelling of [`Value::write_sql`].
+/// The format of [`Value::write_sql`].
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Sql;
 
@@ -48,9 +49,9 @@ pub struct Csv {
 }
 
 #[inline(always)]
-pub(super) fn in_quotes(quote: u8, out: &mut Vec<u8>, spell: impl FnOnce(&mut Vec<u8>)) {
+pub(super) fn in_quotes(quote: u8, out: &mut Vec<u8>, format: impl FnOnce(&mut Vec<u8>)) {
     out.push(quote);
-    spell(out);
+    format(out);
     out.push(quote);
 }
 
@@ -156,10 +157,10 @@ impl Spelling for Csv {
                 out.extend_from_slice(name.as_bytes())
             }
             Value::Bool(_) | Value::Integer(_) | Value::Float(_) => value.write_json(out),
-            Value::Decimal(value) => value.spell(out),
-            Value::Date(value) => value.spell(out),
-            Value::Time(value) => value.spell(out),
-            Value::DateTime(value) => value.spell(out),
+            Value::Decimal(value) => value.format(out),
+            Value::Date(value) => value.format(out),
+            Value::Time(value) => value.format(out),
+            Value::DateTime(value) => value.format(out),
             Value::Text(text) => self.write_text(text, out),
             Value::Binary(bytes) => {
                 out.extend_from_slice(b"0x");

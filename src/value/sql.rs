@@ -1,4 +1,4 @@
-//! How values are spelled in the SQL of MySQL and MariaDB.
+//! How values are formatted in the SQL of MySQL and MariaDB.
 
 use super::Value;
 use super::spelling::{has_any, in_quotes};
@@ -30,10 +30,10 @@ impl Value<'_> {
                 out.extend_from_slice(digits);
                 out.extend_from_slice(if digits.contains(&b'e') { b"" } else { b"e0" });
             }
-            Self::Decimal(value) => value.spell(out),
-            Self::Date(value) => in_quotes(b'\'', out, |out| value.spell(out)),
-            Self::Time(value) => in_quotes(b'\'', out, |out| value.spell(out)),
-            Self::DateTime(value) => in_quotes(b'\'', out, |out| value.spell(out)),
+            Self::Decimal(value) => value.format(out),
+            Self::Date(value) => in_quotes(b'\'', out, |out| value.format(out)),
+            Self::Time(value) => in_quotes(b'\'', out, |out| value.format(out)),
+            Self::DateTime(value) => in_quotes(b'\'', out, |out| value.format(out)),
             Self::Text(text) if has_any(text.as_bytes(), is_special) => special_text(text, out),
             Self::Text(text) => in_quotes(b'\'', out, |out| out.extend_from_slice(text.as_bytes())),
             Self::Binary(bytes) => hex(bytes, out),

@@ -42,7 +42,7 @@ impl Date {
     }
 
     #[inline(always)]
-    pub(super) fn spell(self, out: &mut Vec<u8>) {
+    pub(super) fn format(self, out: &mut Vec<u8>) {
         if self.year < 0 {
             out.push(b'-');
         }
@@ -100,7 +100,7 @@ impl Time {
     }
 
     #[inline(always)]
-    pub(super) fn spell(self, out: &mut Vec<u8>) {
+    pub(super) fn format(self, out: &mut Vec<u8>) {
         if self.negative {
             out.push(b'-');
         }
@@ -166,10 +166,10 @@ impl DateTime {
     }
 
     #[inline(always)]
-    pub(super) fn spell(self, out: &mut Vec<u8>) {
-        self.date.spell(out);
+    pub(super) fn format(self, out: &mut Vec<u8>) {
+        self.date.format(out);
         out.push(b' ');
-        self.time.spell(out);
+        self.time.format(out);
     }
 
     fn parse(text: &[u8]) -> Option<Self> {
@@ -207,9 +207,9 @@ macro_rules! text_forms {
 
         impl fmt::Display for $type {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                let mut spelled = Vec::new();
-                self.spell(&mut spelled);
-                f.pad(&String::from_utf8_lossy(&spelled))
+                let mut formatted = Vec::new();
+                self.format(&mut formatted);
+                f.pad(&String::from_utf8_lossy(&formatted))
             }
         }
     )*};

@@ -69,7 +69,8 @@ impl Reports {
         }
         let (mut taken, mut passed_over) = (0, 0);
         for file in files_below(path) {
-            let format = FormatName::in_folder(&file).filter(|&own| self.read.format.is_none_or(|asked| asked == own));
+            let format =
+                FormatName::in_folder(&file).filter(|&found| self.read.format.is_none_or(|asked| asked == found));
             match format {
                 Some(format) => report(&file, self.read.run(&file, format, command)).map(|()| taken += 1)?,
                 None => passed_over += 1,

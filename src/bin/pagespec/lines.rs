@@ -9,13 +9,13 @@ pub enum Style {
     #[default]
     Json,
     Csv {
-        spelling: Csv,
+        format: Csv,
         /// Whether control characters are escaped.
         for_terminal: bool,
     },
 }
 
-/// A column's name, spelled once for all rows: a comma, the name and a colon.
+/// A column's name, formatted once for all rows: a comma, the name and a colon.
 pub struct Key {
     text: Vec<u8>,
     /// The same with padding, if it is short. A copy of constant size needs no call.
@@ -90,21 +90,21 @@ pub struct Cells<'a> {
 impl Cells<'_> {
     pub fn value(&mut self, key: &Key, value: &Value<'_>) {
         self.key(key);
-        self.spell(value);
+        self.format(value);
     }
 
     /// Makes the whole line of a row's values, under these keys.
     #[inline(always)]
     pub fn columns(&mut self, keys: &[Key], row: &impl AnyRow) -> Result<()> {
         match self.style {
-            Style::Json => row.write_values(&Json, self.out, |place, out| keys[place].write(out)),
-            Style::Csv { spelling, for_terminal: false } => row.write_values(&spelling, self.out, |place, out| {
-                if place > 0 {
+            Style::Json => row.write_values(&Json, self.out, |position, out| keys[position].write(out)),
+            Style::Csv { format, for_terminal: false } => row.write_values(&format, self.out, |position, out| {
+                if position > 0 {
                     out.push(b',');
                 }
             }),
             Style::Csv { .. } => {
-                (0..keys.len()).try_for_each(|place| row.value_at(place).map(|value| self.item(&value)))
+                (0..keys.len()).try_for_each(|position| row.value_at(position).map(|value| self.item(&value)))
             }
         }
     }
@@ -139,7 +139,7 @@ impl Cells<'_> {
 
     fn item(&mut self, value: &Value<'_>) {
         self.separate();
-        self.spell(value);
+        self.format(value);
     }
 
     fn separate(&mut self) {
@@ -149,18 +149,18 @@ impl Cells<'_> {
     }
 
     #[inline]
-    fn spell(&mut self, value: &Value<'_>) {
+    fn format(&mut self, value: &Value<'_>) {
         match self.style {
             Style::Json => value.write_json(self.out),
-            Style::Csv { spelling, for_terminal } => csv_value(value, spelling, for_terminal, self.out),
+            Style::Csv { format, for_terminal } => csv_value(value, format, for_terminal, self.out),
         }
     }
 }
 
-// Out of line, so that `spell` stays small enough to be inlined into the loops that write JSON.
+// Out of line, so that `format` stays small enough to be inlined into the loops that write JSON.
 #[inline(never)]
-fn csv_value(value: &Value<'_>, spelling: Csv, for_terminal: bool, out: &mut Vec<u8>) {
+fn csv_value(value: &Value<'_>, format: Csv, for_terminal: bool, out: &mut Vec<u8>) {
     let escaped = value.as_str().filter(|_| for_terminal).map(|text| Value::from(harmless(text)));
-    // CSV has a spelling for every value.
-    let _ = spelling.write(escaped.as_ref().unwrap_or(value), out);
+    // CSV can write every value.
+    let _ = format.write(escaped.as_ref().unwrap_or(value), out);
 }

@@ -12,7 +12,7 @@ use crate::temporary::Temporary;
 
 static HAS_FAILED: AtomicBool = AtomicBool::new(false);
 
-/// Whether standard output has refused a write, which no input is to blame for.
+/// Whether standard output has refused a write, which no input has caused.
 pub fn has_failed() -> bool {
     HAS_FAILED.load(Ordering::Relaxed)
 }
@@ -59,7 +59,7 @@ pub fn write_file(path: &Path, inputs: &[&Path], write: impl FnOnce(&mut File) -
         write(temporary.file())?;
         Ok(temporary.persist(&target)?)
     };
-    written().map_err(|error| blame_output(error, path))
+    written().map_err(|error| with_output_context(error, path))
 }
 
 /// Builders seek, so even a file for a pipe is written to disk first.
@@ -72,12 +72,12 @@ fn print_file(write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
         write(&mut file)?;
         Ok(file.rewind().map(|()| file)?)
     };
-    let mut file = written().map_err(|error| blame_output(error, &std::env::temp_dir()))?;
+    let mut file = written().map_err(|error| with_output_context(error, &std::env::temp_dir()))?;
     let mut stdout = io::stdout().lock();
     io::copy(&mut file, &mut stdout).and_then(|_| stdout.flush()).map_err(unprintable)
 }
 
 /// A failure of the system that names no input is one to write.
-fn blame_output(error: Error, path: &Path) -> Error {
+fn with_output_context(error: Error, path: &Path) -> Error {
     if error.io().is_some_and(|io| io.to_string() == error.message()) { error.context(path.display()) } else { error }
 }

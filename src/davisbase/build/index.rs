@@ -83,7 +83,7 @@ impl<W: Write + Seek> IndexBuilder<W> {
             let error = Error::value(format_args!("too many rows have the key {key}: one cell holds {most} rowids"));
             return Err(self.converter.in_column(self.position, error));
         }
-        self.unique.insert(rowid, |place| self.converter.datum(place, &values[place]))?;
+        self.unique.insert(rowid, |column| self.converter.datum(column, &values[column]))?;
         entry.or_default().push(rowid);
         self.seen.insert(rowid.0.cast_unsigned());
         Ok(())

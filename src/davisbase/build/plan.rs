@@ -56,36 +56,36 @@ impl Plan {
     fn fill(&self, entries: Range<usize>, height: u32) -> (Vec<usize>, usize) {
         let header = if height == 1 { size::<IndexLeafHeader>() } else { size::<IndexInteriorHeader>() };
         let child_end = |start: usize| if height == 1 { start } else { self.fill(start..entries.end, height - 1).1 };
-        let (mut own, mut used, mut next) = (Vec::new(), 0, child_end(entries.start));
+        let (mut separators, mut used, mut next) = (Vec::new(), 0, child_end(entries.start));
         while next < entries.end {
             // `place` may take an earlier entry instead, so there must be room for the largest of those.
             let candidates = &self.sizes[next - sparse(height - 1)..=next];
-            if !own.is_empty() && used + footprint(header + candidates.iter().max().unwrap_or(&0)) > self.room {
+            if !separators.is_empty() && used + footprint(header + candidates.iter().max().unwrap_or(&0)) > self.room {
                 break;
             }
             used += footprint(header + self.sizes[next]);
-            own.push(next);
+            separators.push(next);
             next = child_end(next + 1);
         }
-        (own, next)
+        (separators, next)
     }
 
     /// Plans a subtree of exactly `entries`, which fit it and are at least `sparse(height - 1)`.
     fn place(&mut self, entries: Range<usize>, height: u32) -> PageNumber {
-        let (mut own, mut children) = (self.fill(entries.clone(), height).0, Vec::new());
+        let (mut separators, mut children) = (self.fill(entries.clone(), height).0, Vec::new());
         if height > 1 {
             // The last child takes what it lacks from the one before, up to half of what the two have.
-            let last = own.pop().unwrap_or(entries.end);
-            let pair = own.last().map_or(entries.start, |before| before + 1)..entries.end;
-            own.push(last.min(entries.end - 1 - sparse(height - 1).min((pair.len() - 1) / 2)));
+            let last = separators.pop().unwrap_or(entries.end);
+            let pair = separators.last().map_or(entries.start, |before| before + 1)..entries.end;
+            separators.push(last.min(entries.end - 1 - sparse(height - 1).min((pair.len() - 1) / 2)));
 
             let mut start = entries.start;
-            for &end in own.iter().chain([&entries.end]) {
+            for &end in separators.iter().chain([&entries.end]) {
                 children.push(self.place(start..end, height - 1));
                 start = end + 1;
             }
         }
-        self.pages.push(Planned { entries: own, children });
+        self.pages.push(Planned { entries: separators, children });
         PageNumber(self.pages.len() as u32 - 1)
     }
 }

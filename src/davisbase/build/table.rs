@@ -63,7 +63,7 @@ impl<W: Write + Seek> Builder<W> {
     pub fn push(&mut self, rowid: impl Into<RowId>, values: &[Value<'_>]) -> Result<()> {
         let rowid = rowid.into();
         let cell = self.cell(rowid, values)?;
-        self.unique.insert(rowid, |place| self.converter.datum(place, &values[place]))?;
+        self.unique.insert(rowid, |column| self.converter.datum(column, &values[column]))?;
         let needed = footprint(cell.size());
         if let Some(last) = self.last_rowid.replace(rowid)
             && self.used + needed > self.options.room()

@@ -15,29 +15,30 @@ pub(super) struct UniqueKeys(Vec<UniqueKey>);
 
 #[derive(Debug)]
 struct UniqueKey {
-    places: Vec<usize>,
+    positions: Vec<usize>,
     names: String,
     seen: HashMap<Bytes, RowId>,
 }
 
 impl UniqueKeys {
     pub(super) fn new(schema: &Schema) -> Result<Self> {
-        if let Some(place) = schema.unique_keys.iter().flatten().find(|&&place| place >= schema.columns.len()) {
-            return Err(Error::usage(format_args!("a unique key has column {place}, which the table lacks")));
+        if let Some(position) = schema.unique_keys.iter().flatten().find(|&&position| position >= schema.columns.len())
+        {
+            return Err(Error::usage(format_args!("a unique key has column {position}, which the table lacks")));
         }
-        let key = |places: &Vec<usize>| UniqueKey {
-            places: places.clone(),
-            names: schema.names_of(places),
+        let key = |positions: &Vec<usize>| UniqueKey {
+            positions: positions.clone(),
+            names: schema.names_of(positions),
             seen: HashMap::new(),
         };
-        Ok(Self(schema.unique_keys.iter().filter(|places| !places.is_empty()).map(key).collect()))
+        Ok(Self(schema.unique_keys.iter().filter(|positions| !positions.is_empty()).map(key).collect()))
     }
 
-    /// Remembers a row, whose value at a place `datum` gives. One that is refused is not remembered.
+    /// Remembers a row, whose value at a position `datum` gives. One that is refused is not remembered.
     pub(super) fn insert(&mut self, rowid: RowId, datum: impl Fn(usize) -> Result<Datum>) -> Result<()> {
         let mut fresh = Vec::new();
         for key in &mut self.0 {
-            let Some(bytes) = comparable(key.places.iter().map(|&place| datum(place)))? else { continue };
+            let Some(bytes) = comparable(key.positions.iter().map(|&position| datum(position)))? else { continue };
             if let Some(first) = key.seen.get(&bytes) {
                 let message =
                     format_args!("column {}: expected a unique value, found that of rowid {first}", key.names);

@@ -1,4 +1,4 @@
-//! Holds a file against the format's invariants.
+//! Validates a file against the format's invariants.
 
 mod links;
 mod order;

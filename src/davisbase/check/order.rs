@@ -1,4 +1,4 @@
-//! The order of keys. A walk meets every key and separator in turn, so each need only be held against the one before.
+//! The order of keys. A walk meets every key and separator in turn, so each need only be compared with the one before.
 
 use std::collections::HashSet;
 use std::hash::{BuildHasher, RandomState};
@@ -82,7 +82,7 @@ fn show(cell: &CellView, field: (TypeCode, &[u8])) -> String {
     }
 }
 
-/// Where one of two neighbours is an interior cell, that one takes the blame.
+/// Where one of two neighbours is an interior cell, that one is reported.
 #[cold]
 fn disorder(before: Seen, after: Seen, [first, second]: [String; 2], report: &mut Report) {
     if after.cell.left_child.is_some() {

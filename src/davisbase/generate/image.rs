@@ -65,7 +65,7 @@ impl Image {
             });
             let mut page = Page::pack(self.page_size, header, cells)?;
             let mut slots: Vec<_> = order.into_iter().zip(page.slots).collect();
-            slots.sort_by_key(|&(place, _)| place);
+            slots.sort_by_key(|&(position, _)| position);
             page.slots = slots.into_iter().map(|(_, slot)| slot).collect();
             shuffled[self.span(moved(number))].copy_from_slice(&page.to_bytes()?);
         }

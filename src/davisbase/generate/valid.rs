@@ -37,7 +37,7 @@ pub struct Valid {
 pub struct ValidIndex {
     /// The `.ndx` file.
     pub bytes: Vec<u8>,
-    /// The place of its column in the schema.
+    /// The position of its column in the schema.
     pub column: usize,
     /// Its keys in order, each with its rowids.
     pub entries: Vec<(Value<'static>, Vec<RowId>)>,

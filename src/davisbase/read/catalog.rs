@@ -83,7 +83,7 @@ impl Database {
         let file = std::path::absolute(file)?;
         let folder = file.parent().unwrap_or(&file);
         let is_inner =
-            folder.file_name().is_some_and(|name| FOLDERS[2..].iter().any(|own| name.eq_ignore_ascii_case(own)));
+            folder.file_name().is_some_and(|name| FOLDERS[2..].iter().any(|known| name.eq_ignore_ascii_case(known)));
         Self::open(folder.parent().filter(|_| is_inner).unwrap_or(folder))
     }
 
@@ -103,7 +103,7 @@ impl Database {
     }
 }
 
-/// A row of the catalog of columns: the table that it belongs to, its place there, and the column.
+/// A row of the catalog of columns: the table that it belongs to, its position there, and the column.
 fn column(row: &Row) -> Result<(String, i64, Column)> {
     let values: Vec<Value<'_>> = row.values().collect();
     let [owner, name, kind, ordinal, nullable, ..] = &values[..] else {

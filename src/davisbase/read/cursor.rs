@@ -24,7 +24,7 @@ impl Found {
     }
 }
 
-/// Gives the cells that a walk passes, and among them the strays at the places of their keys.
+/// Gives the cells that a walk passes, and among them the strays at the positions of their keys.
 #[derive(Debug)]
 pub(super) struct Cursor<'a, S> {
     pub(super) tree: &'a Tree<S>,
@@ -108,7 +108,7 @@ impl<'a, S: Source> Cursor<'a, S> {
             if let Err(error) = cell.verify_payload_size().and_then(|()| verify_ascent(before, self.latest)) {
                 self.pending = Some(in_cell(error));
             }
-            match self.bounds.as_ref().map(|bounds| place(bounds, &Key::of(&cell, &node.bytes))) {
+            match self.bounds.as_ref().map(|bounds| position(bounds, &Key::of(&cell, &node.bytes))) {
                 Some(Place::Beyond) if self.trusts_order => (self.is_finished, *slots) = (true, 0..0),
                 Some(Place::Outside | Place::Beyond) => {}
                 Some(Place::Inside) | None => {
@@ -219,7 +219,7 @@ enum Place {
 }
 
 /// Engines keep NULL keys first, last or in between, so one never ends a range, and a search for one reads on.
-fn place(bounds: &Bounds, key: &Key<'_>) -> Place {
+fn position(bounds: &Bounds, key: &Key<'_>) -> Place {
     let (lower, upper): (Bound<&Key<'_>>, Bound<&Key<'_>>) = (bounds.start_bound(), bounds.end_bound());
     match upper {
         _ if (lower, upper).contains(key) => Place::Inside,

@@ -39,7 +39,7 @@ impl<'a, S: Source> Index<'a, S> {
         Self { tree }
     }
 
-    /// Every live entry in stored order, those of interior pages included. Engines disagree on the place of NULL.
+    /// Every live entry in stored order, those of interior pages included. Engines disagree on where NULL sorts.
     ///
     /// The entries of [pages that the tree does not reach](Part::unreached_pages) are among them.
     pub fn rows(&self) -> Entries<'a, S> {

@@ -53,7 +53,7 @@ impl ColumnType {
     /// The type of a value with this code. NULL has none.
     pub(crate) fn of(code: TypeCode) -> Option<Self> {
         let code = if code.text_length().is_some() { TypeCode::TEXT } else { code };
-        Self::ALL.iter().find(|&&(_, own, _)| own == code).map(|&(kind, ..)| kind)
+        Self::ALL.iter().find(|&&(_, known_code, _)| known_code == code).map(|&(kind, ..)| kind)
     }
 
     /// Its name in SQL.
@@ -69,7 +69,7 @@ impl FromStr for ColumnType {
     fn from_str(name: &str) -> Result<Self> {
         let is_name = |candidate: &str| candidate.eq_ignore_ascii_case(name);
         let found =
-            Self::ALL.iter().find(|(own, _, others)| is_name(own.name()) || others.iter().copied().any(is_name));
+            Self::ALL.iter().find(|(kind, _, others)| is_name(kind.name()) || others.iter().copied().any(is_name));
         found.map(|&(kind, ..)| kind).ok_or_else(|| {
             let names = Self::ALL.map(|(kind, ..)| kind.name()).join(", ");
             Error::unsupported(format_args!("DavisBase has no type {name:?}; it has {names}"))
@@ -116,7 +116,7 @@ pub struct Schema {
     pub name: String,
     /// The columns that a record stores, which the rowid is not among.
     pub columns: Vec<Column>,
-    /// The places of the columns of each PRIMARY KEY and UNIQUE constraint. The builders refuse duplicates in them.
+    /// The positions of the columns of each PRIMARY KEY and UNIQUE constraint. The builders refuse duplicates in them.
     pub unique_keys: Vec<Vec<usize>>,
 }
 
@@ -131,11 +131,15 @@ impl Schema {
         Inserts::new(&self.name, self.columns.iter().map(|column| Some(column.name.as_str())))
     }
 
-    pub(crate) fn names_of(&self, places: &[usize]) -> String {
-        places.iter().filter_map(|&place| Some(self.columns.get(place)?.name.as_str())).collect::<Vec<_>>().join(", ")
+    pub(crate) fn names_of(&self, positions: &[usize]) -> String {
+        positions
+            .iter()
+            .filter_map(|&ordinal| Some(self.columns.get(ordinal)?.name.as_str()))
+            .collect::<Vec<_>>()
+            .join(", ")
     }
 
-    /// The place of the column with this name, in any letter case.
+    /// The position of the column with this name, in any letter case.
     pub fn position(&self, name: &str) -> Result<usize> {
         self.columns.iter().position(|column| column.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
             let names: Vec<_> = self.columns.iter().map(|column| column.name.as_str()).collect();

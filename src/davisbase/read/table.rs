@@ -8,7 +8,7 @@ use std::sync::Arc;
 use super::cursor::{Bounds, Cursor, Found};
 use super::{Key, Part, Schema, Tree, value};
 use crate::davisbase::layout::RowId;
-use crate::row::no_such_place;
+use crate::row::no_such_position;
 use crate::{AnyRow, PageNumber, Result, Source, Value};
 
 /// The rows of a `.tbl` file. They describe their own types, so no schema is needed.
@@ -120,7 +120,7 @@ impl Row {
         self.0.fields().map(value)
     }
 
-    /// The value of the column at that place, if the row has so many.
+    /// The value of the column at that position, if the row has so many.
     pub fn value(&self, column: usize) -> Option<Value<'_>> {
         self.values().nth(column)
     }
@@ -142,13 +142,13 @@ impl AnyRow for Row {
         self.0.fields().len()
     }
 
-    fn column_name(&self, place: usize) -> Option<&str> {
+    fn column_name(&self, position: usize) -> Option<&str> {
         let schema = self.1.as_ref().filter(|schema| schema.columns.len() == self.column_count())?;
-        Some(&schema.columns.get(place)?.name)
+        Some(&schema.columns.get(position)?.name)
     }
 
-    fn value_at(&self, place: usize) -> Result<Value<'_>> {
-        self.0.fields().nth(place).map(value).ok_or_else(|| no_such_place(place, self.column_count()))
+    fn value_at(&self, position: usize) -> Result<Value<'_>> {
+        self.0.fields().nth(position).map(value).ok_or_else(|| no_such_position(position, self.column_count()))
     }
 
     fn hidden_value(&self, name: &str) -> Option<Value<'_>> {

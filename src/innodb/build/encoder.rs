@@ -17,9 +17,9 @@ pub struct Encoder {
     pub(crate) plan: Plan,
     pub(crate) room: Room,
     pub(super) secondary: Vec<EntryEncoder>,
-    /// For each field, the place of its value in a row.
+    /// For each field, the position of its value in a row.
     pub(crate) sources: Vec<Option<usize>>,
-    /// The place of the `AUTO_INCREMENT` column in a row.
+    /// The position of the `AUTO_INCREMENT` column in a row.
     pub(super) counter: Option<usize>,
     /// The positions of the columns whose dates need not be days of the calendar.
     dates: Vec<usize>,
@@ -46,7 +46,7 @@ impl Encoder {
         let engine = Dialect::new(table, style, options.engine == Some(Engine::MySql));
         let plan = Plan::clustered(table, engine);
         let source = |role| plan.shown.iter().position(|&shown| plan.fields[shown].role == role);
-        let entry_encoder = |(index, own)| EntryEncoder::new(index, own, &plan, options.engine);
+        let entry_encoder = |(index, secondary)| EntryEncoder::new(index, secondary, &plan, options.engine);
         Self {
             room: Room::new(style, table.row_format == RowFormat::Dynamic, options.page_size),
             secondary: table.secondary_indexes().zip(plan.secondary(table, engine)).map(entry_encoder).collect(),
@@ -89,11 +89,11 @@ impl Encoder {
             let data = match source.map_or(&Value::Integer(0), |source| &row[source]) {
                 _ if field.role == Role::RollPointer => Some(NO_EARLIER_VERSION.clone()),
                 Value::Null if field.column.nullable => None,
-                Value::Null => return Err(field.column.blame(Error::value("expected a value, found NULL"))),
+                Value::Null => return Err(field.column.context(Error::value("expected a value, found NULL"))),
                 value => {
                     scratch.clear();
                     field.encode(self.room.style, value, &mut scratch)?;
-                    field.column.verify_range(value).map_err(|error| field.column.blame(error))?;
+                    field.column.verify_range(value).map_err(|error| field.column.context(error))?;
                     Some(scratch[..].into())
                 }
             };
@@ -104,8 +104,8 @@ impl Encoder {
 
         let stored =
             contents.into_iter().enumerate().filter(|(field, _)| is_stored(*field)).map(|(_, content)| content);
-        let blame = |field: usize, error| self.plan.fields[field].column.blame(error);
-        let clustered = self.room.fit(&self.plan.format, mark, stored, blame)?;
+        let context = |field: usize, error| self.plan.fields[field].column.context(error);
+        let clustered = self.room.fit(&self.plan.format, mark, stored, context)?;
         let counted = self.counter.and_then(|column| row[column].to_integer(0..=u64::MAX.into()).ok());
         Ok(EncodedRow { clustered, entries, auto_increment: counted.unwrap_or(0) as u64 })
     }

@@ -24,8 +24,8 @@ pub(super) fn describe(table: &Schema, indexes: &[Written<'_>], page_size: usize
     }));
     for (position, column) in (0..).zip(&mut columns) {
         let keys = indexes.iter().flat_map(|index| &index.plan.fields[..unique_fields(index)]);
-        let own = keys.filter(|field| field.column.name.as_bytes() == &*column.name.text);
-        let prefixes: Vec<u32> = own.map(prefix_bytes).collect();
+        let on_column = keys.filter(|field| field.column.name.as_bytes() == &*column.name.text);
+        let prefixes: Vec<u32> = on_column.map(prefix_bytes).collect();
         (column.position, column.is_in_key) = (position, (!prefixes.is_empty()).into());
         column.longest_prefix = if prefixes.contains(&0) { 0 } else { prefixes.into_iter().max().unwrap_or(0) };
     }
@@ -39,7 +39,7 @@ pub(super) fn describe(table: &Schema, indexes: &[Written<'_>], page_size: usize
             .with_new_style(style == Style::New)
             .with_atomic_blobs(table.row_format == RowFormat::Dynamic),
         columns,
-        indexes: indexes.iter().enumerate().map(|(place, own)| index(own, place == 0, style)).collect(),
+        indexes: indexes.iter().enumerate().map(|(ordinal, written)| index(written, ordinal == 0, style)).collect(),
     }
 }
 
@@ -96,17 +96,17 @@ fn column(name: &str, precise_type: PreciseType, main_type: MainType, length: u3
     }
 }
 
-fn user_column(own: &Column) -> ExportColumn {
-    let (kind, collation) = (own.kind.uncompressed(), collation_of(own, Engine::MariaDb).map(Collation::id));
+fn user_column(user: &Column) -> ExportColumn {
+    let (kind, collation) = (user.kind.uncompressed(), collation_of(user, Engine::MariaDb).map(Collation::id));
     let main_type = main_type(kind, collation);
-    let length = row_bytes(own);
+    let length = row_bytes(user);
     let is_string = [MainType::INTEGER, MainType::FLOAT, MainType::DOUBLE, MainType::GEOMETRY]
         .iter()
         .all(|&other| other != main_type);
     let precise_type = PreciseType::new()
         .with_sql_type(sql_type(kind))
-        .with_not_null(!own.nullable)
-        .with_unsigned(own.remarks.unsigned || has_no_sign(kind))
+        .with_not_null(!user.nullable)
+        .with_unsigned(user.remarks.unsigned || has_no_sign(kind))
         .with_binary(collation.is_none_or(|collation| collation == BINARY) && !is_plugin(kind))
         .with_long_varchar(matches!(kind, ColumnType::VarChar(..) | ColumnType::Vector(_)) && length > 255)
         .with_collation(match kind {
@@ -116,7 +116,7 @@ fn user_column(own: &Column) -> ExportColumn {
         });
     let charset = kind.charset().unwrap_or(Charset::BINARY);
     let character_sizes = if is_string { 5 * charset.max_bytes() + charset.min_bytes() } else { 0 };
-    ExportColumn { character_sizes, ..column(&own.name, precise_type, main_type, length) }
+    ExportColumn { character_sizes, ..column(&user.name, precise_type, main_type, length) }
 }
 
 /// The most bytes that a value takes in the server's row buffer, apart from a VARCHAR's length.

@@ -48,13 +48,13 @@ impl Room {
         )))
     }
 
-    /// Makes the record with `mark`. If it stays too large, `blame` gets the place of its longest field.
+    /// Makes the record with `mark`. If it stays too large, `context` gets the position of its longest field.
     pub(crate) fn fit(
         self,
         format: &RecordFormat,
         mark: Option<InstantMark>,
         contents: impl Iterator<Item = Content>,
-        blame: impl FnOnce(usize, Error) -> Error,
+        context: impl FnOnce(usize, Error) -> Error,
     ) -> Result<Fitted> {
         let (mut record, mut off_page) = (Record::compose(self.style, format, mark, None, contents)?, Vec::new());
         while let Err(too_large) = self.verify(record.extra_size() + record.data_size()) {
@@ -66,7 +66,7 @@ impl Room {
             let longest = record.fields.iter().enumerate().filter(movable).max_by_key(|(_, field)| field.data.len());
             let Some((index, _)) = longest else {
                 let longest = (0..record.fields.len()).max_by_key(|&index| record.fields[index].size());
-                return Err(blame(longest.unwrap_or(0), too_large));
+                return Err(context(longest.unwrap_or(0), too_large));
             };
             let mut contents: Vec<Content> = record.fields.into_iter().map(Content::from).collect();
             let whole = contents[index].data.take().unwrap_or_default();
@@ -75,8 +75,8 @@ impl Room {
             off_page.push((index, rest.into()));
             record = Record::compose(self.style, format, mark, None, contents.into_iter())?;
         }
-        for (place, _) in &mut off_page {
-            *place = record.fields[..=*place].iter().map(Field::size).sum::<usize>() - size::<ExternalRef>();
+        for (position, _) in &mut off_page {
+            *position = record.fields[..=*position].iter().map(Field::size).sum::<usize>() - size::<ExternalRef>();
         }
         let key_lengths = record.fields[..format.key_fields].iter().map(|field| field.data.len() as u16).collect();
         Ok(Fitted { record: Packed::new(record)?, key_lengths, off_page })

@@ -252,7 +252,7 @@ impl<W: Write + Seek> Builder<W> {
 
     fn verify_order<'k>(&self, key: impl Iterator<Item = &'k [u8]>) -> Result<()> {
         let fields = &self.encoder.plan.fields;
-        let refused = |problem| Err(fields[0].column.blame(Error::value(problem)));
+        let refused = |problem| Err(fields[0].column.context(Error::value(problem)));
         for ((field, last), next) in fields.iter().zip(split(&self.last_key.0, &self.last_key.1)).zip(key) {
             let order = match Order::of(&field.column, self.engine) {
                 Some(order) => order.compare(last, next)?,

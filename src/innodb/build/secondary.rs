@@ -39,7 +39,8 @@ pub(super) struct Entry {
 
 impl EntryEncoder {
     pub(super) fn new(index: &IndexDefinition, plan: Plan, clustered: &Plan, engine: Option<Engine>) -> Self {
-        let source = |role: Role| clustered.fields.iter().position(|own| own.role == role && own.prefix.is_none());
+        let source =
+            |role: Role| clustered.fields.iter().position(|field| field.role == role && field.prefix.is_none());
         Self {
             is_unique: index.kind == IndexKind::Unique,
             orders: plan.fields[..index.parts.len()]
@@ -52,22 +53,22 @@ impl EntryEncoder {
     }
 
     pub(super) fn encode(&self, row: &[Content], room: Room, scratch: &mut Vec<u8>) -> Result<Entry> {
-        let stored = |place: usize| {
-            let (field, whole) = (&self.plan.fields[place], row[self.sources[place]].data.as_deref());
+        let stored = |position: usize| {
+            let (field, whole) = (&self.plan.fields[position], row[self.sources[position]].data.as_deref());
             let charset = field.column.kind.charset().unwrap_or(Charset::BINARY);
             whole.map(|whole| field.prefix.map_or(Ok(whole), |count| charset.prefix(whole, count.into()))).transpose()
         };
-        let content = |place| Ok(Content { data: stored(place)?.map(Bytes::from), external: None });
+        let content = |position| Ok(Content { data: stored(position)?.map(Bytes::from), external: None });
         let contents = (0..self.sources.len()).map(content).collect::<Result<SmallVec<[_; 4]>>>()?;
         scratch.clear();
         for ((order, field), content) in self.orders.iter().zip(&self.plan.fields).zip(&contents) {
             order.push_key(content.data.as_deref(), field.descending, scratch)?;
         }
         let (key_length, has_null) =
-            (scratch.len(), contents[..self.orders.len()].iter().any(|own| own.data.is_none()));
+            (scratch.len(), contents[..self.orders.len()].iter().any(|content| content.data.is_none()));
 
         let record = Record::compose(room.style, &self.plan.format, None, None, contents.into_iter())?;
-        room.verify(record.extra_size() + record.data_size()).map_err(|error| blame(&self.plan, error))?;
+        room.verify(record.extra_size() + record.data_size()).map_err(|error| context(&self.plan, error))?;
         let Packed { header, origin, bytes } = Packed::new(record)?;
         scratch.extend(bytes);
         Ok(Entry {
@@ -78,7 +79,7 @@ impl EntryEncoder {
     }
 }
 
-fn blame(index: &Plan, error: Error) -> Error {
+fn context(index: &Plan, error: Error) -> Error {
     error.context(format_args!("index `{}`", index.name))
 }
 
@@ -113,7 +114,7 @@ impl SecondaryWriter {
     pub(super) fn verify_unique(&self, index: &Plan, entry: &Entry) -> Result<()> {
         match &self.taken {
             Some(taken) if taken.contains(&Bytes::from(entry.key())) => {
-                Err(blame(index, Error::value("the key is a duplicate of an earlier row's")))
+                Err(context(index, Error::value("the key is a duplicate of an earlier row's")))
             }
             _ => Ok(()),
         }

@@ -20,7 +20,7 @@ const BOOKKEEPING_PAGES: usize = 2;
 /// The size of a new file in MySQL 8, which aborts on one that is much shorter.
 const FEWEST_PAGES_WITH_SDI: usize = 7;
 
-/// A segment, by the place of its inode.
+/// A segment, by the position of its inode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Segment(usize);
 
@@ -110,9 +110,9 @@ impl<W: Write + Seek> Space<W> {
 
     /// As in the server, a segment takes single pages until it has half an extent of them, and whole extents after.
     pub(super) fn allocate(&mut self, segment: Segment) -> PageNumber {
-        let (pages, own) = (self.geometry.extent_pages(), &self.segments[segment.0]);
-        let extent = match own.open {
-            None if own.singles.len() < pages / 2 && self.extents[self.fragments].used < pages => {
+        let (pages, state) = (self.geometry.extent_pages(), &self.segments[segment.0]);
+        let extent = match state.open {
+            None if state.singles.len() < pages / 2 && self.extents[self.fragments].used < pages => {
                 let single = self.take_from(self.fragments);
                 self.segments[segment.0].singles.push(single);
                 return single;

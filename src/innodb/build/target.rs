@@ -22,7 +22,7 @@ pub struct LeftOut {
 pub(crate) fn target_table(schema: &Schema, options: &BuildOptions) -> Result<(Schema, Vec<LeftOut>)> {
     let mut table = without_history(schema);
     if let Some(engine) = options.engine {
-        table.columns.iter_mut().try_for_each(|column| adapt(column, engine).map_err(|error| column.blame(error)))?;
+        table.columns.iter_mut().try_for_each(|column| adapt(column, engine).map_err(|error| column.context(error)))?;
     }
     for index in &mut table.indexes {
         if options.engine == Some(Engine::MySql5) {
@@ -43,14 +43,15 @@ pub(crate) fn target_table(schema: &Schema, options: &BuildOptions) -> Result<(S
     }
     written.sort_by_key(|index| creation_rank(&table, index));
     table.indexes = table.clustered_index().cloned().into_iter().chain(written).collect();
-    for (place, column) in table.columns.iter_mut().enumerate() {
+    for (position, column) in table.columns.iter_mut().enumerate() {
         // A server wants an index on its counter, and that one may have been left out.
         column.auto_increment &=
-            options.engine.is_none() || table.indexes.iter().any(|index| index.parts[0].column == place);
+            options.engine.is_none() || table.indexes.iter().any(|index| index.parts[0].column == position);
     }
     if options.engine == Some(Engine::MariaDb) && table.secondary_indexes().next().is_some() {
         // The .cfg file names each collation, and the default one differs from version to version.
-        let text = table.columns.iter_mut().filter(|column| column.kind.charset().is_some_and(|own| !own.is_binary()));
+        let text =
+            table.columns.iter_mut().filter(|column| column.kind.charset().is_some_and(|charset| !charset.is_binary()));
         text.for_each(|column| column.collation = collation_of(column, Engine::MariaDb));
     }
     Ok((table, left_out))

@@ -81,9 +81,9 @@ impl TreeWriter {
         fitted: Fitted,
     ) -> Result<Packed<Vec<u8>>> {
         let Fitted { mut record, off_page, .. } = fitted;
-        for (place, rest) in off_page {
+        for (position, rest) in off_page {
             let reference = space.write_off_page(self.leaf_segment, self.off_page, &rest)?;
-            reference.write(&mut Cursor::new(&mut record.data_mut()[place..])).map_err(Error::value)?;
+            reference.write(&mut Cursor::new(&mut record.data_mut()[position..])).map_err(Error::value)?;
         }
         Ok(record)
     }

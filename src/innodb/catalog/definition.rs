@@ -83,11 +83,11 @@ impl TableDefinition {
 /// The tablespaces in the folder of `path` that are of the same table.
 fn tablespaces(path: &Path) -> impl Iterator<Item = Space> {
     let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let is_own = move |other: &PathBuf| {
+    let is_of_table = move |other: &PathBuf| {
         stored_name(other) == stored_name(path)
-            && other.extension().is_some_and(|own| own.eq_ignore_ascii_case("ibd"))
+            && other.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("ibd"))
             && other.is_file()
     };
     let paths = folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-    paths.filter(is_own).filter_map(|own| Space::open(&own).ok())
+    paths.filter(is_of_table).filter_map(|partition| Space::open(&partition).ok())
 }

@@ -1,4 +1,4 @@
-//! How the server spells a table's name as a file's: `@` and two letters, or `@` and four hex digits, for each character
+//! How the server encodes a table's name as a file's: `@` and two letters, or `@` and four hex digits, for each character
 //! that is no ASCII letter, digit or underscore.
 
 use std::path::Path;
@@ -37,7 +37,7 @@ fn numbered(code: &str) -> Option<(char, usize)> {
 
 fn lettered(code: &str) -> Option<(char, usize)> {
     let &[first, second] = code.as_bytes().first_chunk()?;
-    let (_, from, row) = LETTERS.iter().find(|(own, ..)| *own == first)?;
+    let (_, from, row) = LETTERS.iter().find(|(letter, ..)| *letter == first)?;
     row.chars().nth(second.checked_sub(*from)?.into()).filter(|&found| found != '.').map(|found| (found, 2))
 }
 

@@ -22,7 +22,7 @@ pub(super) fn foreign_keys<S: Source>(system: &Space<S>, stored_name: &str) -> R
         return Ok(None);
     }
     let text = |value: &Value<'_>| String::from_utf8_lossy(value.as_bytes().unwrap_or_default()).into_owned();
-    let (own_database, columns) = (stored_name.split('/').next(), rows(system, &tables, COLUMNS)?);
+    let (home_database, columns) = (stored_name.split('/').next(), rows(system, &tables, COLUMNS)?);
     let mut keys = Vec::new();
     for key in rows(system, &tables, KEYS)?.iter().filter(|key| text(&key[1]) == stored_name) {
         let (id, referenced, flags) = (text(&key[0]), text(&key[2]), (key[3].as_i64().unwrap_or(0) >> 24) as u8);
@@ -34,7 +34,7 @@ pub(super) fn foreign_keys<S: Source>(system: &Space<S>, stored_name: &str) -> R
         keys.push(ForeignKey {
             name: name.to_owned(),
             columns: pairs.map(|column| (text(&column[2]), text(&column[3]))).collect(),
-            database: (Some(database) != own_database).then(|| decoded_name(database)),
+            database: (Some(database) != home_database).then(|| decoded_name(database)),
             table: decoded_name(table),
             on_delete: ACTIONS.iter().find(|(bit, ..)| flags & bit != 0).map(|&(.., action)| action),
             on_update: ACTIONS.iter().find(|(_, bit, _)| flags & bit != 0).map(|&(.., action)| action),

@@ -31,7 +31,9 @@ impl SchemaFile {
         if file.take(limit + 1).read_to_end(&mut bytes)? as u64 > limit {
             return Err(Error::usage("a schema from a pipe may have 256 MiB at most; give a longer one as a file"));
         }
-        if FrmFile::recognizes(&bytes) || path.extension().is_some_and(|own| own.eq_ignore_ascii_case("frm")) {
+        if FrmFile::recognizes(&bytes)
+            || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("frm"))
+        {
             return Ok(Self::Frm(FrmFile::new(bytes)?.into()));
         }
         let text = decode_text(&bytes).into_owned();

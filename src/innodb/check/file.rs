@@ -14,7 +14,8 @@ impl<S: Source> Checker<'_, S> {
             self.report.add_error(FILE_SIZE, self.number, error)?;
         }
         // The inode page is made with the first segment, which a general tablespace of MySQL 5.7 may never have had.
-        let has_segments = space.kind == SpaceKind::Table || space.header.is_none_or(|own| own.next_segment_id > 1);
+        let has_segments =
+            space.kind == SpaceKind::Table || space.header.is_none_or(|header| header.next_segment_id > 1);
         for number in [PageNumber(0)].into_iter().chain(has_segments.then_some(Geometry::INODE_PAGE)) {
             if space.read_stored(number, &mut page).is_ok() && trim_end(&page, 0).is_empty() {
                 self.report.add(PAGE_TYPE, number, 0, "expected the tablespace's own records, found a page of zeros");
@@ -69,8 +70,8 @@ impl<S: Source> Checker<'_, S> {
             // MySQL 5.0 left these pages without a type.
             let is_untyped = |header: &FileHeader| header.page_type == PageType::ALLOCATED && header.lsn != 0;
             match self.header_at(number, &mut page)? {
-                Some(own) if own.page_type != page_type && !is_untyped(&own) => {
-                    self.wrong_type(number, role, own.page_type)
+                Some(header) if header.page_type != page_type && !is_untyped(&header) => {
+                    self.wrong_type(number, role, header.page_type)
                 }
                 _ => {}
             }
@@ -80,7 +81,9 @@ impl<S: Source> Checker<'_, S> {
             Err(error) => return self.report.add_error(DICTIONARY, DictionaryHeader::PAGE, error),
         };
         for table in &tables {
-            for index in table.indexes.iter().map(|index| &index.record).filter(|own| own.space_id == SYSTEM_SPACE_ID) {
+            for index in
+                table.indexes.iter().map(|index| &index.record).filter(|index| index.space_id == SYSTEM_SPACE_ID)
+            {
                 let Some(root) = index.root else { continue };
                 if space.tree_at(root).is_none_or(|(tree, _)| tree.index_id != index.id) {
                     let (id, name) = (index.id, table.name());

@@ -28,9 +28,9 @@ impl<S: Source> Checker<'_, S> {
         if !matches!(packing, Packing::Zip | Packing::ZipIndex) {
             let end = page.len() - TRAILER_SIZE;
             let (trailer, _): (Trailer, _) = decode_with(page, end, (self.space.flags.is_full_crc32(),))?;
-            let (own, repeated) = (header.lsn as u32, trailer.lsn_low());
-            if own != repeated {
-                self.add(LSN, end, format_args!("the header's {own:#010x}"), format_args!("{repeated:#010x}"));
+            let (lsn_low, repeated) = (header.lsn as u32, trailer.lsn_low());
+            if lsn_low != repeated {
+                self.add(LSN, end, format_args!("the header's {lsn_low:#010x}"), format_args!("{repeated:#010x}"));
             }
         }
         if let Some(id) = self.space.header.map(|space| space.space_id).filter(|&id| id != header.space_id) {

@@ -68,8 +68,8 @@ impl<S: Source> Checker<'_, S> {
         }
     }
 
-    pub(super) fn siblings(&mut self, own: &FileHeader, view: &IndexView<'_>, run: &Run) -> Result<()> {
-        for (field, neighbour) in [("previous", own.previous), ("next", own.next)] {
+    pub(super) fn siblings(&mut self, file_header: &FileHeader, view: &IndexView<'_>, run: &Run) -> Result<()> {
+        for (field, neighbour) in [("previous", file_header.previous), ("next", file_header.next)] {
             let Some(number) = neighbour else { continue };
             let found = match self.peek(number, run)? {
                 Err(found) => found,
@@ -92,10 +92,10 @@ impl<S: Source> Checker<'_, S> {
         Ok(())
     }
 
-    /// Holds the children of some of a page's node `pointers` against them. If it has claimed them, it judges them too.
+    /// Compares some of a page's node `pointers` with their children. If it has claimed them, it judges them too.
     pub(super) fn children(
         &mut self,
-        own: &FileHeader,
+        parent_header: &FileHeader,
         view: &IndexView<'_>,
         plan: Option<&Plan>,
         found: &Locations,
@@ -106,7 +106,7 @@ impl<S: Source> Checker<'_, S> {
         }
         // The last child is bounded by the first node pointer of the next page on this level.
         let (mut neighbour, mut spans) = (Vec::new(), Vec::new());
-        let has_neighbour = match own.next.filter(|_| pointers.end == found.records.len()) {
+        let has_neighbour = match parent_header.next.filter(|_| pointers.end == found.records.len()) {
             Some(next) if next.0 < self.space.whole_pages() => {
                 let read = self.space.read(next, &mut neighbour).map(|file| (file, &neighbour[..]));
                 self.headers(next, read)?.is_ok()
@@ -145,7 +145,7 @@ impl<S: Source> Checker<'_, S> {
                 continue;
             };
             let next = following.and_then(|(_, record)| record.child);
-            if child.next != next && (next.is_some() || own.next.is_none()) {
+            if child.next != next && (next.is_some() || parent_header.next.is_none()) {
                 let message = format_args!(
                     "expected {} as next, by the order on page {}, found {}",
                     shown(next),
@@ -154,7 +154,7 @@ impl<S: Source> Checker<'_, S> {
                 );
                 self.report.add(SIBLING_LINK, number, offset_of::<FileHeader>("next"), message);
             }
-            if index == 0 && own.previous.is_none() && child.previous.is_some() {
+            if index == 0 && parent_header.previous.is_none() && child.previous.is_some() {
                 let message =
                     format_args!("expected the first page of its level, found {} before it", shown(child.previous));
                 self.report.add(SIBLING_LINK, number, offset_of::<FileHeader>("previous"), message);
@@ -211,7 +211,7 @@ impl<S: Source> Checker<'_, S> {
                     format_args!("page {number} at level {}", index.level),
                 );
             }
-            // One that has neighbours is held against its descriptor by them.
+            // One that has neighbours is compared with its descriptor by them.
             Ok((file, _)) if file.previous.or(file.next).is_none() => {
                 return self.in_use(number, "a child").map(|()| Some(file));
             }

@@ -1,6 +1,6 @@
 //! Cuts the check of a file into parts, so that each leaf is read once.
 //!
-//! A page above the leaves must read its children to hold their keys against its own. So it also judges them, and the
+//! A page above the leaves must read its children to compare their keys with its own. So it also judges them, and the
 //! pass over the file leaves them out.
 
 use std::sync::Arc;

@@ -19,9 +19,9 @@ impl<S: Source> Checker<'_, S> {
                     Body::RollbackSegment(segment) => return self.rollback_segment(&segment),
                     Body::RollbackSegmentArray(array) => array.slots,
                     Body::TransactionSystem(system) => {
-                        let own =
+                        let slots_here =
                             system.header.rollback_segments.iter().filter(|slot| slot.space_id == SYSTEM_SPACE_ID);
-                        own.map(|slot| slot.page).collect()
+                        slots_here.map(|slot| slot.page).collect()
                     }
                     _ => Vec::new(),
                 };

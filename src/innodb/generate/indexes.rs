@@ -16,7 +16,7 @@ pub(super) fn add(schema: &mut Schema, options: &BuildOptions, u: &mut Unstructu
         }
     }
     let candidates: Vec<usize> =
-        (0..schema.columns.len()).filter(|&place| can_be_indexed(&schema.columns[place])).collect();
+        (0..schema.columns.len()).filter(|&position| can_be_indexed(&schema.columns[position])).collect();
     for number in 0..*u.choose(&[1, 1, 1, 2, 2, 3, 9])? {
         let mut parts: Vec<KeyPart> = Vec::new();
         for _ in 0..u.int_in_range(1..=3)? {

@@ -55,10 +55,10 @@ impl Past {
             schema.dictionary.placements =
                 vec![Placement { core_columns: Some(count - past.added), ..Placement::default() }];
         }
-        for (place, column) in schema.columns.iter_mut().enumerate() {
-            if place >= count - past.added || column.history.added_in > 0 {
-                past.defaults[place] = values::draw(column, None, u)?;
-                column.history.fallback = match &past.defaults[place] {
+        for (ordinal, column) in schema.columns.iter_mut().enumerate() {
+            if ordinal >= count - past.added || column.history.added_in > 0 {
+                past.defaults[ordinal] = values::draw(column, None, u)?;
+                column.history.fallback = match &past.defaults[ordinal] {
                     Value::Null => Fallback::Null,
                     value => {
                         let mut stored = Vec::new();
@@ -155,19 +155,19 @@ impl Past {
 /// Any of the last `changeable` columns may have been added, and the last `dropped` are gone.
 fn draw_versions(schema: &mut Schema, changeable: usize, dropped: usize, u: &mut Unstructured<'_>) -> Result<()> {
     let (count, mut stored_order) = (schema.columns.len(), Vec::new());
-    for (place, column) in schema.columns.iter_mut().enumerate() {
-        let (history, is_dropped) = (&mut column.history, place >= count - dropped);
-        let is_only_change = place + 1 == count && !is_dropped;
-        if place >= count - changeable && (is_only_change || one_in(u, 2)?) {
+    for (ordinal, column) in schema.columns.iter_mut().enumerate() {
+        let (history, is_dropped) = (&mut column.history, ordinal >= count - dropped);
+        let is_only_change = ordinal + 1 == count && !is_dropped;
+        if ordinal >= count - changeable && (is_only_change || one_in(u, 2)?) {
             history.added_in = u.int_in_range(1..=NEWEST_VERSION - u8::from(is_dropped))?;
         }
         history.dropped_in = is_dropped.then(|| u.int_in_range(history.added_in + 1..=NEWEST_VERSION)).transpose()?;
         // A dropped column is listed last, wherever it stood.
-        stored_order.push((history.added_in, if is_dropped { u.int_in_range(0..=place)? } else { place }, place));
+        stored_order.push((history.added_in, if is_dropped { u.int_in_range(0..=ordinal)? } else { ordinal }, ordinal));
     }
     stored_order.sort_unstable();
-    for (position, (.., place)) in (0..).zip(stored_order) {
-        schema.columns[place].history.position = Some(position);
+    for (position, (.., ordinal)) in (0..).zip(stored_order) {
+        schema.columns[ordinal].history.position = Some(position);
     }
     Ok(())
 }

@@ -206,7 +206,9 @@ fn of_length(charset: Charset, length: usize, u: &mut Unstructured<'_>) -> Resul
     if one_in(u, 2)? {
         for (name, alphabet) in ALPHABETS {
             special.extend(
-                alphabet.chars().filter(|_| name.parse::<Charset>().map_err(refused).is_ok_and(|own| own == charset)),
+                alphabet
+                    .chars()
+                    .filter(|_| name.parse::<Charset>().map_err(refused).is_ok_and(|named| named == charset)),
             );
         }
     }

@@ -22,7 +22,8 @@ fn find_records(view: &IndexView<'_>, style: Style, format: &RecordFormat, found
         view.header.heap.count().max(view.header.record_count.saturating_add(IndexPage::FIRST_HEAP_NUMBER));
     let walker = Walker { page: view.page, shape: RecordShape::leaf(style, format), heap_count };
     let (infimum, supremum) = (PageOffset(style.infimum() as u16), PageOffset(style.supremum() as u16));
-    let first = RecordHeader::parse(view.page, infimum, style).ok().and_then(|own| own.next(infimum, view.page.len()));
+    let first =
+        RecordHeader::parse(view.page, infimum, style).ok().and_then(|header| header.next(infimum, view.page.len()));
     let owners = view.directory().into_iter().flatten().skip(1).map(|DirectorySlot(owner)| owner);
     // The number of slots may be damaged too.
     let owners = owners.take_while(|&owner| owner != supremum);
@@ -33,7 +34,7 @@ fn find_records(view: &IndexView<'_>, style: Style, format: &RecordFormat, found
     for anchor in first.into_iter().chain(owners).chain([supremum]) {
         let mut start = anchor;
         while let Some(Some(earlier)) =
-            before.remove(&start).filter(|earlier| earlier.is_some_and(|own| !seen.contains(&own)))
+            before.remove(&start).filter(|earlier| earlier.is_some_and(|origin| !seen.contains(&origin)))
         {
             start = earlier;
         }

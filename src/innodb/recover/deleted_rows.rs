@@ -1,7 +1,7 @@
 //! Finds the deleted rows that are still whole, and tells them from stale copies of live ones.
 //!
 //! A page split, a merge or an update leaves a copy of a row behind, so one key may be found many times: in a chain,
-//! on a free list, on a freed page. Each key's copies are gathered, and then held against the live rows.
+//! on a free list, on a freed page. Each key's copies are gathered, and then compared with the live rows.
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
@@ -16,10 +16,10 @@ use crate::{PageNumber, PageOffset, Result, Source};
 /// One record that may be a deleted row.
 #[derive(Clone, Copy, Debug)]
 struct Remnant {
-    /// Its page's place among those searched.
+    /// Its page's position among those searched.
     leaf: usize,
-    /// Its place among that page's records.
-    place: usize,
+    /// Its position among that page's records.
+    position: usize,
     origin: PageOffset,
     marked: bool,
     /// A digest of its values.
@@ -55,11 +55,11 @@ fn deleted_records(index: BTree<'_, dyn Source + '_>, live: Vec<Result<PageNumbe
     leaves.extend(freed.map(|(file, _)| Ok(file.page_number)));
 
     let (mut remnants, mut leaf) = (Remnants::new(), Arc::default());
-    for (place, entry) in leaves.iter_mut().enumerate() {
+    for (position, entry) in leaves.iter_mut().enumerate() {
         let Ok(&number) = entry.as_ref() else { continue };
-        let gathered = gather(index, (place, number), place < live_count, &mut leaf, &mut remnants);
+        let gathered = gather(index, (position, number), position < live_count, &mut leaf, &mut remnants);
         // Nothing promises that a freed page can be read, so one that cannot is no loss.
-        if let (Err(error), true) = (gathered, place < live_count) {
+        if let (Err(error), true) = (gathered, position < live_count) {
             *entry = Err(error.on_page(number));
         }
     }
@@ -69,9 +69,9 @@ fn deleted_records(index: BTree<'_, dyn Source + '_>, live: Vec<Result<PageNumbe
     for remnant in remnants.into_values().flat_map(|copies| deleted_among(copies, is_whole)) {
         chosen.entry(remnant.leaf).or_default().push(remnant);
     }
-    let stop = |(place, leaf): (usize, Result<PageNumber>)| match leaf {
-        Ok(page) => chosen.remove(&place).map(|mut records| {
-            records.sort_unstable_by_key(|record| record.place);
+    let stop = |(position, leaf): (usize, Result<PageNumber>)| match leaf {
+        Ok(page) => chosen.remove(&position).map(|mut records| {
+            records.sort_unstable_by_key(|record| record.position);
             Ok(Stop { page, picked: Some(records.iter().map(|record| record.origin).collect()) })
         }),
         Err(error) => Some(Err(error)),
@@ -82,13 +82,13 @@ fn deleted_records(index: BTree<'_, dyn Source + '_>, live: Vec<Result<PageNumbe
 /// Adds a leaf's records to `remnants`, but for the live rows.
 fn gather(
     BTree { space, tree, plan }: BTree<'_, dyn Source + '_>,
-    (place, number): (usize, PageNumber),
+    (position, number): (usize, PageNumber),
     in_tree: bool,
     shared: &mut Arc<Leaf>,
     remnants: &mut Remnants,
 ) -> Result<()> {
-    let Leaf { page, found, number: own } = recycle(shared);
-    *own = number;
+    let Leaf { page, found, number: leaf_number } = recycle(shared);
+    *leaf_number = number;
     let view = space.read_node(number, tree, Some(0), page)?;
     view.locate_live(Some(&plan.format), found).map_err(contradiction)?;
     let (chained, lsn) = (found.records.len(), decode::<FileHeader>(view.page, 0)?.lsn);
@@ -101,8 +101,8 @@ fn gather(
         let is_wanted = if in_tree && index < chained { info.deleted() } else { is_whole() };
         if is_wanted && !info.minimum() {
             remnants.entry(key_of(plan, &shared.page, spans)).or_default().push(Remnant {
-                leaf: place,
-                place: index,
+                leaf: position,
+                position: index,
                 origin: record.origin,
                 marked: info.deleted(),
                 values: digest(plan, &shared.page, spans),

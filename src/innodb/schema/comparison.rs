@@ -9,37 +9,38 @@ impl Schema {
     /// The `dictionary`'s account of the table under this schema's name, if both have the same columns and key.
     ///
     /// A statement cannot tell which columns were dropped or added instantly, so rows must be read by the dictionary.
+    #[doc(alias("compare", "validate"))]
     pub fn held_against(&self, dictionary: Self) -> Result<Self> {
         match self.first_difference(&dictionary) {
             None => Ok(Self { name: self.name.clone(), ..dictionary }),
-            Some((own, listed)) => Err(Error::new(
+            Some((stated, listed)) => Err(Error::new(
                 ErrorKind::Mismatch,
                 format_args!(
-                    "the schema contradicts the file's dictionary: it has {own} where the dictionary has {listed}"
+                    "the schema contradicts the file's dictionary: it has {stated} where the dictionary has {listed}"
                 ),
             )),
         }
     }
 
     fn first_difference(&self, dictionary: &Self) -> Option<(String, String)> {
-        let spelled = |column: Option<&Column>| match column {
+        let formatted = |column: Option<&Column>| match column {
             Some(Column { name, kind, nullable: true, .. }) => format!("`{name}` {kind}"),
             Some(Column { name, kind, .. }) => format!("`{name}` {kind} NOT NULL"),
             None => "no further column".to_owned(),
         };
-        let (mut own, mut listed) = (self.stored_columns(), dictionary.stored_columns());
+        let (mut stated, mut listed) = (self.stored_columns(), dictionary.stored_columns());
         loop {
-            match (own.next(), listed.next()) {
-                (Some(own), Some(listed)) if own.agrees_with(listed) => {}
+            match (stated.next(), listed.next()) {
+                (Some(stated), Some(listed)) if stated.agrees_with(listed) => {}
                 (None, None) => break,
-                (own, listed) => return Some((spelled(own), spelled(listed))),
+                (stated, listed) => return Some((formatted(stated), formatted(listed))),
             }
         }
-        let (own, listed) = (self.spelled_key(), dictionary.spelled_key());
-        (own.to_lowercase() != listed.to_lowercase()).then_some((own, listed))
+        let (stated, listed) = (self.formatted_key(), dictionary.formatted_key());
+        (stated.to_lowercase() != listed.to_lowercase()).then_some((stated, listed))
     }
 
-    fn spelled_key(&self) -> String {
+    fn formatted_key(&self) -> String {
         let Some(index) = self.clustered_index() else { return "no primary key".to_owned() };
         let names: Vec<&str> = index.parts.iter().map(|part| self.columns[part.column].name.as_str()).collect();
         format!("the key ({})", names.join(", "))

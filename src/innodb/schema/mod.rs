@@ -109,7 +109,7 @@ pub(crate) struct Remarks {
     pub(crate) integer_digits: Option<u8>,
     pub(crate) charset_assumed: bool,
     pub(crate) uuid_assumed: bool,
-    /// Which spatial type it is, as a place in [`SHAPES`].
+    /// Which spatial type it is, as an index into [`SHAPES`].
     pub(crate) shape: u8,
     /// Which end of a system-versioned row's period it holds.
     pub(crate) period: Option<PeriodEdge>,
@@ -132,7 +132,7 @@ impl Remarks {
     #[cfg(feature = "schema")]
     fn shape_named(name: &str) -> Option<u8> {
         let name = if name == "geomcollection" { "geometrycollection" } else { name };
-        SHAPES.iter().position(|shape| *shape == name).map(|place| place as u8)
+        SHAPES.iter().position(|shape| *shape == name).map(|index| index as u8)
     }
 }
 
@@ -229,7 +229,7 @@ pub enum IndexKind {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct KeyPart {
-    /// Its place in [`Schema::columns`].
+    /// Its position in [`Schema::columns`].
     pub column: usize,
     /// How many characters are indexed, if not all.
     pub prefix: Option<u16>,
@@ -308,13 +308,13 @@ impl Column {
     }
 
     #[cold]
-    pub(crate) fn blame(&self, error: Error) -> Error {
+    pub(crate) fn context(&self, error: Error) -> Error {
         error.context(format_args!("column {}", quoted(&self.name)))
     }
 }
 
 impl IndexDefinition {
-    /// An index on columns given by their places, or as [`KeyPart`]s.
+    /// An index on columns given by their positions, or as [`KeyPart`]s.
     pub fn new(name: impl Into<String>, kind: IndexKind, parts: impl IntoIterator<Item = impl Into<KeyPart>>) -> Self {
         Self { name: name.into(), kind, parts: parts.into_iter().map(Into::into).collect() }
     }
@@ -336,7 +336,7 @@ impl Schema {
         }
     }
 
-    /// Adds a primary key on columns given by their places, or as [`KeyPart`]s.
+    /// Adds a primary key on columns given by their positions, or as [`KeyPart`]s.
     #[must_use]
     pub fn with_primary_key(mut self, parts: impl IntoIterator<Item = impl Into<KeyPart>>) -> Self {
         self.indexes.insert(0, IndexDefinition::new("PRIMARY", IndexKind::Primary, parts));
@@ -394,7 +394,7 @@ impl Schema {
                 self.columns.len()
             )));
         }
-        self.columns.iter().try_for_each(|column| column.kind.validate().map_err(|error| column.blame(error)))?;
+        self.columns.iter().try_for_each(|column| column.kind.validate().map_err(|error| column.context(error)))?;
         let is_sound = |index: &&IndexDefinition| {
             let has_parts = (1..=MAX_COLUMNS).contains(&index.parts.len()) || index.kind == IndexKind::Other;
             has_parts && index.parts.iter().all(|part| part.column < self.columns.len())
@@ -409,7 +409,7 @@ impl Schema {
 }
 
 pub(crate) fn verify_name(database: &str, name: &str, table: &str) -> Result<()> {
-    let same = |own: &str, given: &str| own.to_lowercase() == given.to_lowercase();
+    let same = |known: &str, given: &str| known.to_lowercase() == given.to_lowercase();
     let is_qualified = |(first, second)| same(name, second) && (database.is_empty() || same(database, first));
     if same(name, table) || table.split_once('.').is_some_and(is_qualified) {
         return Ok(());

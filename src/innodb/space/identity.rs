@@ -62,22 +62,22 @@ fn first_page(source: &impl Source) -> Option<SpaceHeader> {
     (file.page_number == PageNumber(0) && (typed || untyped && space.next_segment_id != 0)).then_some(space)
 }
 
-/// The header of the page at `place` and its bytes, if it is whole by these flags and `suits` accepts its number.
+/// The header of the page at `position` and its bytes, if it is whole by these flags and `suits` accepts its number.
 fn whole_page(
     source: &impl Source,
     (flags, page_size): (SpaceFlags, usize),
-    place: PageNumber,
+    position: PageNumber,
     suits: impl Fn(PageNumber) -> bool,
 ) -> Option<(FileHeader, Vec<u8>)> {
     let mut page = Vec::new();
     Geometry::of(flags, page_size)?;
-    read_page(source, place, page_size, page_size, &mut page).ok()?;
+    read_page(source, position, page_size, page_size, &mut page).ok()?;
     let header = FileHeader::of(&page, flags).ok().filter(|header| suits(header.page_number))?;
     Some((verify_and_inflate(header, &mut page, flags).ok()?, page))
 }
 
 fn page_at(source: &impl Source, layout: (SpaceFlags, usize), number: PageNumber) -> Option<(FileHeader, Vec<u8>)> {
-    whole_page(source, layout, number, |own| own == number)
+    whole_page(source, layout, number, |found| found == number)
 }
 
 /// Without page 0, the flags that make one of the next pages whole.
@@ -90,10 +90,10 @@ fn probe(source: &impl Source, page_size: Option<usize>) -> Option<SpaceFlags> {
 /// The flags of a file such as `ibdata2`, whose pages are numbered on from those of the file before it.
 fn later_file(source: &impl Source) -> Option<SpaceFlags> {
     SpaceFlags::guesses().filter(|&flags| flags == flags.uncompressed()).find(|&flags| {
-        (0..=3).any(|place| {
-            let earlier = |own: PageNumber| PageNumber(own.0.saturating_sub(place)).offset(flags.page_size());
-            let suits = |own| earlier(own) > 0 && earlier(own).is_multiple_of(MEBIBYTE);
-            let page = whole_page(source, (flags, flags.page_size()), PageNumber(place), suits);
+        (0..=3).any(|position| {
+            let earlier = |found: PageNumber| PageNumber(found.0.saturating_sub(position)).offset(flags.page_size());
+            let suits = |found| earlier(found) > 0 && earlier(found).is_multiple_of(MEBIBYTE);
+            let page = whole_page(source, (flags, flags.page_size()), PageNumber(position), suits);
             page.is_some_and(|(header, _)| header.space_id == SYSTEM_SPACE_ID)
         })
     })
@@ -130,7 +130,7 @@ impl Identity {
         let crypt = first.as_ref().and_then(|(_, page)| decode(page, CryptHeader::offset(geometry)).ok());
         let header = claimed.filter(|_| first.is_some());
         let transactions = page_at(source, (flags, page_size), TransactionSystemPage::PAGE)
-            .filter(|(own, _)| (own.page_type, own.space_id) == (PageType::TRANSACTION_SYSTEM, SYSTEM_SPACE_ID));
+            .filter(|(file, _)| (file.page_type, file.space_id) == (PageType::TRANSACTION_SYSTEM, SYSTEM_SPACE_ID));
         let is_system = header.map_or(transactions.is_some(), |header| header.space_id == SYSTEM_SPACE_ID);
         let has_more_files = header.is_some_and(|header| PageNumber(header.size).offset(page_size) > size);
         let is_split = is_later_file || is_system && has_more_files && size.is_multiple_of(MEBIBYTE);
@@ -155,10 +155,10 @@ impl Identity {
 /// A compressed table's page 0 has one size in both layouts of the flags. Read in the wrong one, those of early MariaDB
 /// have an unused bit set, or promise an SDI that the page does not name.
 fn is_borne_out(flags: SpaceFlags, first_page: &[u8]) -> bool {
-    let SpaceFlags::MySql(own) = flags else { return true };
+    let SpaceFlags::MySql(mysql) = flags else { return true };
     let sdi =
         Geometry::of(flags, first_page.len()).and_then(|geometry| decode(first_page, SdiRoot::offset(geometry)).ok());
-    own.unused() == 0 && (!own.sdi() || sdi.is_some_and(|sdi: SdiRoot| sdi.version != 0))
+    mysql.unused() == 0 && (!mysql.sdi() || sdi.is_some_and(|sdi: SdiRoot| sdi.version != 0))
 }
 
 fn not_a_tablespace(size: u64) -> Error {
@@ -173,16 +173,16 @@ fn holds_undo(source: &impl Source, layout: (SpaceFlags, usize), header: Option<
     const LEAST_SIZE: u64 = 10 * MEBIBYTE;
     let page_size = layout.1;
     match page_at(source, layout, Geometry::FIRST_ROOT) {
-        Some((own, page)) if own.page_type == PageType::SYSTEM => {
+        Some((file, page)) if file.page_type == PageType::SYSTEM => {
             let rollback = decode_with::<RollbackSegment>(&page, BODY, binrw::args! { page_size });
             rollback.is_ok_and(|(body, _)| {
-                (body.segment.space_id, body.segment.page) == (own.space_id, Geometry::INODE_PAGE)
+                (body.segment.space_id, body.segment.page) == (file.space_id, Geometry::INODE_PAGE)
             })
         }
-        Some((own, _)) => own.page_type == PageType::ROLLBACK_SEGMENT_ARRAY,
-        None => {
-            header.is_some_and(|own| own.next_segment_id == 1 && PageNumber(own.size).offset(page_size) >= LEAST_SIZE)
-        }
+        Some((file, _)) => file.page_type == PageType::ROLLBACK_SEGMENT_ARRAY,
+        None => header.is_some_and(|header| {
+            header.next_segment_id == 1 && PageNumber(header.size).offset(page_size) >= LEAST_SIZE
+        }),
     }
 }
 

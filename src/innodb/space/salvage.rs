@@ -51,7 +51,7 @@ impl Salvage {
         Ok(FileHeader { page_number: number, ..header })
     }
 
-    /// Leaves in `found` what can be had of a leaf that failed with `error`, and gives the error to report.
+    /// Leaves in `found` the records that still parse on a leaf that failed with `error`, and gives the error to report.
     pub(crate) fn leaf(
         &self,
         view: &IndexView<'_>,

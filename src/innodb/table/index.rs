@@ -167,7 +167,7 @@ impl<'t, S: Source> Index<'t, S> {
         }
         let stored = fields.iter().zip(values).map(|(field, value)| {
             if !field.column.kind.is_ordered() {
-                return Err(field.column.blame(Error::unsupported("a key in a text collation cannot be looked up")));
+                return Err(field.column.context(Error::unsupported("a key in a text collation cannot be looked up")));
             }
             let mut bytes = Vec::new();
             (!value.is_null())

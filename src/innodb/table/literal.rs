@@ -9,43 +9,47 @@ use crate::{AnyRow, Result, Sql, Value};
 
 impl Row<'_> {
     #[inline(always)]
-    pub(crate) fn literal(&self, place: usize, out: &mut Vec<u8>) -> Result<()> {
-        let kind = self.plan.shown.get(place).map(|&field| &self.plan.fields[field].column.kind);
+    pub(crate) fn literal(&self, position: usize, out: &mut Vec<u8>) -> Result<()> {
+        let kind = self.plan.shown.get(position).map(|&field| &self.plan.fields[field].column.kind);
         let is_plain = kind.is_some_and(|kind| match *kind {
-            ColumnType::Char(_, own) | ColumnType::VarChar(_, own) | ColumnType::Text(_, own) => {
-                matches!(own, Charset::BINARY | Charset::UTF8MB4 | Charset::LATIN1)
+            ColumnType::Char(_, charset) | ColumnType::VarChar(_, charset) | ColumnType::Text(_, charset) => {
+                matches!(charset, Charset::BINARY | Charset::UTF8MB4 | Charset::LATIN1)
             }
             ColumnType::Json => false,
             _ => true,
         });
-        if is_plain && self.write_value(place, &Sql, out).is_ok() {
+        if is_plain && self.write_value(position, &Sql, out).is_ok() {
             Ok(())
         } else {
-            self.exact_literal(place, kind, out)
+            self.exact_literal(position, kind, out)
         }
     }
 
     /// For a value whose text might not lead back to its bytes.
     #[inline(never)]
-    fn exact_literal(&self, place: usize, kind: Option<&ColumnType>, out: &mut Vec<u8>) -> Result<()> {
+    fn exact_literal(&self, position: usize, kind: Option<&ColumnType>, out: &mut Vec<u8>) -> Result<()> {
         let charset = match kind {
-            Some(&(ColumnType::Char(_, own) | ColumnType::VarChar(_, own) | ColumnType::Text(_, own))) => Some(own),
+            Some(&(ColumnType::Char(_, charset) | ColumnType::VarChar(_, charset) | ColumnType::Text(_, charset))) => {
+                Some(charset)
+            }
             _ => None,
         };
-        match (&self.value(place), charset) {
+        match (&self.value(position), charset) {
             (Ok(Value::Text(text)), Some(charset)) if !matches!(charset, Charset::UTF8MB4 | Charset::LATIN1) => {
-                legacy_text(text, self.stored(place)?.unwrap_or_default(), charset, out)
+                legacy_text(text, self.stored(position)?.unwrap_or_default(), charset, out)
             }
             (Ok(Value::Text(_)), _)
                 if matches!(kind, Some(ColumnType::Json))
-                    && let Some(expression) = self.stored(place)?.and_then(typed_expression) =>
+                    && let Some(expression) = self.stored(position)?.and_then(typed_expression) =>
             {
                 out.extend(expression);
                 Ok(())
             }
             (Ok(value), _) => value.write_sql(out),
             // Bytes that are no text go as bare hex, which a server checks less strictly than a named character set.
-            (Err(_), Some(_)) => self.value_lossy(place).and_then(|_| Value::from(self.stored(place)?).write_sql(out)),
+            (Err(_), Some(_)) => {
+                self.value_lossy(position).and_then(|_| Value::from(self.stored(position)?).write_sql(out))
+            }
             (Err(error), None) => Err(error.clone()),
         }
     }

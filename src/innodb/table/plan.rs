@@ -13,7 +13,7 @@ const DOCUMENT_ID: &str = "FTS_DOC_ID";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
-    /// The schema's column at this place, or a prefix of it.
+    /// The schema's column at this position, or a prefix of it.
     Column(usize),
     RowId,
     Transaction,
@@ -138,7 +138,7 @@ impl Plan {
         let order = [IndexKind::Unique, IndexKind::Hashed, IndexKind::Plain];
         indexes.retain(|index| order.contains(&index.kind));
         indexes.sort_by_key(|index| order.iter().position(|&kind| kind == index.kind));
-        let own_fields = |index: &IndexDefinition| {
+        let declared_fields = |index: &IndexDefinition| {
             if index.kind != IndexKind::Hashed {
                 return index.parts.iter().map(|&part| FieldPlan::of(schema, part)).collect();
             }
@@ -146,7 +146,8 @@ impl Plan {
             hash.column.nullable = index.parts.iter().any(|part| schema.columns[part.column].nullable);
             vec![hash]
         };
-        let declared = indexes.into_iter().map(|index| self.pointing_here(&index.name, own_fields(index), dialect));
+        let declared =
+            indexes.into_iter().map(|index| self.pointing_here(&index.name, declared_fields(index), dialect));
         let documents = dialect.document_id_field().map(|id| self.pointing_here("FTS_DOC_ID_INDEX", vec![id], dialect));
         declared.chain(documents).collect()
     }
@@ -203,7 +204,7 @@ impl FieldPlan {
     #[inline]
     pub(crate) fn encode(&self, style: Style, value: &crate::Value<'_>, out: &mut Vec<u8>) -> Result<()> {
         let start = out.len();
-        self.column.kind.encode_in(style, value, out).map_err(|error| self.column.blame(error))?;
+        self.column.kind.encode_in(style, value, out).map_err(|error| self.column.context(error))?;
         if let Some(characters) = self.prefix {
             let charset = self.column.kind.charset().unwrap_or(Charset::BINARY);
             out.truncate(start + charset.prefix(&out[start..], characters.into())?.len());

@@ -1,4 +1,4 @@
-//! A row's values where they are not to be had exactly.
+//! Values whose stored bytes have no exact text form.
 
 use super::row::Row;
 use crate::innodb::layout::State;
@@ -6,14 +6,14 @@ use crate::innodb::schema::Fallback;
 use crate::{Result, Value};
 
 impl Row<'_> {
-    /// The bytes that the column at that place holds, or `None` for NULL. An off-page value comes whole.
+    /// The bytes that the column at that position holds, or `None` for NULL. An off-page value comes whole.
     pub fn stored(&self, column: usize) -> Result<Option<&[u8]>> {
         let Some(&field) = self.plan.shown.get(column) else { return self.value(column).map(|_| None) };
         let span = self.leaf.found.spans[self.first_span + field];
         match (span.state, &self.plan.fields[field].column.history.fallback) {
             (State::Stored, _) => Ok(Some(&self.leaf.page[span.range()])),
             (State::External, _) => {
-                self.whole(field).map(Some).map_err(|error| self.blame(&self.plan.fields[field].column, error))
+                self.whole(field).map(Some).map_err(|error| self.context(&self.plan.fields[field].column, error))
             }
             (State::Absent, Fallback::Value(default)) => Ok(Some(default)),
             _ => self.value(column).map(|_| None),

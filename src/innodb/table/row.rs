@@ -8,7 +8,7 @@ use super::plan::Plan;
 use crate::innodb::layout::{Located, Locations, Span, State};
 use crate::innodb::schema::{Column, Fallback};
 use crate::innodb::space::{OffPageReader, Space};
-use crate::innodb::types::{AsValue, Spelled};
+use crate::innodb::types::{AsValue, Formatted};
 use crate::{AnyRow, Error, ErrorKind, PageNumber, PageOffset, Result, Source, Spelling, Value};
 
 /// A leaf and where its records lie, shared by their rows.
@@ -24,7 +24,7 @@ pub(crate) struct Leaf {
 pub struct Row<'t> {
     pub(super) plan: &'t Plan,
     pub(super) leaf: Arc<Leaf>,
-    /// The place of its record among the leaf's.
+    /// The position of its record among the leaf's.
     record: usize,
     pub(super) first_span: usize,
     off_page: OffPage,
@@ -34,7 +34,7 @@ pub struct Row<'t> {
 type OffPage = Vec<(usize, Result<Vec<u8>>)>;
 
 impl<'t> Row<'t> {
-    /// The row of the leaf's record at that place, with its off-page values.
+    /// The row of the leaf's record at that position, with its off-page values.
     #[inline(always)]
     pub(crate) fn new<S: Source + ?Sized>(
         space: &Space<S>,
@@ -49,8 +49,8 @@ impl<'t> Row<'t> {
 }
 
 impl Leaf {
-    pub(super) fn spans_at(&self, place: usize) -> &[Span] {
-        self.found.spans_of(&self.found.records[place])
+    pub(super) fn spans_at(&self, position: usize) -> &[Span] {
+        self.found.spans_of(&self.found.records[position])
     }
 
     /// A lost value costs the row, unless the tablespace is read for whatever it still has.
@@ -60,14 +60,14 @@ impl Leaf {
         let fetch =
             |&field: &usize| match OffPageReader::new(space).whole_value(&self.page, spans[field]).map(Cow::into_owned)
             {
-                Err(error) if space.salvage.is_none() => Err(self.blame(record, &plan.fields[field].column, error)),
+                Err(error) if space.salvage.is_none() => Err(self.context(record, &plan.fields[field].column, error)),
                 value => Ok((field, value)),
             };
         plan.shown.iter().filter(|&&field| spans[field].state == State::External).map(fetch).collect()
     }
 
-    fn blame(&self, record: &Located, column: &Column, error: Error) -> Error {
-        column.blame(error).on_page(self.number).at_byte(record.origin.into())
+    fn context(&self, record: &Located, column: &Column, error: Error) -> Error {
+        column.context(error).on_page(self.number).at_byte(record.origin.into())
     }
 }
 
@@ -77,7 +77,7 @@ impl Row<'_> {
         (0..self.plan.shown.len()).map(|column| self.value(column))
     }
 
-    /// The value of the column at that place.
+    /// The value of the column at that position.
     #[inline]
     pub fn value(&self, column: usize) -> Result<Value<'_>> {
         let Some(&field) = self.plan.shown.get(column) else {
@@ -86,10 +86,10 @@ impl Row<'_> {
         let (span, column) = (self.leaf.found.spans[self.first_span + field], &self.plan.fields[field].column);
         match span.state {
             State::Stored => {
-                column.kind.decode_into(&self.leaf.page[span.range()], AsValue(|error| self.blame(column, error)))
+                column.kind.decode_into(&self.leaf.page[span.range()], AsValue(|error| self.context(column, error)))
             }
             State::Null => Ok(Value::Null),
-            state => self.value_elsewhere(field, state).map_err(|error| self.blame(column, error)),
+            state => self.value_elsewhere(field, state).map_err(|error| self.context(column, error)),
         }
     }
 
@@ -109,37 +109,37 @@ impl Row<'_> {
     #[inline(always)]
     fn write_field(
         &self,
-        place: usize,
+        position: usize,
         (page, span, column): (&[u8], Span, &Column),
-        spelling: &impl Spelling,
+        format: &impl Spelling,
         out: &mut Vec<u8>,
     ) -> Result<()> {
         match span.state {
             State::Stored => {
-                let written = column.kind.decode_into(&page[span.range()], Spelled(spelling, out));
-                written.map_err(|error| self.blame(column, error))
+                let written = column.kind.decode_into(&page[span.range()], Formatted(format, out));
+                written.map_err(|error| self.context(column, error))
             }
-            State::Null => spelling.write(&Value::Null, out),
-            State::External | State::Absent => self.write_whole_value(place, spelling, out),
+            State::Null => format.write(&Value::Null, out),
+            State::External | State::Absent => self.write_whole_value(position, format, out),
         }
     }
 
     #[inline(never)]
-    fn write_whole_value(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
-        spelling.write(&self.value(place)?, out)
+    fn write_whole_value(&self, position: usize, format: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
+        format.write(&self.value(position)?, out)
     }
 
     /// The whole value of a field that goes on off the page.
     pub(super) fn whole(&self, field: usize) -> Result<&[u8]> {
-        let fetched = self.off_page.iter().find(|(own, _)| *own == field);
+        let fetched = self.off_page.iter().find(|(fetched_field, _)| *fetched_field == field);
         fetched.map_or(Ok(&[]), |(_, value)| value.as_deref().map_err(Error::clone))
     }
 
-    /// The value of the column of that name, in any letter case. [`AnyRow::get`] takes a place too.
+    /// The value of the column of that name, in any letter case. [`AnyRow::get`] takes a position too.
     pub fn get(&self, column: &str) -> Result<Value<'_>> {
-        let place =
+        let position =
             self.plan.shown.iter().position(|&field| self.plan.fields[field].column.name.eq_ignore_ascii_case(column));
-        self.value(place.ok_or_else(|| Error::usage(format_args!("there is no column {column:?}")))?)
+        self.value(position.ok_or_else(|| Error::usage(format_args!("there is no column {column:?}")))?)
     }
 
     /// Copies of all the values, which outlive the row.
@@ -181,8 +181,8 @@ impl Row<'_> {
     }
 
     #[cold]
-    pub(super) fn blame(&self, column: &Column, error: Error) -> Error {
-        self.leaf.blame(self.located(), column, error)
+    pub(super) fn context(&self, column: &Column, error: Error) -> Error {
+        self.leaf.context(self.located(), column, error)
     }
 }
 
@@ -191,39 +191,39 @@ impl AnyRow for Row<'_> {
         self.plan.shown.len()
     }
 
-    fn column_name(&self, place: usize) -> Option<&str> {
-        self.plan.shown.get(place).map(|&field| self.plan.fields[field].column.name.as_str())
+    fn column_name(&self, position: usize) -> Option<&str> {
+        self.plan.shown.get(position).map(|&field| self.plan.fields[field].column.name.as_str())
     }
 
-    fn value_at(&self, place: usize) -> Result<Value<'_>> {
-        self.value(place)
+    fn value_at(&self, position: usize) -> Result<Value<'_>> {
+        self.value(position)
     }
 
-    fn write_value(&self, place: usize, spelling: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
-        let Some(&field) = self.plan.shown.get(place) else { return self.write_whole_value(place, spelling, out) };
+    fn write_value(&self, position: usize, format: &impl Spelling, out: &mut Vec<u8>) -> Result<()> {
+        let Some(&field) = self.plan.shown.get(position) else { return self.write_whole_value(position, format, out) };
         let (span, column) = (self.leaf.found.spans[self.first_span + field], &self.plan.fields[field].column);
-        self.write_field(place, (&self.leaf.page, span, column), spelling, out)
+        self.write_field(position, (&self.leaf.page, span, column), format, out)
     }
 
     #[inline(always)]
     fn write_values(
         &self,
-        spelling: &impl Spelling,
+        format: &impl Spelling,
         out: &mut Vec<u8>,
         mut before: impl FnMut(usize, &mut Vec<u8>),
     ) -> Result<()> {
         let (page, fields) = (&self.leaf.page[..], &self.plan.fields[..]);
         let spans = &self.leaf.found.spans[self.first_span..];
-        for (place, &field) in self.plan.shown.iter().enumerate() {
-            before(place, out);
-            self.write_field(place, (page, spans[field], &fields[field].column), spelling, out)?;
+        for (position, &field) in self.plan.shown.iter().enumerate() {
+            before(position, out);
+            self.write_field(position, (page, spans[field], &fields[field].column), format, out)?;
         }
         Ok(())
     }
 
     #[inline]
-    fn write_sql(&self, place: usize, out: &mut Vec<u8>) -> Result<()> {
-        self.literal(place, out)
+    fn write_sql(&self, position: usize, out: &mut Vec<u8>) -> Result<()> {
+        self.literal(position, out)
     }
 }
 

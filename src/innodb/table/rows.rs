@@ -59,8 +59,8 @@ impl<'t, S: Source> Rows<'t, S> {
 
     /// An error may leave records that could be salvaged, which then follow it.
     fn load(&mut self, &Stop { page: number, ref picked }: &Stop) -> Result<()> {
-        let (Leaf { number: own, page, found }, format) = (recycle(&mut self.leaf), &self.index.plan.format);
-        (*own, self.picked) = (number, picked.is_some());
+        let (Leaf { number: leaf_number, page, found }, format) = (recycle(&mut self.leaf), &self.index.plan.format);
+        (*leaf_number, self.picked) = (number, picked.is_some());
         let loaded = self.index.space.read_node(number, self.index.tree, Some(0), page).and_then(|view| {
             self.route.arrive(number, &view)?;
             match picked {
@@ -75,19 +75,19 @@ impl<'t, S: Source> Rows<'t, S> {
 
     /// Whether the record is one to show.
     #[inline(always)]
-    fn wants(&mut self, place: usize) -> bool {
-        let info = self.leaf.found.records[place].header.info();
-        if info.minimum() || self.bounds.is_some() && !self.is_within_bounds(place) {
+    fn wants(&mut self, position: usize) -> bool {
+        let info = self.leaf.found.records[position].header.info();
+        if info.minimum() || self.bounds.is_some() && !self.is_within_bounds(position) {
             return false;
         }
-        self.picked || !info.deleted() && !self.index.plan.is_history(&self.leaf.page, || self.leaf.spans_at(place))
+        self.picked || !info.deleted() && !self.index.plan.is_history(&self.leaf.page, || self.leaf.spans_at(position))
     }
 
     /// Past the end of the range, this also ends the walk.
     #[inline(never)]
-    fn is_within_bounds(&mut self, place: usize) -> bool {
+    fn is_within_bounds(&mut self, position: usize) -> bool {
         let Some((from, to)) = &self.bounds else { return true };
-        let order = |key| self.index.plan.compare_with(&self.leaf.page, self.leaf.spans_at(place), key);
+        let order = |key| self.index.plan.compare_with(&self.leaf.page, self.leaf.spans_at(position), key);
         let (early, late) = (from.as_ref().map(order), to.as_ref().map(order));
         if matches!(late, Bound::Included(Ordering::Greater) | Bound::Excluded(Ordering::Greater | Ordering::Equal)) {
             if let Route::Linked { next, .. } = &mut self.route {
@@ -99,7 +99,7 @@ impl<'t, S: Source> Rows<'t, S> {
     }
 }
 
-/// Leaves in `found` what can be had of a leaf that failed with `error`, and gives the error to report.
+/// Leaves in `found` the records that still parse on a leaf that failed with `error`, and gives the error to report.
 #[cold]
 fn salvage<S>(index: BTree<'_, S>, number: PageNumber, (page, found): (&[u8], &mut Locations), error: Error) -> Error {
     found.clear();

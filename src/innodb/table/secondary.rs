@@ -1,6 +1,6 @@
 //! Tells which tree is which secondary index. Without SDI nothing in the file says so.
 //!
-//! Record sizes rule most pairs out. Among the rest, a few entries of each tree are held against the rows that they
+//! Record sizes rule most pairs out. Among the rest, a few entries of each tree are compared with the rows that they
 //! point to. What is still undecided, such as two empty trees, goes by the order in which `CREATE TABLE` makes them.
 
 use std::cmp::Ordering;
@@ -98,14 +98,15 @@ impl<S: Source> Matcher<'_, S> {
     fn agrees(&mut self, plan: &Plan, entry: &Fields) -> Option<bool> {
         let clustered = self.clustered.plan;
         let (key_fields, other_fields) = clustered.fields.split_at(clustered.format.key_fields);
-        let is_same = |own: &FieldPlan, other: &FieldPlan| (own.role, own.prefix) == (other.role, other.prefix);
-        let key_part = |field| entry[plan.fields.iter().position(|own| is_same(own, field))?].clone();
+        let is_same =
+            |indexed: &FieldPlan, other: &FieldPlan| (indexed.role, indexed.prefix) == (other.role, other.prefix);
+        let key_part = |field| entry[plan.fields.iter().position(|indexed| is_same(indexed, field))?].clone();
         let row = self.row(key_fields.iter().map(key_part).collect::<Option<_>>()?)?;
 
-        let verdict = |(own, value): (&FieldPlan, &Option<Option<Vec<u8>>>)| {
-            let place = key_fields.len() + other_fields.iter().position(|field| field.role == own.role)?;
-            Some(match (value.as_ref()?, row[place].as_ref()?) {
-                (Some(start), Some(whole)) if own.prefix.is_some() => whole.starts_with(start),
+        let verdict = |(indexed, value): (&FieldPlan, &Option<Option<Vec<u8>>>)| {
+            let position = key_fields.len() + other_fields.iter().position(|field| field.role == indexed.role)?;
+            Some(match (value.as_ref()?, row[position].as_ref()?) {
+                (Some(start), Some(whole)) if indexed.prefix.is_some() => whole.starts_with(start),
                 (value, whole) => value == whole,
             })
         };

@@ -23,9 +23,9 @@ fn looks_reversed(stored: &[u8]) -> bool {
 
 pub(super) fn decode_uuid(always_reversed: bool, stored: &[u8]) -> String {
     let reversed = always_reversed || looks_reversed(stored);
-    let place =
+    let position =
         |group: Range<usize>| if reversed { stored.len() - group.end..stored.len() - group.start } else { group };
-    GROUPS.map(|group| to_hex(&stored[place(group)]).split_off("0x".len())).join("-")
+    GROUPS.map(|group| to_hex(&stored[position(group)]).split_off("0x".len())).join("-")
 }
 
 pub(super) fn encode_uuid(always_reversed: bool, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {

@@ -119,7 +119,7 @@ impl Collation {
     ///
     /// Other servers differ for the Unicode sets: MySQL 5 has `utf8mb4_general_ci`, and MariaDB 11.5 `uca1400_ai_ci`.
     pub fn default_of(charset: Charset) -> Self {
-        DEFAULTS.into_iter().map(Self).find(|own| own.charset() == charset).unwrap_or(Self(63))
+        DEFAULTS.into_iter().map(Self).find(|collation| collation.charset() == charset).unwrap_or(Self(63))
     }
 
     /// Its number.

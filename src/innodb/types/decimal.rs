@@ -35,7 +35,7 @@ pub(super) fn size(precision: u8, scale: u8) -> usize {
     bytes((precision - scale).into()) + bytes(scale.into())
 }
 
-/// A stored number, which is read as it is spelled.
+/// A stored number, which is read as it is formatted.
 #[derive(Clone, Copy)]
 pub(crate) struct Packed<'a> {
     pub(super) precision: u8,
@@ -47,7 +47,7 @@ impl Packed<'_> {
     #[inline]
     pub(super) fn decode(self) -> Result<Decimal> {
         let mut decimal = Decimal::BLANK;
-        self.spell(&mut decimal).map(|()| decimal)
+        self.format(&mut decimal).map(|()| decimal)
     }
 
     /// For a decimal within JSON, which states its own precision. A quotient may have more digits than any column.
@@ -62,7 +62,7 @@ impl Packed<'_> {
 
     /// After an error, `text` holds a part of the number.
     #[inline(always)]
-    pub(super) fn spell(self, text: &mut impl Digits) -> Result<()> {
+    pub(super) fn format(self, text: &mut impl Digits) -> Result<()> {
         let Self { precision, scale, bytes } = self;
         let is_negative = bytes[0] & SIGN == 0;
         if is_negative && trim_end(bytes, u8::MAX) != [!SIGN] {

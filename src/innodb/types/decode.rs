@@ -45,9 +45,9 @@ impl<'a, B: FnOnce(Error) -> Error> Sink<'a> for AsValue<B> {
 }
 
 /// Appends its text. Each type gets a small function of its own, in which the compiler does away with the `Value`.
-pub(crate) struct Spelled<'o, S>(pub(crate) &'o S, pub(crate) &'o mut Vec<u8>);
+pub(crate) struct Formatted<'o, S>(pub(crate) &'o S, pub(crate) &'o mut Vec<u8>);
 
-impl<'a, S: Spelling> Sink<'a> for Spelled<'_, S> {
+impl<'a, S: Spelling> Sink<'a> for Formatted<'_, S> {
     type Output = ();
 
     #[inline(never)]
@@ -70,7 +70,7 @@ impl<'a, S: Spelling> Sink<'a> for Spelled<'_, S> {
         let Some(quote) = self.0.decimal_quote() else { return self.take(move || packed.decode()) };
         let (start, out) = (self.1.len(), self.1);
         out.extend_from_slice(quote);
-        packed.spell(out).inspect_err(|_| out.truncate(start))?;
+        packed.format(out).inspect_err(|_| out.truncate(start))?;
         out.extend_from_slice(quote);
         Ok(())
     }

@@ -16,7 +16,7 @@ use std::cmp::Ordering;
 
 pub use charset::Charset;
 pub use collation::Collation;
-pub(crate) use decode::{AsValue, Spelled};
+pub(crate) use decode::{AsValue, Formatted};
 pub(crate) use display::literal;
 
 use crate::describe::size;

@@ -65,8 +65,8 @@ fn time_parts(time: Time) -> [u64; 4] {
 /// The digits of `number` in a mixed radix. The first radix is not used: that digit takes the rest.
 fn split<const N: usize>(mut number: u64, radixes: [u64; N]) -> [u64; N] {
     let mut digits = [0; N];
-    for place in (1..N).rev() {
-        (digits[place], number) = (number % radixes[place], number / radixes[place]);
+    for position in (1..N).rev() {
+        (digits[position], number) = (number % radixes[position], number / radixes[position]);
     }
     digits[0] = number;
     digits

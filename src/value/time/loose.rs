@@ -83,5 +83,5 @@ fn zone_minutes(zone: &str) -> Option<i64> {
     let (hours, minutes) =
         (number(&hours).filter(|&hours| hours < 24)?, number(&minutes).filter(|&minutes| minutes < 60)?);
     let distance = i64::from(hours * 60 + minutes);
-    [(b'+', distance), (b'-', -distance)].into_iter().find_map(|(own, east)| (own == sign).then_some(east))
+    [(b'+', distance), (b'-', -distance)].into_iter().find_map(|(symbol, east)| (symbol == sign).then_some(east))
 }

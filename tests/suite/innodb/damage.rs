@@ -78,7 +78,7 @@ fn an_external_reference_that_points_nowhere_costs_one_row() {
 }
 
 #[test]
-fn sibling_links_that_run_in_a_circle_end_a_range_with_an_error() {
+fn sibling_links_that_run_in_a_cycle_end_a_range_with_an_error() {
     let (mut bytes, schema) = deep();
     let leaves: Vec<PageNumber> = table_of(bytes.clone(), &schema).clustered().parts().unwrap()[0].pages().collect();
     edit(&mut bytes, &schema, leaves[2], |page| page.header.as_mut().unwrap().next = Some(leaves[1]));

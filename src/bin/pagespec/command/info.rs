@@ -31,8 +31,8 @@ pub fn run(Args { scan, reports }: &Args) -> Result<()> {
             ("format".into(), json!(input.format)),
         ]);
         input.format.refuse_foreign(&[("--scan", *scan)])?;
-        let own = if *scan { innodb::scan::info(input) } else { with_format!(input.format, info(input)) };
-        if let Json::Object(more) = own? {
+        let described = if *scan { innodb::scan::info(input) } else { with_format!(input.format, info(input)) };
+        if let Json::Object(more) = described? {
             facts.extend(more);
         }
         if reports.json {

@@ -13,7 +13,7 @@ pub fn run(args: &Args) -> Result<()> {
     let style = match args.output {
         Output::Jsonl | Output::Sql => Style::Json,
         Output::Csv => Style::Csv {
-            spelling: if args.verbatim { Csv::VERBATIM } else { Csv::GUARDED },
+            format: if args.verbatim { Csv::VERBATIM } else { Csv::GUARDED },
             for_terminal: io::stdout().is_terminal(),
         },
     };

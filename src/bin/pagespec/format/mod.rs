@@ -66,7 +66,7 @@ pub trait Format {
         file.check()
     }
 
-    /// What `check` prints: the file's own findings, unless an option names something to hold it against.
+    /// What `check` prints: the file's own findings, unless an option names something to compare it with.
     fn report(input: &Input<'_>) -> Result<Report> {
         Self::check(&Self::open(input)?)
     }
@@ -78,7 +78,7 @@ pub trait Format {
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
-    extensions.iter().any(|known| path.extension().is_some_and(|own| own.eq_ignore_ascii_case(known)))
+    extensions.iter().any(|known| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(known)))
 }
 
 impl FormatName {
@@ -110,11 +110,11 @@ impl FormatName {
 
     /// Refuses any option that was `given` but belongs to another format.
     pub fn refuse_foreign(self, options: &[(&str, bool)]) -> Result<()> {
-        fn own_options<F: Format>() -> &'static [&'static str] {
+        fn options_of<F: Format>() -> &'static [&'static str] {
             F::OPTIONS
         }
 
-        match options.iter().find(|(option, given)| *given && !with_format!(self, own_options()).contains(option)) {
+        match options.iter().find(|(option, given)| *given && !with_format!(self, options_of()).contains(option)) {
             Some((option, _)) => Err(crate::message::usage(format_args!("{option} does not apply to this format"))),
             None => Ok(()),
         }

@@ -34,7 +34,7 @@ impl Printer<'_> {
     pub fn print<Row, Rows: Iterator<Item = Result<Row>>>(
         &self,
         parts: impl Iterator<Item = Rows> + Send,
-        spell: impl Fn(&Row, &mut Cells<'_>) -> Result<()> + Sync,
+        format: impl Fn(&Row, &mut Cells<'_>) -> Result<()> + Sync,
     ) -> Result<()> {
         ordered(parts, &mut (), |rows, lines: &mut Lines, turn| {
             lines.style = self.style;
@@ -42,7 +42,7 @@ impl Printer<'_> {
                 |lines: &mut Lines| turn.wait().and_then(|()| print(&lines.bytes)).map(|()| lines.bytes.clear());
             for row in rows {
                 if let Err(error) =
-                    row.as_ref().map_err(Error::clone).and_then(|row| lines.row(|cells| spell(row, cells)))
+                    row.as_ref().map_err(Error::clone).and_then(|row| lines.row(|cells| format(row, cells)))
                 {
                     flush(lines)?;
                     self.input.lost(&error);

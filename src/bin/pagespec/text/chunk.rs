@@ -48,7 +48,7 @@ impl Chunk {
     }
 
     /// Names the line in an error about it. A failure to write is no fault of the line.
-    pub fn blame(&self, line: usize, error: Error) -> Error {
+    pub fn context(&self, line: usize, error: Error) -> Error {
         if error.kind() == ErrorKind::Io {
             return error;
         }
@@ -71,7 +71,7 @@ impl Chunks {
     pub fn for_each_line(self, mut take: impl FnMut(JsonLine<'_>) -> Result<()>) -> Result<()> {
         for chunk in self {
             let chunk = chunk?;
-            chunk.lines().try_for_each(|(number, line)| take(line).map_err(|error| chunk.blame(number, error)))?;
+            chunk.lines().try_for_each(|(number, line)| take(line).map_err(|error| chunk.context(number, error)))?;
         }
         Ok(())
     }

@@ -41,9 +41,9 @@ fn described(error: &serde_json::Error, with_position: bool) -> Error {
         message
             .replace_range(message.floor_char_boundary(KEPT)..message.floor_char_boundary(message.len() - KEPT), "…");
     }
-    let (cause, place) =
+    let (cause, tail) =
         message.split_at(message.rfind(" at line ").filter(|_| error.line() > 0).unwrap_or(message.len()));
-    let position = if with_position { place.replace(" at line 1 column ", " at character ") } else { String::new() };
+    let position = if with_position { tail.replace(" at line 1 column ", " at character ") } else { String::new() };
     Error::new(ErrorKind::Value, reworded(cause) + &position)
 }
 

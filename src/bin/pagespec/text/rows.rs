@@ -18,11 +18,11 @@ impl RowInput {
     /// The rows as JSON Lines.
     ///
     /// A row of CSV has its cells put in the order of `columns`, with `None` for a column that the file lacks, and
-    /// `spell` writes them as the format's line.
+    /// `format` writes them as the format's line.
     pub fn chunks(
         self,
         columns: Vec<Column>,
-        spell: impl FnMut(&[Option<Value<'_>>], &mut Cells<'_>) + Send + 'static,
+        format: impl FnMut(&[Option<Value<'_>>], &mut Cells<'_>) + Send + 'static,
     ) -> Result<Chunks> {
         let (Self { mut source, options }, mut head) = (self, Vec::new());
         let has_ended = source.read_more(CHUNK_SIZE, &mut head)?;
@@ -31,7 +31,7 @@ impl RowInput {
         let mut chunks = match Form::of(&head, has_ended) {
             Form::Lines => json_lines(source),
             Form::Objects => objects(source),
-            Form::Delimited => delimited(source, &head, columns, options, spell)?,
+            Form::Delimited => delimited(source, &head, columns, options, format)?,
         };
         let mut has_rows = false;
         Ok(Chunks::new(move || {

@@ -25,14 +25,14 @@ pub(super) fn describe(
 ) -> Result<String> {
     let clustered = indexes[0].plan;
     let listed = listed_columns(table, clustered);
-    let describe_column = |(place, field): (usize, &&FieldPlan)| {
+    let describe_column = |(ordinal, field): (usize, &&FieldPlan)| {
         let position = has_row_versions(table).then(|| physical_position(clustered, field.role));
-        column::describe(field, place + 1, key_role(indexes, field.role), position)
+        column::describe(field, ordinal + 1, key_role(indexes, field.role), position)
     };
     let columns = listed.iter().enumerate().map(describe_column).collect::<Result<Vec<_>>>()?;
     let has_primary_key = table.indexes.iter().any(|index| index.kind == IndexKind::Primary);
     let describe_index =
-        |(place, own)| index(own, place, has_primary_key && place == 0, clustered, &listed, tablespace);
+        |(ordinal, written)| index(written, ordinal, has_primary_key && ordinal == 0, clustered, &listed, tablespace);
 
     let row_format = match table.row_format {
         RowFormat::Redundant => 4,
@@ -87,25 +87,25 @@ pub(super) fn describe(
 fn listed_columns<'a>(table: &Schema, clustered: &'a Plan) -> Vec<&'a FieldPlan> {
     let mut fields: Vec<_> = clustered.fields.iter().filter(|field| field.prefix.is_none()).collect();
     fields.sort_by_key(|field| {
-        let place = if let Role::Column(place) = field.role { place } else { table.columns.len() };
-        (field.column.history.dropped_in.is_some(), place)
+        let ordinal = if let Role::Column(ordinal) = field.role { ordinal } else { table.columns.len() };
+        (field.column.history.dropped_in.is_some(), ordinal)
     });
     fields
 }
 
-/// A column's place in the records. If the key has a prefix of it, the high half says where that is.
+/// A column's position in the records. If the key has a prefix of it, the high half says where that is.
 fn physical_position(clustered: &Plan, role: Role) -> u32 {
     const HAS_PREFIX: u32 = 0x8000;
-    let place = |is_prefix: bool| {
+    let ordinal = |is_prefix: bool| {
         let found = clustered.fields.iter().position(|field| field.role == role && field.prefix.is_some() == is_prefix);
-        found.map(|place| place as u32)
+        found.map(|ordinal| ordinal as u32)
     };
-    place(false).unwrap_or(0) | place(true).map_or(0, |prefix| prefix << 16 | HAS_PREFIX)
+    ordinal(false).unwrap_or(0) | ordinal(true).map_or(0, |prefix| prefix << 16 | HAS_PREFIX)
 }
 
 fn key_role(indexes: &[Written<'_>], role: Role) -> KeyRole {
-    let role_in = |(place, index): (usize, &Written<'_>)| match &index.plan.fields[..index.declared_fields] {
-        key if place == 0 => key.iter().any(|field| field.role == role).then_some(KeyRole::Primary),
+    let role_in = |(ordinal, index): (usize, &Written<'_>)| match &index.plan.fields[..index.declared_fields] {
+        key if ordinal == 0 => key.iter().any(|field| field.role == role).then_some(KeyRole::Primary),
         [only] if only.role == role && index.is_unique => Some(KeyRole::Unique),
         [first, ..] if first.role == role => Some(KeyRole::Leading),
         _ => None,
@@ -115,7 +115,7 @@ fn key_role(indexes: &[Written<'_>], role: Role) -> KeyRole {
 
 fn index(
     index: &Written<'_>,
-    place: usize,
+    ordinal: usize,
     is_primary: bool,
     clustered: &Plan,
     listed: &[&FieldPlan],
@@ -125,19 +125,19 @@ fn index(
     let column_of = |field: &FieldPlan| listed.iter().position(|listed| listed.role == field.role).unwrap_or(0);
     let (declared, rest) = index.plan.fields.split_at(index.declared_fields);
     let mut hidden: Vec<&FieldPlan> = Vec::new();
-    if place == 0 {
+    if ordinal == 0 {
         // Whatever their order in the records, the user's columns follow the system's in table order.
         hidden.extend(rest.iter().filter(|field| field.column.history.dropped_in.is_none()));
         hidden.sort_by_key(|field| (field.column.storage != Storage::Hidden, column_of(field)));
     } else {
         // Unlike the records, the dictionary takes a prefix for the whole column, and repeats a key that is a prefix.
-        let is_listed = |key: &&FieldPlan| key.prefix.is_some() || declared.iter().all(|own| own.role != key.role);
+        let is_listed = |key: &&FieldPlan| key.prefix.is_some() || declared.iter().all(|field| field.role != key.role);
         hidden.extend(clustered.fields[..clustered.format.key_fields].iter().filter(is_listed));
     }
-    let element = |(place, field): (usize, &FieldPlan)| {
-        let is_hidden = place >= index.declared_fields;
+    let element = |(ordinal, field): (usize, &FieldPlan)| {
+        let is_hidden = ordinal >= index.declared_fields;
         object! {
-            ordinal_position: place + 1,
+            ordinal_position: ordinal + 1,
             length: key_bytes(&field.column, field.prefix).filter(|_| !is_hidden).unwrap_or(u32::MAX),
             order: if field.descending { 3 } else { 2 },
             hidden: is_hidden,
@@ -149,7 +149,7 @@ fn index(
         name: string(if on_row_id { "PRIMARY" } else { &index.plan.name }),
         hidden: on_row_id,
         is_generated: false,
-        ordinal_position: place + 1,
+        ordinal_position: ordinal + 1,
         comment: BLANK,
         options: string(if on_row_id { "" } else { "flags=0;" }),
         se_private_data: string(format!("id={id};root={root};space_id={SPACE_ID};table_id={TABLE_ID};trx_id=0;")),

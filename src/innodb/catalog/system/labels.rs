@@ -17,16 +17,20 @@ pub(crate) fn label_system_records(space: &Space<impl Source>, Explanation { byt
     for record in &found.records {
         let origin = usize::from(record.origin);
         let declared =
-            DictionaryRecord::at(table, view.page, origin, found.spans_of(record)).and_then(|own| match own {
-                DictionaryRecord::Table(own) => own.explain(),
-                DictionaryRecord::Column(own) => own.explain(),
-                DictionaryRecord::Index(own) => own.explain(),
-                DictionaryRecord::Field(own) => own.explain(),
-            });
+            DictionaryRecord::at(table, view.page, origin, found.spans_of(record)).and_then(
+                |declared| match declared {
+                    DictionaryRecord::Table(declared) => declared.explain(),
+                    DictionaryRecord::Column(declared) => declared.explain(),
+                    DictionaryRecord::Index(declared) => declared.explain(),
+                    DictionaryRecord::Field(declared) => declared.explain(),
+                },
+            );
         for field in declared.into_iter().flat_map(|declared| declared.labels) {
-            let place = labels.binary_search_by_key(&(origin + field.range.start), |label| label.range.start);
-            if let Some(label) =
-                place.ok().map(|place| &mut labels[place]).filter(|own| own.range.len() == field.range.len())
+            let position = labels.binary_search_by_key(&(origin + field.range.start), |label| label.range.start);
+            if let Some(label) = position
+                .ok()
+                .map(|position| &mut labels[position])
+                .filter(|label| label.range.len() == field.range.len())
             {
                 (label.value, label.meaning, label.bits) = (field.value, field.meaning, field.bits);
             }

@@ -63,10 +63,10 @@ pub(crate) fn system_tables(space: &Space<impl Source>) -> Result<Vec<SystemTabl
     let (mut tables, mut columns, mut indexes, mut fields) = (Vec::new(), Groups::new(), Groups::new(), Groups::new());
     for table in DictionaryTable::ALL {
         let read = for_dictionary_records(space, table, &header, |record| match record {
-            DictionaryRecord::Table(own) => tables.push(own),
-            DictionaryRecord::Column(own) => columns.entry(own.table_id).or_default().push(own),
-            DictionaryRecord::Index(own) => indexes.entry(own.table_id).or_default().push(own),
-            DictionaryRecord::Field(own) => fields.entry(own.index_id).or_default().push(own),
+            DictionaryRecord::Table(row) => tables.push(row),
+            DictionaryRecord::Column(row) => columns.entry(row.table_id).or_default().push(row),
+            DictionaryRecord::Index(row) => indexes.entry(row.table_id).or_default().push(row),
+            DictionaryRecord::Field(row) => fields.entry(row.index_id).or_default().push(row),
         });
         read.map_err(|error| error.context(table.name()))?;
     }

@@ -1,4 +1,4 @@
-//! Finds a schema's table in the system tablespace, and holds the schema against what the dictionary knows.
+//! Finds a schema's table in the system tablespace, and compares the schema with what the dictionary knows.
 
 use super::{SystemTable, system_tables};
 use crate::innodb::layout::{MainType, SYSTEM_SPACE_ID, Style, SysColumn, Width};
@@ -36,17 +36,17 @@ pub(crate) fn system_table(space: &Space<impl Source>, name: &str) -> Result<Sys
 /// An exact match comes before one in another letter case, since a server on Unix tells the two apart.
 fn pick<'t>(tables: &'t [SystemTable], wanted: &str) -> Result<&'t SystemTable> {
     let matching = |is_same: &dyn Fn(&str) -> bool| -> Vec<&SystemTable> {
-        let is_wanted = |name: String| is_same(&name) || name.split_once('.').is_some_and(|(_, own)| is_same(own));
+        let is_wanted = |name: String| is_same(&name) || name.split_once('.').is_some_and(|(_, bare)| is_same(bare));
         tables.iter().filter(|table| is_wanted(table.name())).collect()
     };
     let mut found = matching(&|name| name == wanted);
     if found.is_empty() {
         found = matching(&|name| name.eq_ignore_ascii_case(wanted));
     }
-    let partitions = matching(&|name| name.split_once('#').is_some_and(|(own, _)| own.eq_ignore_ascii_case(wanted)));
+    let partitions = matching(&|name| name.split_once('#').is_some_and(|(bare, _)| bare.eq_ignore_ascii_case(wanted)));
     let (trouble, candidates) = match (&found[..], partitions.is_empty()) {
         (&[only], _) => return Ok(only),
-        ([], true) => ("is not in the dictionary", tables.iter().filter(|own| own.is_stored_here()).collect()),
+        ([], true) => ("is not in the dictionary", tables.iter().filter(|table| table.is_stored_here()).collect()),
         ([], false) => ("has partitions", partitions),
         _ => ("is in several databases", found),
     };
@@ -72,33 +72,38 @@ impl SystemTable {
         if !indexes.first().is_some_and(|first| first.kind.clustered() && first.root.is_some()) {
             return Err(Error::damaged(format_args!("the dictionary has no clustered root for {}", self.name())));
         }
-        let roots =
-            indexes.iter().filter_map(|own| Some((String::from_utf8_lossy(&own.name).into(), own.root?, own.id)));
+        let roots = indexes
+            .iter()
+            .filter_map(|index| Some((String::from_utf8_lossy(&index.name).into(), index.root?, index.id)));
         Ok(Placement { space_id: SYSTEM_SPACE_ID, roots: roots.collect(), core_columns: None })
     }
 
     /// Columns may go by other names, as they do in a schema that was written from memory, but not by each other's.
     fn verify(&self, schema: &Schema) -> Result<()> {
         let is_named = |column: &SysColumn, name: &str| column.name.eq_ignore_ascii_case(name.as_bytes());
-        let known = self.columns.iter().filter(|own| !own.precise_type.is_virtual() && !is_named(own, DOCUMENT_ID));
-        let stated = schema.columns.iter().filter(|own| own.storage != Storage::Virtual && own.name != DOCUMENT_ID);
+        let known =
+            self.columns.iter().filter(|column| !column.precise_type.is_virtual() && !is_named(column, DOCUMENT_ID));
+        let stated =
+            schema.columns.iter().filter(|column| column.storage != Storage::Virtual && column.name != DOCUMENT_ID);
         let (known, stated): (Vec<_>, Vec<_>) = (known.collect(), stated.collect());
         if known.len() != stated.len() {
             return Err(mismatch(format_args!("it has {} stored columns, not {}", known.len(), stated.len())));
         }
-        for (place, (own, column)) in known.iter().zip(&stated).enumerate() {
-            let moved = known.iter().position(|other| is_named(other, &column.name)).filter(|&other| other != place);
-            let moved = moved.map(|other| format!("it is column {}, not {}", other + 1, place + 1));
-            if let Some(difference) = moved.or_else(|| difference(own, column)) {
-                return Err(column.blame(mismatch(difference)));
+        for (position, (listed, column)) in known.iter().zip(&stated).enumerate() {
+            let moved = known.iter().position(|other| is_named(other, &column.name)).filter(|&other| other != position);
+            let moved = moved.map(|other| format!("it is column {}, not {}", other + 1, position + 1));
+            if let Some(difference) = moved.or_else(|| difference(listed, column)) {
+                return Err(column.context(mismatch(difference)));
             }
         }
 
         let clustered = self.indexes.iter().find(|index| index.record.kind.clustered());
         let known_key = clustered.iter().flat_map(|index| &index.fields);
         let stated_key = schema.clustered_index().into_iter().flat_map(|index| &index.parts);
-        let known_places = known_key.clone().map(|field| known.iter().position(|own| own.name == field.name));
-        if !known_places.eq(stated_key.map(|part| stated.iter().position(|&own| *own == schema.columns[part.column]))) {
+        let known_positions = known_key.clone().map(|field| known.iter().position(|column| column.name == field.name));
+        if !known_positions
+            .eq(stated_key.map(|part| stated.iter().position(|&column| *column == schema.columns[part.column])))
+        {
             let names: Vec<_> = known_key.map(|field| String::from_utf8_lossy(&field.name)).collect();
             return Err(mismatch(format_args!("its rows have the key ({})", names.join(", "))));
         }

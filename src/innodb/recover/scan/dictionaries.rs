@@ -9,7 +9,10 @@ use crate::{Result, Source};
 impl<S: Source> Scan<S> {
     /// The tables whose definitions were found whole.
     pub fn schemas(&self) -> Vec<Schema> {
-        (0..self.spaces.len()).filter_map(|place| self.space(place).ok()).flat_map(|space| schemas_in(&space)).collect()
+        (0..self.spaces.len())
+            .filter_map(|position| self.space(position).ok())
+            .flat_map(|space| schemas_in(&space))
+            .collect()
     }
 }
 

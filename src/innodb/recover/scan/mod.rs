@@ -18,7 +18,7 @@ use crate::innodb::space::{Found, FoundPages, Pages, Scanned, Space, Tree};
 use crate::innodb::table::{BTree, Table, ask_for_index_id, clustered_plan, clustered_tree, resolve_hashed_keys};
 use crate::{Error, ErrorKind, PageNumber, Result, Source};
 
-/// How many leaves of an index are held against a schema.
+/// How many leaves of an index are compared with a schema.
 const SAMPLES: usize = 8;
 
 /// The pages found in a file of any kind: a tablespace without its start, carved pages, or the image of a disk.
@@ -119,30 +119,30 @@ impl<S: Source> Scan<S> {
         Ok(scan)
     }
 
-    fn indexes_of(&self, place: usize) -> Result<Vec<FoundIndex>> {
-        let space = self.space(place)?;
-        let scanned = Scanned::new(&space, &self.spaces[place]);
-        let index = |(index_id, own): (u64, Vec<&Found>)| {
-            let free: Vec<_> = own.iter().map(|found| scanned.is_free(found)).collect();
+    fn indexes_of(&self, position: usize) -> Result<Vec<FoundIndex>> {
+        let space = self.space(position)?;
+        let scanned = Scanned::new(&space, &self.spaces[position]);
+        let index = |(index_id, pages): (u64, Vec<&Found>)| {
+            let free: Vec<_> = pages.iter().map(|found| scanned.is_free(found)).collect();
             let free_pages = free.iter().filter(|&&free| free == Some(true)).count();
-            let leaves = own.iter().filter_map(|found| found.index).filter(|index| index.level == 0);
-            (![PageType::SDI, PageType::RTREE].contains(&own[0].header.page_type)).then(|| FoundIndex {
-                space_id: own[0].header.space_id,
+            let leaves = pages.iter().filter_map(|found| found.index).filter(|index| index.level == 0);
+            (![PageType::SDI, PageType::RTREE].contains(&pages[0].header.page_type)).then(|| FoundIndex {
+                space_id: pages[0].header.space_id,
                 page_size: space.page_size,
                 index_id,
-                pages: own.len(),
+                pages: pages.len(),
                 records: leaves.map(|leaf| u64::from(leaf.record_count)).sum(),
                 free_pages,
-                dropped: space.is_shared() && free_pages == own.len(),
+                dropped: space.is_shared() && free_pages == pages.len(),
                 accounted_for: !free.contains(&None),
-                space: place,
+                space: position,
             })
         };
         Ok(scanned.indexes().into_iter().filter_map(index).collect())
     }
 
-    fn space(&self, place: usize) -> Result<Space<FoundPages<S>>> {
-        let pages = self.spaces.get(place).ok_or_else(|| Error::usage("the index is not one of this scan's"))?;
+    fn space(&self, position: usize) -> Result<Space<FoundPages<S>>> {
+        let pages = self.spaces.get(position).ok_or_else(|| Error::usage("the index is not one of this scan's"))?;
         let mut space = Space::of_found(&self.source, pages)?;
         if self.options.ignore_checksums {
             ignore_checksums(&mut space);
@@ -208,7 +208,7 @@ impl<S: Source> Scan<S> {
         }
         if fitting.is_empty() {
             // An encrypted table shows nothing but its first page.
-            (0..self.spaces.len()).try_for_each(|place| self.space(place)?.verify_supported())?;
+            (0..self.spaces.len()).try_for_each(|position| self.space(position)?.verify_supported())?;
         }
         match (&fitting[..], refusal) {
             (&[only], _) => Ok(only),
@@ -233,7 +233,8 @@ impl<S: Source> Scan<S> {
         let (plan, _) = clustered_plan(&space, tree, &resolve_hashed_keys(&space, tree, schema.clone()), &others)?;
         let btree = BTree { space: &space, tree, plan: &plan };
         let leaves = pages.values().filter(|found| found.is_leaf_of(index.index_id));
-        let has_records = |found: &&Found| index.records == 0 || found.index.is_some_and(|own| own.record_count > 0);
+        let has_records =
+            |found: &&Found| index.records == 0 || found.index.is_some_and(|header| header.record_count > 0);
         let leaves: Vec<PageNumber> = leaves.filter(has_records).map(|found| found.header.page_number).collect();
         if index.index_id == Tree::FREED_INDEX_ID {
             return match leaves.iter().filter(|&&leaf| btree.try_leaf(leaf).is_ok()).count() {

@@ -21,12 +21,14 @@ impl TableDefinition {
     pub fn from_frm(frm: &Frm, name: impl Into<String>) -> Result<Self> {
         let source = Source { frm, schema: Schema::from_frm(frm, name)?, columns: FrmColumn::all(frm)? };
         let mut table = Self::of(&source.schema);
-        for (place, own) in source.columns.iter().enumerate().filter(|(_, own)| own.column.storage != Storage::Hidden) {
-            let definition = source.column(place, &mut table).map_err(|error| own.column.blame(error))?;
+        for (position, stated) in
+            source.columns.iter().enumerate().filter(|(_, stated)| stated.column.storage != Storage::Hidden)
+        {
+            let definition = source.column(position, &mut table).map_err(|error| stated.column.context(error))?;
             table.definitions.push(definition);
         }
         table.definitions.extend(source.periods()?);
-        table.definitions.extend((0..frm.keys.keys.len()).map(|place| source.key(place)));
+        table.definitions.extend((0..frm.keys.keys.len()).map(|position| source.key(position)));
         let of_period = source.application_period().map(|period| &period.constraint);
         for check in source.expressions(ExpressionKind::TABLE_CHECK).filter(|check| Some(&check.name) != of_period) {
             let condition = table.sql(&check.text)?;
@@ -50,9 +52,9 @@ struct Source<'a> {
 }
 
 impl Source<'_> {
-    fn column(&self, place: usize, table: &mut TableDefinition) -> Result<String> {
-        let own = &self.columns[place];
-        let (column, behaviour) = (&own.column, own.behaviour());
+    fn column(&self, position: usize, table: &mut TableDefinition) -> Result<String> {
+        let stated = &self.columns[position];
+        let (column, behaviour) = (&stated.column, stated.behaviour());
         let collation = column
             .collation
             .filter(|collation| Some(*collation) != collation_in(self.frm, self.frm.header.collation()).ok());
@@ -62,7 +64,7 @@ impl Source<'_> {
             _ => String::new(),
         };
         let mut expression = |kind| {
-            let found = self.expressions(kind).find(|expression| usize::from(expression.column) == place);
+            let found = self.expressions(kind).find(|expression| usize::from(expression.column) == position);
             found.map(|expression| table.sql(&expression.text)).transpose()
         };
         let (computed, check) = (expression(ExpressionKind::DEFAULT)?, expression(ExpressionKind::COLUMN_CHECK)?);
@@ -70,39 +72,39 @@ impl Source<'_> {
             _ if column.generated || column.auto_increment => None,
             Behaviour::DEFAULT_NOW | Behaviour::DEFAULT_AND_UPDATE_NOW => Some(format!("CURRENT_TIMESTAMP{digits}")),
             _ if let Some(computed) = computed => Some(format!("({computed})")),
-            _ if own.field.flags.no_default() => {
+            _ if stated.field.flags.no_default() => {
                 table.needs.timestamp_without_default |=
                     matches!(column.kind, ColumnType::Timestamp(_) | ColumnType::OldTimestamp(_));
                 None
             }
-            _ if column.nullable && self.defaults_to_null(place) => Some("NULL".to_owned()),
+            _ if column.nullable && self.defaults_to_null(position) => Some("NULL".to_owned()),
             _ => table.constant_default(
                 &column.kind,
-                self.frm.defaults.get(own.field.record_offset()..).unwrap_or_default(),
+                self.frm.defaults.get(stated.field.record_offset()..).unwrap_or_default(),
             )?,
         };
         let updates = [Behaviour::UPDATE_NOW, Behaviour::DEFAULT_AND_UPDATE_NOW].contains(&behaviour);
         let definition = ColumnDefinition {
-            expression: own.generation.map(|expression| table.sql(expression)).transpose()?,
+            expression: stated.generation.map(|expression| table.sql(expression)).transpose()?,
             // MariaDB lets a generated column say neither.
             says_null: !(column.generated && self.frm.is_by_mariadb_10()),
             default,
             on_update: updates.then(|| format!("CURRENT_TIMESTAMP{digits}")),
-            comment: own.comment,
+            comment: stated.comment,
             mariadb: MariaDbAttributes {
-                invisible: own.flags.invisibility() != 0,
-                unversioned: own.flags.unversioned(),
-                engine_options: self.engine_options(1 + place),
+                invisible: stated.flags.invisibility() != 0,
+                unversioned: stated.flags.unversioned(),
+                engine_options: self.engine_options(1 + position),
                 check,
             },
-            ..ColumnDefinition::new(column, self.type_of(place))
+            ..ColumnDefinition::new(column, self.type_of(position))
         };
         Ok(definition.collated(collation.map(|collation| self.collation_name(collation))).to_string())
     }
 
-    fn type_of(&self, place: usize) -> String {
-        let own = &self.columns[place];
-        let (kind, field) = (&own.column.kind, own.field);
+    fn type_of(&self, position: usize) -> String {
+        let stated = &self.columns[position];
+        let (kind, field) = (&stated.column.kind, stated.field);
         // The sign comes after the display width.
         let plain = match *kind {
             ColumnType::Integer { bytes, .. } => ColumnType::Integer { bytes, unsigned: false }.to_string(),
@@ -110,29 +112,31 @@ impl Source<'_> {
         };
         let number = match kind {
             ColumnType::Integer { .. } => format!("{plain}({})", field.length),
-            _ if let Some((digits, scale)) = own.fixed_digits() => format!("{plain}({digits},{scale})"),
+            _ if let Some((digits, scale)) = stated.fixed_digits() => format!("{plain}({digits},{scale})"),
             ColumnType::Decimal { .. } | ColumnType::Float | ColumnType::Double => plain,
             ColumnType::Year => return format!("year({})", field.length),
             ColumnType::Geometry => {
-                let srid = self.srid(place).filter(|&srid| srid != 0).map(|srid| format!("REF_SYSTEM_ID={srid}"));
-                return joined([Some(own.column.shape().to_owned()), srid]);
+                let srid = self.srid(position).filter(|&srid| srid != 0).map(|srid| format!("REF_SYSTEM_ID={srid}"));
+                return joined([Some(stated.column.shape().to_owned()), srid]);
             }
-            _ => return labelled_type(&own.column, &own.labels).unwrap_or(plain),
+            _ => return labelled_type(&stated.column, &stated.labels).unwrap_or(plain),
         };
         joined([Some(number), word(!field.flags.signed(), "unsigned"), word(field.flags.zero_fill(), "zerofill")])
     }
 
-    fn srid(&self, place: usize) -> Option<u32> {
+    fn srid(&self, position: usize) -> Option<u32> {
         let SegmentContent::Spatial(options) = self.frm.segment(SegmentKind::SPATIAL)? else { return None };
-        let earlier = self.columns[..place].iter().filter(|own| own.column.kind == ColumnType::Geometry);
+        let earlier = self.columns[..position].iter().filter(|stated| stated.column.kind == ColumnType::Geometry);
         options.get(earlier.count()).map(|options| options.srid)
     }
 
     /// The row of defaults starts with a bit for each nullable column. MySQL puts those of virtual columns last.
-    fn defaults_to_null(&self, place: usize) -> bool {
+    fn defaults_to_null(&self, position: usize) -> bool {
         let header = &self.frm.header;
-        let is_in_place = |own: &&FrmColumn<'_>| self.frm.is_by_mariadb_10() || own.column.storage != Storage::Virtual;
-        let earlier = self.columns[..place].iter().filter(is_in_place).filter(|own| own.column.nullable).count();
+        let is_in_place =
+            |stated: &&FrmColumn<'_>| self.frm.is_by_mariadb_10() || stated.column.storage != Storage::Virtual;
+        let earlier =
+            self.columns[..position].iter().filter(is_in_place).filter(|stated| stated.column.nullable).count();
         let bit = earlier + usize::from(!header.options.pack_record());
         self.frm.defaults.get(bit / 8).is_none_or(|byte| byte >> (bit % 8) & 1 != 0)
     }
@@ -152,8 +156,8 @@ impl Source<'_> {
         all.iter().filter(move |expression| expression.kind == kind)
     }
 
-    /// The list at that place: the table's, each column's, and then each key's.
-    fn engine_options(&self, place: usize) -> Option<String> {
+    /// The list at that position: the table's, each column's, and then each key's.
+    fn engine_options(&self, position: usize) -> Option<String> {
         let SegmentContent::EngineOptions(all) = self.frm.segment(SegmentKind::ENGINE_OPTIONS)? else { return None };
         let option = |option: &EngineOption| {
             let value = option.value.as_ref()?;
@@ -162,7 +166,7 @@ impl Source<'_> {
             let value = if is_bare { String::from_utf8_lossy(&value.text).into_owned() } else { utf8(&value.text) };
             Some(format!("{}={value}", identifier(&option.name.text)))
         };
-        let list = all.split(|option| option.value.is_none()).nth(place).filter(|list| !list.is_empty())?;
+        let list = all.split(|option| option.value.is_none()).nth(position).filter(|list| !list.is_empty())?;
         Some(joined(list.iter().map(option)))
     }
 
@@ -174,10 +178,10 @@ impl Source<'_> {
     }
 
     fn periods(&self) -> Result<Vec<String>> {
-        let column = |place: u16| {
+        let column = |position: u16| {
             let count = self.columns.len();
-            let found = self.schema.columns.get(usize::from(place));
-            found.ok_or_else(|| Error::expected(format_args!("one of {count} columns for the period"), place))
+            let found = self.schema.columns.get(usize::from(position));
+            found.ok_or_else(|| Error::expected(format_args!("one of {count} columns for the period"), position))
         };
         let definition = |name: String, Period { start, end }| {
             Ok(format!("PERIOD FOR {name} ({}, {})", quoted(&column(start)?.name), quoted(&column(end)?.name)))
@@ -192,12 +196,12 @@ impl Source<'_> {
         named.into_iter().chain(system).collect()
     }
 
-    fn key(&self, place: usize) -> String {
-        let (frm, index) = (self.frm, &self.schema.indexes[place]);
-        let (key, earlier) = (&frm.keys.keys[place], &frm.keys.keys[..place]);
+    fn key(&self, position: usize) -> String {
+        let (frm, index) = (self.frm, &self.schema.indexes[position]);
+        let (key, earlier) = (&frm.keys.keys[position], &frm.keys.keys[..position]);
         let period = self.application_period().filter(|_| {
-            matches!(frm.segment(SegmentKind::WITHOUT_OVERLAPS), Some(SegmentContent::WithoutOverlaps(places))
-                if places.iter().skip(1).any(|&own| usize::from(own) == place))
+            matches!(frm.segment(SegmentKind::WITHOUT_OVERLAPS), Some(SegmentContent::WithoutOverlaps(positions))
+                if positions.iter().skip(1).any(|&key| usize::from(key) == position))
         });
         let parts = index.parts[..index.parts.len().saturating_sub(if period.is_some() { 2 } else { 0 })].iter();
         let parts = parts.map(|&part| (&self.schema.columns[part.column], part));
@@ -212,7 +216,7 @@ impl Source<'_> {
             .iter()
             .flat_map(|extra| &extra.parsers)
             .nth(earlier.iter().filter(|key| key.flags.uses_parser()).count());
-        let is_ignored = matches!(frm.segment(SegmentKind::KEY_FLAGS), Some(SegmentContent::Bytes(flags)) if flags.get(place) == Some(&1));
+        let is_ignored = matches!(frm.segment(SegmentKind::KEY_FLAGS), Some(SegmentContent::Bytes(flags)) if flags.get(position) == Some(&1));
         let has_block_size = key.flags.uses_block_size() && key.block_size != frm.header.key_block_size;
         let definition = KeyDefinition {
             is_vector: key.algorithm == KeyAlgorithm::VECTOR,
@@ -227,7 +231,7 @@ impl Source<'_> {
                 .filter(|_| key.flags.uses_parser())
                 .map(|name| String::from_utf8_lossy(&name.text).into_owned()),
             unused: is_ignored.then_some("IGNORED"),
-            engine_options: self.engine_options(1 + frm.form.fields.len() + place),
+            engine_options: self.engine_options(1 + frm.form.fields.len() + position),
             ..KeyDefinition::new(index, parts)
         };
         definition.to_string()
@@ -263,7 +267,9 @@ impl Source<'_> {
             table.text_option("CONNECTION", &extra.connection.text);
             extra.compression.iter().for_each(|method| table.text_option("COMPRESSION", &method.text));
             extra.encryption.iter().for_each(|choice| table.text_option("ENCRYPTION", &choice.text));
-            if let Some(partitioning) = extra.partitioning.as_ref().filter(|own| !own.clause.is_empty()) {
+            if let Some(partitioning) =
+                extra.partitioning.as_ref().filter(|partitioning| !partitioning.clause.is_empty())
+            {
                 table.partitioning = Some(table.sql(partitioning.clause.trim_ascii())?);
             }
         }

@@ -115,7 +115,7 @@ impl TableDefinition {
     /// The options that both sources number alike.
     fn coded_options(&mut self, row_type: u8, stats_auto_recalc: u8) {
         let formats = ["FIXED", "DYNAMIC", "COMPRESSED", "REDUNDANT", "COMPACT"];
-        let format = usize::from(row_type).checked_sub(1).and_then(|place| formats.get(place));
+        let format = usize::from(row_type).checked_sub(1).and_then(|position| formats.get(position));
         self.options.extend(format.map(|format| format!("ROW_FORMAT={format}")));
         self.switch_option("STATS_AUTO_RECALC", (stats_auto_recalc != 0).then_some(stats_auto_recalc == 1));
     }

@@ -22,11 +22,12 @@ impl TableDefinition {
     pub(crate) fn from_document(document: Document) -> Result<Self> {
         let (source, schema) = (&document.table, document.table.to_schema()?);
         let mut table = Self::of(&schema);
-        for own in source.columns.iter().filter(|own| [SdiColumn::VISIBLE, SdiColumn::INVISIBLE].contains(&own.hidden))
+        for stated in
+            source.columns.iter().filter(|stated| [SdiColumn::VISIBLE, SdiColumn::INVISIBLE].contains(&stated.hidden))
         {
-            let column = named(&schema, &own.name)?;
+            let column = named(&schema, &stated.name)?;
             let definition =
-                own.definition(column, source.collation_id, &mut table).map_err(|error| column.blame(error))?;
+                stated.definition(column, source.collation_id, &mut table).map_err(|error| column.context(error))?;
             table.definitions.push(definition);
         }
         for index in source.indexes.iter().filter(|index| !index.hidden) {
@@ -58,8 +59,9 @@ impl SdiColumn {
     fn definition(&self, column: &Column, table_collation: u32, table: &mut TableDefinition) -> Result<String> {
         let labels = self.elements.iter().map(|label| label.name.bytes()).collect::<Result<Vec<_>>>()?;
         let kind = labelled_type(column, &labels).map_or_else(|| table.sql(self.column_type_utf8.as_bytes()), Ok)?;
-        let collation =
-            column.collation.filter(|own| self.is_explicit_collation || u32::from(own.id()) != table_collation);
+        let collation = column
+            .collation
+            .filter(|collation| self.is_explicit_collation || u32::from(collation.id()) != table_collation);
         let expression = Some(table.sql(self.generation_expression.as_bytes())?).filter(|sql| !sql.is_empty());
         let default = match table.sql(self.default_option.as_bytes())? {
             now if now.starts_with("CURRENT_TIMESTAMP") => Some(now),
@@ -97,10 +99,10 @@ impl SdiIndex {
                 match source
                     .columns
                     .iter()
-                    .find(|own| own.name == column.name && own.hidden == SdiColumn::INDEXED_EXPRESSION)
+                    .find(|stated| stated.name == column.name && stated.hidden == SdiColumn::INDEXED_EXPRESSION)
                 {
-                    Some(own) => joined([
-                        Some(format!("({})", table.sql(own.generation_expression.as_bytes())?)),
+                    Some(stated) => joined([
+                        Some(format!("({})", table.sql(stated.generation_expression.as_bytes())?)),
                         word(part.descending, "DESC"),
                     ]),
                     None => key_part(column, part),
@@ -191,7 +193,7 @@ impl SdiTable {
     fn partitioning(&self, table: &mut TableDefinition) -> Result<Option<String>> {
         let Some(first) = self.partitions.first() else { return Ok(None) };
         let method = |code: usize| {
-            let found = code.checked_sub(1).and_then(|place| PARTITION_TYPES.get(place));
+            let found = code.checked_sub(1).and_then(|position| PARTITION_TYPES.get(position));
             found.ok_or_else(|| Error::unsupported(format_args!("partitions of type {code} are not supported")))
         };
         let mut lines = Vec::new();
@@ -219,17 +221,18 @@ impl SdiTable {
         if self.default_partitioning == LISTED {
             let values = if method(self.partition_type)?.starts_with("RANGE") { "LESS THAN" } else { "IN" };
             let mut listed = Vec::new();
-            for own in &self.partitions {
-                let bounds = Some(table.sql(own.description_utf8.as_bytes())?).filter(|bounds| !bounds.is_empty());
+            for partition in &self.partitions {
+                let bounds =
+                    Some(table.sql(partition.description_utf8.as_bytes())?).filter(|bounds| !bounds.is_empty());
                 let head = joined([
-                    Some(format!("PARTITION {}", quoted(&own.name))),
+                    Some(format!("PARTITION {}", quoted(&partition.name))),
                     bounds.map(|bounds| format!("VALUES {values} ({bounds})")),
                 ]);
-                let subpartitions = own.subpartitions.iter().filter(|_| self.default_subpartitioning == LISTED);
+                let subpartitions = partition.subpartitions.iter().filter(|_| self.default_subpartitioning == LISTED);
                 let subpartitions: Vec<_> =
                     subpartitions.map(|sub| sub.with_options(format!("SUBPARTITION {}", quoted(&sub.name)))).collect();
                 listed.push(joined([
-                    Some(own.with_options(head)),
+                    Some(partition.with_options(head)),
                     (!subpartitions.is_empty()).then(|| format!("({})", subpartitions.join(", "))),
                 ]));
             }

@@ -37,20 +37,20 @@ impl<'a> FrmColumn<'a> {
             return Err(Error::expected(format_args!("the names and flags of {} columns", fields.len()), found));
         }
         let (mut columns, mut comments) = (Vec::new(), &*frm.form.comments);
-        for (place, ((field, name), flags)) in fields.iter().zip(names).zip(flags).enumerate() {
+        for (position, ((field, name), flags)) in fields.iter().zip(names).zip(flags).enumerate() {
             let column = Column::new(String::from_utf8_lossy(name), ColumnType::Geometry);
             let comment = comments.split_off(..field.comment_length.into());
-            let comment = comment.ok_or_else(|| column.blame(Error::damaged("its comment runs past the last")))?;
-            let mut own = Self { column, field, flags, comment, labels: Vec::new(), generation: None };
-            own.interpret(frm, place).map_err(|error| own.column.blame(error))?;
-            columns.push(own);
+            let comment = comment.ok_or_else(|| column.context(Error::damaged("its comment runs past the last")))?;
+            let mut parsed = Self { column, field, flags, comment, labels: Vec::new(), generation: None };
+            parsed.interpret(frm, position).map_err(|error| parsed.column.context(error))?;
+            columns.push(parsed);
         }
         add_generations(frm, &mut columns)?;
         while columns.pop_if(|last| last.flags.invisibility() == ADDED_HASH).is_some() {}
 
         if let Some(SegmentContent::SystemPeriod(period)) = frm.segment(SegmentKind::SYSTEM_PERIOD) {
-            for (place, edge) in [(period.start, PeriodEdge::Start), (period.end, PeriodEdge::End)] {
-                let column = &mut nth(&mut columns, place, "the period")?.column;
+            for (position, edge) in [(period.start, PeriodEdge::Start), (period.end, PeriodEdge::End)] {
+                let column = &mut nth(&mut columns, position, "the period")?.column;
                 (column.generated, column.remarks.period) = (true, Some(edge));
             }
         }
@@ -74,12 +74,12 @@ impl<'a> FrmColumn<'a> {
         self.column.storage = if is_stored { Storage::Stored } else { Storage::Virtual };
     }
 
-    fn interpret(&mut self, frm: &Frm, place: usize) -> Result<()> {
+    fn interpret(&mut self, frm: &Frm, position: usize) -> Result<()> {
         let (field, flags) = (self.field, self.field.flags);
-        let storage = frm.extra.as_ref().and_then(|extra| extra.storage.as_ref()?.columns.get(place));
+        let storage = frm.extra.as_ref().and_then(|extra| extra.storage.as_ref()?.columns.get(position));
         super::verify_column_format(storage.map_or(0, |byte| byte >> 3 & 7))?;
         let plugin = match frm.segment(SegmentKind::TYPE_NAMES) {
-            Some(SegmentContent::TypeNames(names)) => names.iter().find(|name| name.column() == place),
+            Some(SegmentContent::TypeNames(names)) => names.iter().find(|name| name.column() == position),
             _ => None,
         };
         let kind = match plugin.filter(|_| field.field_type != FieldType::GEOMETRY) {
@@ -132,7 +132,7 @@ impl<'a> FrmColumn<'a> {
     /// Also keeps their bytes.
     fn label_texts(&mut self, frm: &Frm, charset: Charset) -> Result<Vec<String>> {
         let (lists, number) = (&frm.form.labels, self.field.label_list);
-        let list = usize::from(number).checked_sub(1).and_then(|place| lists.get(place));
+        let list = usize::from(number).checked_sub(1).and_then(|position| lists.get(position));
         let list =
             list.ok_or_else(|| Error::expected(format_args!("one of {} lists of labels", lists.len()), number))?;
         for label in &list.names {
@@ -146,32 +146,34 @@ impl<'a> FrmColumn<'a> {
     }
 }
 
-fn nth<'c, 'a>(columns: &'c mut [FrmColumn<'a>], place: u16, what: &str) -> Result<&'c mut FrmColumn<'a>> {
+fn nth<'c, 'a>(columns: &'c mut [FrmColumn<'a>], position: u16, what: &str) -> Result<&'c mut FrmColumn<'a>> {
     let count = columns.len();
     columns
-        .get_mut(usize::from(place))
-        .ok_or_else(|| Error::expected(format_args!("one of {count} columns for {what}"), place))
+        .get_mut(usize::from(position))
+        .ok_or_else(|| Error::expected(format_args!("one of {count} columns for {what}"), position))
 }
 
 fn add_generations<'a>(frm: &'a Frm, columns: &mut [FrmColumn<'a>]) -> Result<()> {
     let mut generations = [].iter();
     match &frm.form.expressions {
         Expressions::MariaDb(list) => {
-            for own in list
+            for expression in list
                 .expressions
                 .iter()
-                .filter(|own| [ExpressionKind::VIRTUAL, ExpressionKind::STORED].contains(&own.kind))
+                .filter(|expression| [ExpressionKind::VIRTUAL, ExpressionKind::STORED].contains(&expression.kind))
             {
-                nth(columns, own.column, "an expression")?.generate(&own.text, own.kind == ExpressionKind::STORED);
+                nth(columns, expression.column, "an expression")?
+                    .generate(&expression.text, expression.kind == ExpressionKind::STORED);
             }
         }
         Expressions::MySql(list) => generations = list.iter(),
         Expressions::Bytes(bytes) if bytes.is_empty() => {}
         Expressions::Bytes(_) => return Err(Error::damaged("the expressions cannot be parsed")),
     }
-    for own in columns.iter_mut().filter(|own| own.field.behaviour != own.behaviour()) {
-        let found = generations.next().ok_or_else(|| own.column.blame(Error::damaged("its expression is missing")))?;
-        own.generate(&found.text, found.stored != 0);
+    for column in columns.iter_mut().filter(|column| column.field.behaviour != column.behaviour()) {
+        let found =
+            generations.next().ok_or_else(|| column.column.context(Error::damaged("its expression is missing")))?;
+        column.generate(&found.text, found.stored != 0);
     }
     Ok(())
 }

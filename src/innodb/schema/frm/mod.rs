@@ -12,7 +12,7 @@ impl Schema {
     /// The schema in a `.frm`, which does not hold the table's `name`: [`table_name`](Self::table_name) finds that.
     pub fn from_frm(frm: &Frm, name: impl Into<String>) -> Result<Self> {
         frm.verify_innodb()?;
-        let mut schema = Self::new(name, FrmColumn::all(frm)?.into_iter().map(|own| own.column));
+        let mut schema = Self::new(name, FrmColumn::all(frm)?.into_iter().map(|parsed| parsed.column));
         schema.row_format = match frm.header.row_type {
             RowType::REDUNDANT => RowFormat::Redundant,
             RowType::COMPACT => RowFormat::Compact,
@@ -69,11 +69,11 @@ fn index(name: &str, key: &Key, columns: &[Column]) -> Result<IndexDefinition> {
     };
     let part = |part: &frm::KeyPart| {
         let number = usize::from(part.field.number());
-        let own = number.checked_sub(1).and_then(|place| columns.get(place));
-        let own = own.ok_or_else(|| Error::expected(format_args!("one of {} columns", columns.len()), number))?;
+        let column = number.checked_sub(1).and_then(|position| columns.get(position));
+        let column = column.ok_or_else(|| Error::expected(format_args!("one of {} columns", columns.len()), number))?;
         let has_prefix = part.length > 0 && !matches!(kind, IndexKind::FullText | IndexKind::Other);
-        let characters = u32::from(part.length) / own.kind.charset().map_or(1, Charset::max_bytes);
-        let prefix = own.prefix(characters).filter(|_| has_prefix);
+        let characters = u32::from(part.length) / column.kind.charset().map_or(1, Charset::max_bytes);
+        let prefix = column.prefix(characters).filter(|_| has_prefix);
         Ok(KeyPart { column: number - 1, prefix, descending: part.is_descending() })
     };
     Ok(IndexDefinition::new(name, kind, key.parts.iter().map(part).collect::<Result<Vec<_>>>()?))

@@ -43,24 +43,24 @@ impl SdiTable {
         // The dictionary has the last number that was given out.
         schema.auto_increment =
             self.se_private_data.number("autoinc").filter(|&last: &u64| last > 0).map(|last| last.saturating_add(1));
-        let mut places = Vec::new();
+        let mut positions = Vec::new();
         for column in &self.columns {
             let is_system = column.hidden == SdiColumn::ENGINE_ONLY
                 && ["DB_ROW_ID", "DB_TRX_ID", "DB_ROLL_PTR"].contains(&column.name.as_str());
-            places.push((!is_system).then_some(schema.columns.len()));
+            positions.push((!is_system).then_some(schema.columns.len()));
             schema.columns.extend((!is_system).then(|| column.to_column()).transpose()?);
         }
         schema.indexes =
-            self.indexes.iter().filter_map(|index| index.to_definition(&places, &schema.columns)).collect();
+            self.indexes.iter().filter_map(|index| index.to_definition(&positions, &schema.columns)).collect();
 
-        let own = self.indexes.iter().map(|index| (index, &index.se_private_data));
-        schema.dictionary.placements.extend(placement(&self.se_private_data, own));
+        let unpartitioned = self.indexes.iter().map(|index| (index, &index.se_private_data));
+        schema.dictionary.placements.extend(placement(&self.se_private_data, unpartitioned));
         for partition in self.partitions.iter().flat_map(|partition| partition.subpartitions.iter().chain([partition]))
         {
             let indexes = partition
                 .indexes
                 .iter()
-                .filter_map(|own| Some((self.indexes.get(own.index_opx)?, &own.se_private_data)));
+                .filter_map(|index| Some((self.indexes.get(index.index_opx)?, &index.se_private_data)));
             schema.dictionary.placements.extend(placement(&partition.se_private_data, indexes));
         }
         schema.validate().map(|()| schema)
@@ -71,8 +71,8 @@ fn placement<'a>(
     table: &Properties,
     indexes: impl Iterator<Item = (&'a SdiIndex, &'a Properties)> + Clone,
 ) -> Option<Placement> {
-    let root = |(index, own): (&SdiIndex, &Properties)| {
-        Some((index.name.clone(), PageNumber(own.number("root")?), own.number("id")?))
+    let root = |(index, private): (&SdiIndex, &Properties)| {
+        Some((index.name.clone(), PageNumber(private.number("root")?), private.number("id")?))
     };
     let space_id = indexes.clone().next()?.1.number("space_id").unwrap_or(0);
     let roots: Vec<_> = indexes.filter_map(root).collect();
@@ -81,10 +81,10 @@ fn placement<'a>(
 
 impl SdiIndex {
     /// `None` for the hidden key on the row id.
-    fn to_definition(&self, places: &[Option<usize>], columns: &[Column]) -> Option<IndexDefinition> {
+    fn to_definition(&self, positions: &[Option<usize>], columns: &[Column]) -> Option<IndexDefinition> {
         const DESCENDING: u8 = 3;
         let part = |element: &IndexElement| {
-            let column = (*places.get(element.column_opx)?)?;
+            let column = (*positions.get(element.column_opx)?)?;
             let characters = element.length / columns[column].kind.charset().map_or(1, Charset::max_bytes);
             Some(KeyPart {
                 column,
@@ -110,8 +110,8 @@ impl SdiColumn {
     fn to_column(&self) -> Result<Column> {
         let mut column = Column::new(&self.name, ColumnType::Geometry);
         super::frm::verify_column_format(self.options.number("column_format").unwrap_or(0))
-            .map_err(|error| column.blame(error))?;
-        column.kind = self.column_type().map_err(|error| column.blame(error))?;
+            .map_err(|error| column.context(error))?;
+        column.kind = self.column_type().map_err(|error| column.context(error))?;
         // A full-text index's own tables have nullable keys, which the dictionary can only note aside.
         column.nullable = self.is_nullable || self.se_private_data.number("nullable") == Some(1);
         (column.auto_increment, column.generated) = (self.is_auto_increment, !self.generation_expression.is_empty());
@@ -126,15 +126,15 @@ impl SdiColumn {
             Self::ENGINE_ONLY => Storage::Hidden,
             _ => Storage::Stored,
         };
-        let own = &self.se_private_data;
+        let private = &self.se_private_data;
         column.history = History {
-            added_in: own.number("version_added").unwrap_or(0),
-            dropped_in: own.number("version_dropped").filter(|&version| version != 0),
-            // If the key has a prefix of the column, bit 15 is set and the high half is that prefix's place.
-            position: own.number("physical_pos").map(|both: u32| (both & 0x7fff) as u16),
-            fallback: match own.text("default").and_then(from_hex) {
+            added_in: private.number("version_added").unwrap_or(0),
+            dropped_in: private.number("version_dropped").filter(|&version| version != 0),
+            // If the key has a prefix of the column, bit 15 is set and the high half is that prefix's position.
+            position: private.number("physical_pos").map(|both: u32| (both & 0x7fff) as u16),
+            fallback: match private.text("default").and_then(from_hex) {
                 Some(stored) => Fallback::Value(stored.into()),
-                None if own.text("default_null").is_some() => Fallback::Null,
+                None if private.text("default_null").is_some() => Fallback::Null,
                 None => Fallback::Unknown,
             },
         };

@@ -24,7 +24,7 @@ impl Schema {
         column.kind = match stored_type(rest, charset.unwrap_or("latin1")) {
             // Nothing of it is stored, so its type can only matter to an index.
             Err(_) if column.storage == Storage::Virtual => return Ok(()),
-            kind => kind.map_err(|error| column.blame(error))?,
+            kind => kind.map_err(|error| column.context(error))?,
         };
         column.collation = collation(&column.kind, charset.unwrap_or("latin1"), rest, options);
         column.auto_increment = has(rest, &["auto_increment"]) || has(rest, &["serial"]);
@@ -64,14 +64,14 @@ fn remarks(kind: &ColumnType, tokens: &[Token], charset: Option<&str>) -> Remark
 }
 
 /// A column that names a character set has that set's default collation, and not the table's.
-fn collation(kind: &ColumnType, charset: &str, own: &[Token], options: &[Token]) -> Option<Collation> {
+fn collation(kind: &ColumnType, charset: &str, attributes: &[Token], options: &[Token]) -> Option<Collation> {
     let has_labels = matches!(kind, ColumnType::Enum(_) | ColumnType::Set(_));
     let charset = kind.charset().or_else(|| charset.parse().ok().filter(|_| has_labels))?;
-    let name = match setting(own, &["collate"]) {
+    let name = match setting(attributes, &["collate"]) {
         _ if charset.is_binary() => "binary",
         Some(name) => name,
-        None if has(own, &["binary"]) => "bin",
-        None if charset_name(own).is_some() => return None,
+        None if has(attributes, &["binary"]) => "bin",
+        None if charset_name(attributes).is_some() => return None,
         None => setting(options, &["collate"])?,
     };
     // MariaDB lets a name leave out its character set.

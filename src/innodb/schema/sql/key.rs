@@ -32,19 +32,19 @@ impl Schema {
         period.iter().for_each(|part| self.columns[part.column].nullable = false);
         let mut implied = Vec::new();
         for definition in definitions {
-            let place = self.indexes.len();
+            let position = self.indexes.len();
             self.add_key(without_comments(definition), &period)?;
-            implied.extend((self.indexes.len() > place && has(definition, &["foreign", "key"])).then_some(place));
+            implied.extend((self.indexes.len() > position && has(definition, &["foreign", "key"])).then_some(position));
         }
-        for place in implied.into_iter().rev() {
-            let own = self.indexes.remove(place);
+        for position in implied.into_iter().rev() {
+            let implicit = self.indexes.remove(position);
             let serves = |other: &IndexDefinition| {
                 let columns = other.parts.iter().take_while(|part| part.prefix.is_none()).map(|part| part.column);
                 other.kind != IndexKind::FullText
-                    && columns.take(own.parts.len()).eq(own.parts.iter().map(|part| part.column))
+                    && columns.take(implicit.parts.len()).eq(implicit.parts.iter().map(|part| part.column))
             };
             if !self.indexes.iter().any(serves) {
-                self.indexes.insert(place, own);
+                self.indexes.insert(position, implicit);
             }
         }
         Ok(())
@@ -106,10 +106,10 @@ impl Schema {
         }
         let is_keyword =
             |token: &&Token| KEY_WORDS.iter().chain(&["using", "btree", "hash", "vector"]).any(|word| token.is(word));
-        let own_name = head.iter().rfind(|token| is_key(definition) && !is_keyword(token)).and_then(Token::name);
+        let stated_name = head.iter().rfind(|token| is_key(definition) && !is_keyword(token)).and_then(Token::name);
         let name = match kind {
             IndexKind::Primary => "PRIMARY",
-            _ => own_name.or(parts.first().map(|part| self.columns[part.column].name.as_str())).unwrap_or_default(),
+            _ => stated_name.or(parts.first().map(|part| self.columns[part.column].name.as_str())).unwrap_or_default(),
         };
         self.indexes.push(IndexDefinition::new(name, kind, parts.clone()));
         if kind == IndexKind::Primary {

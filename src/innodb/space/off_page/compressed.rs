@@ -78,9 +78,9 @@ impl<S: Source + ?Sized> OffPageReader<'_, S> {
                     decode_with::<ZipLobFirstPage>(&page, BODY, binrw::args! { page_size: page.len() })
                         .and_then(|(first, _)| feed(&first.data))
                 }
-                (PageType::ZIP_LOB_DATA, Some(_)) => decode(&page, BODY).and_then(|own: LobDataPage| feed(&own.data)),
+                (PageType::ZIP_LOB_DATA, Some(_)) => decode(&page, BODY).and_then(|part: LobDataPage| feed(&part.data)),
                 (PageType::ZIP_LOB_FRAGMENTS, Some(id)) => {
-                    ZipFragmentPage::fragment(&page, id).and_then(|own| feed(&own.data))
+                    ZipFragmentPage::fragment(&page, id).and_then(|part| feed(&part.data))
                 }
                 (found, _) => {
                     Err(Error::expected("a page of a compressed value", format_args!("one of type {found:?}")))

@@ -163,5 +163,5 @@ impl<'s, S: Source + ?Sized> OffPageReader<'s, S> {
 }
 
 fn cycle(number: PageNumber) -> Error {
-    Error::expected("a list that ends", "a circle").on_page(number)
+    Error::expected("a list that ends", "a cycle").on_page(number)
 }

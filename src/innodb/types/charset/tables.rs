@@ -28,8 +28,8 @@ impl Run {
     pub(super) fn character(self, code: u32) -> Option<char> {
         match self {
             Listed(first, characters) => {
-                let place = code.checked_sub(first)? as usize;
-                (place < characters.len()).then(|| characters.chars().nth(place))?
+                let position = code.checked_sub(first)? as usize;
+                (position < characters.len()).then(|| characters.chars().nth(position))?
             }
             _ if !self.codes().contains(&code) => None,
             Rising(first, from, _) => char::from_u32(from as u32 + (code - first)),

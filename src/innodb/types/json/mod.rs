@@ -184,7 +184,7 @@ impl Printer {
     fn opaque(&mut self, code: u8, bytes: &[u8]) -> Result<()> {
         let value = match (code, bytes) {
             (DECIMAL, &[precision, scale, ref digits @ ..]) => {
-                decimal::Packed { precision, scale, bytes: digits }.verified()?.spell(&mut self.out)?;
+                decimal::Packed { precision, scale, bytes: digits }.verified()?.format(&mut self.out)?;
                 return Ok(());
             }
             (VAR_STRING, _) => {

@@ -81,12 +81,12 @@ pub(super) fn section(page: &Explained) -> String {
 }
 
 fn about(label: &Label) -> String {
-    let field = |name: &str, value: &str, place: String, meaning: &str| {
+    let field = |name: &str, value: &str, position: String, meaning: &str| {
         let value = if value.is_empty() { String::new() } else { format!(" = <code>{}</code>", escape(value)) };
-        format!("<b>{}</b>{value}  <small>{place}</small>\n{}", escape(name), escape(meaning))
+        format!("<b>{}</b>{value}  <small>{position}</small>\n{}", escape(name), escape(meaning))
     };
     let structure = label.structure.map(|name| format!("{name}, ")).unwrap_or_default();
-    let place = format!("{structure}bytes {}-{}", label.range.start, label.range.end - 1);
+    let position = format!("{structure}bytes {}-{}", label.range.start, label.range.end - 1);
     let bits = label.bits.iter().map(|bit| field(bit.name, &bit.value, bit_range(&bit.range), &bit.meaning));
-    [field(&label.path, &label.value, place, &label.meaning)].into_iter().chain(bits).collect::<Vec<_>>().join("\n")
+    [field(&label.path, &label.value, position, &label.meaning)].into_iter().chain(bits).collect::<Vec<_>>().join("\n")
 }

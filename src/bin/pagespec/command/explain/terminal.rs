@@ -29,9 +29,9 @@ pub(super) fn render(page: &Explained) -> String {
             text.clear();
         }
         for bit in &label.bits {
-            let (place, name, value, meaning) = (bit_range(&bit.range), bit.name, &bit.value, &bit.meaning);
+            let (position, name, value, meaning) = (bit_range(&bit.range), bit.name, &bit.value, &bit.meaning);
             out += &format!(
-                "    {DIM}{place:>HEX_WIDTH$}{DIM:#}    {style}{name}{style:#} = {value}  {DIM}{meaning}{DIM:#}\n"
+                "    {DIM}{position:>HEX_WIDTH$}{DIM:#}    {style}{name}{style:#} = {value}  {DIM}{meaning}{DIM:#}\n"
             );
         }
     }

@@ -83,8 +83,8 @@ impl Format for Innodb {
     fn check(file: &Tablespace) -> Result<Report> {
         let mut report = file.check_pages(1..1)?;
         ordered(file.check_parts()?.iter(), &mut report, |part, (), turn| {
-            let own = file.check_part(part)?;
-            *turn.wait()? += own;
+            let findings = file.check_part(part)?;
+            *turn.wait()? += findings;
             Ok(())
         })?;
         Ok(report)

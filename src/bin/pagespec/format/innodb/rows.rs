@@ -107,7 +107,7 @@ impl Remarks<'_> {
     }
 }
 
-/// A row that gives what it can in place of a value that is not to be had exactly.
+/// A row that gives a substitute for a value that is lost, or whose stored bytes have no exact text form.
 struct Printed<'r> {
     row: &'r Row<'r>,
     remarks: &'r Remarks<'r>,
@@ -118,15 +118,15 @@ impl AnyRow for Printed<'_> {
         self.row.column_count()
     }
 
-    fn column_name(&self, place: usize) -> Option<&str> {
-        self.row.column_name(place)
+    fn column_name(&self, position: usize) -> Option<&str> {
+        self.row.column_name(position)
     }
 
-    fn value_at(&self, place: usize) -> Result<Value<'_>> {
-        self.row.value(place).or_else(|error| {
-            let Ok(value) = self.row.value_lossy(place) else { return self.remarks.lost(error) };
+    fn value_at(&self, position: usize) -> Result<Value<'_>> {
+        self.row.value(position).or_else(|error| {
+            let Ok(value) = self.row.value_lossy(position) else { return self.remarks.lost(error) };
             let fate = "the server accepts such bytes; here and in later rows they become ? or a joined surrogate pair";
-            self.remarks.inexact[place].call_once(|| self.remarks.input.note(format_args!("{error}: {fate}")));
+            self.remarks.inexact[position].call_once(|| self.remarks.input.note(format_args!("{error}: {fate}")));
             Ok(value)
         })
     }
@@ -134,22 +134,22 @@ impl AnyRow for Printed<'_> {
     #[inline(always)]
     fn write_values(
         &self,
-        spelling: &impl Spelling,
+        format: &impl Spelling,
         out: &mut Vec<u8>,
         mut before: impl FnMut(usize, &mut Vec<u8>),
     ) -> Result<()> {
         let start = out.len();
-        self.row.write_values(spelling, out, &mut before).or_else(|_| {
+        self.row.write_values(format, out, &mut before).or_else(|_| {
             out.truncate(start);
-            (0..self.column_count()).try_for_each(|place| {
-                before(place, out);
-                self.write_value(place, spelling, out)
+            (0..self.column_count()).try_for_each(|position| {
+                before(position, out);
+                self.write_value(position, format, out)
             })
         })
     }
 
-    fn write_sql(&self, place: usize, out: &mut Vec<u8>) -> Result<()> {
-        self.row.write_sql(place, out).or_else(|error| self.remarks.lost(error)?.write_sql(out))
+    fn write_sql(&self, position: usize, out: &mut Vec<u8>) -> Result<()> {
+        self.row.write_sql(position, out).or_else(|error| self.remarks.lost(error)?.write_sql(out))
     }
 }
 

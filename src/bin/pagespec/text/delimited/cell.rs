@@ -47,7 +47,9 @@ pub enum Mark {
 
 impl Mark {
     fn of(letter: char) -> Option<Self> {
-        [('.', Self::Point), (',', Self::Comma)].into_iter().find_map(|(own, mark)| (own == letter).then_some(mark))
+        [('.', Self::Point), (',', Self::Comma)]
+            .into_iter()
+            .find_map(|(symbol, mark)| (symbol == letter).then_some(mark))
     }
 }
 
@@ -154,9 +156,9 @@ impl Converter {
 /// Whether these are digits in groups of three, with one kind of mark between them.
 fn is_grouped(text: &str) -> bool {
     let Some(mark) = text.chars().find(|letter| !letter.is_ascii_digit()) else { return false };
-    let is_group = |(place, group): (usize, &str)| {
+    let is_group = |(position, group): (usize, &str)| {
         let has_size =
-            if place == 0 { (1..=3).contains(&group.len()) && !group.starts_with('0') } else { group.len() == 3 };
+            if position == 0 { (1..=3).contains(&group.len()) && !group.starts_with('0') } else { group.len() == 3 };
         has_size && group.bytes().all(|byte| byte.is_ascii_digit())
     };
     matches!(mark, '.' | ',' | ' ' | '\u{a0}' | '\u{202f}' | '\'' | '’') && text.split(mark).enumerate().all(is_group)

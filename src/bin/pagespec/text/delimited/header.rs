@@ -32,7 +32,7 @@ impl Header {
         for (line, start) in line_starts(head).take(MAX_TITLE_LINES + 1) {
             for (record, delimiter) in records.iter_mut().zip(DELIMITERS) {
                 let Outcome::Read(length) = record.parse(&head[start..], true) else { continue };
-                let (columns, stray) = names.places(record);
+                let (columns, stray) = names.positions(record);
                 let is_spaced = columns.len() > 1
                     && head[start..][..length]
                         .split(|&byte| byte == delimiter)
@@ -68,7 +68,8 @@ impl Header {
         if line_starts(head).next().is_some_and(|(first, _)| first < self.line) {
             source.note(format_args!("the header is line {}, and what stands above it is passed over", self.line));
         }
-        let is_missing = |(place, column): &(usize, &Column)| !column.optional && !self.columns.contains(&Some(*place));
+        let is_missing =
+            |(position, column): &(usize, &Column)| !column.optional && !self.columns.contains(&Some(*position));
         let missing: Vec<_> = columns.iter().enumerate().filter(is_missing).map(|(_, column)| &*column.name).collect();
         if !missing.is_empty() {
             source.note(format_args!("the header lacks {}, so each row has NULL there", missing.join(", ")));
@@ -91,29 +92,29 @@ struct Names<'c>(&'c [Column], HashMap<String, Vec<usize>>);
 
 impl<'c> Names<'c> {
     fn new(columns: &'c [Column]) -> Self {
-        let mut places = HashMap::<_, Vec<_>>::new();
-        let own = columns.iter().map(|column| Some(&column.name)).enumerate();
-        for (place, name) in own.chain(columns.iter().map(|column| column.alias.as_ref()).enumerate()) {
-            name.into_iter().for_each(|name| places.entry(loose(name)).or_default().push(place));
+        let mut positions = HashMap::<_, Vec<_>>::new();
+        let main_names = columns.iter().map(|column| Some(&column.name)).enumerate();
+        for (position, name) in main_names.chain(columns.iter().map(|column| column.alias.as_ref()).enumerate()) {
+            name.into_iter().for_each(|name| positions.entry(loose(name)).or_default().push(position));
         }
-        Self(columns, places)
+        Self(columns, positions)
     }
 
-    fn places(&self, record: &Record) -> (Vec<Option<usize>>, Option<String>) {
-        let (mut places, mut stray, mut taken) = (Vec::new(), None, vec![false; self.0.len()]);
+    fn positions(&self, record: &Record) -> (Vec<Option<usize>>, Option<String>) {
+        let (mut positions, mut stray, mut taken) = (Vec::new(), None, vec![false; self.0.len()]);
         for (cell, _) in record.cells() {
             let name = decode_text(cell);
             let name = unguarded(&name).unwrap_or(&name);
-            let free = self.1.get(&loose(name)).into_iter().flatten().copied().filter(|&place| !taken[place]);
-            let place = free.min_by_key(|&place| self.0[place].name != name);
-            match place {
-                Some(place) => taken[place] = true,
+            let free = self.1.get(&loose(name)).into_iter().flatten().copied().filter(|&position| !taken[position]);
+            let position = free.min_by_key(|&position| self.0[position].name != name);
+            match position {
+                Some(position) => taken[position] = true,
                 None if name.trim().is_empty() => {}
                 None => _ = stray.get_or_insert_with(|| name.chars().take(64).collect()),
             }
-            places.push(place);
+            positions.push(position);
         }
-        (places, stray)
+        (positions, stray)
     }
 }
 

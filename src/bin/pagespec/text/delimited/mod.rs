@@ -33,7 +33,7 @@ pub(super) fn delimited(
     head: &[u8],
     columns: Vec<Column>,
     options: Options,
-    mut spell: impl FnMut(&[Option<Value<'_>>], &mut Cells<'_>) + Send + 'static,
+    mut format: impl FnMut(&[Option<Value<'_>>], &mut Cells<'_>) + Send + 'static,
 ) -> Result<Chunks> {
     let header = Header::find(head, &columns, &source)?;
     let mut input = Input { bytes: Vec::new(), start: 0, has_ended: false, lines: LineCounter::START };
@@ -48,7 +48,7 @@ pub(super) fn delimited(
         {
             let values = reader.values(line)?;
             lines.row(|cells| {
-                spell(&values, cells);
+                format(&values, cells);
                 Ok(())
             })?;
             numbers.push(line);
@@ -140,15 +140,17 @@ impl Reader {
 
     /// An empty record is a spreadsheet's blank row, unless it is just what `rows` prints for a row of NULLs.
     fn is_row(&mut self, line: usize) -> bool {
-        let column = |place: usize| self.header.columns.get(place).copied().flatten().map(|place| &self.columns[place]);
+        let column = |position: usize| {
+            self.header.columns.get(position).copied().flatten().map(|position| &self.columns[position])
+        };
         if self.record.cells().any(|(cell, _)| !matches!(cell.trim_ascii(), [] | [0x1a])) {
             return true;
         }
         let can_be_blank = |column: &Column| column.nullable || column.kind == Kind::Text;
         let is_row = self.record.cells().len() == self.header.columns.len()
             && self.columns.iter().all(can_be_blank)
-            && self.record.cells().enumerate().all(|(place, (cell, quoted))| {
-                cell != [0x1a] && column(place).is_none_or(|column| column.nullable || quoted || !cell.is_empty())
+            && self.record.cells().enumerate().all(|(position, (cell, quoted))| {
+                cell != [0x1a] && column(position).is_none_or(|column| column.nullable || quoted || !cell.is_empty())
             });
         if is_row && !std::mem::replace(&mut self.has_noted_empty, true) {
             self.source.note(format_args!("line {line} is empty; as the table allows that, such lines are rows"));
@@ -168,20 +170,22 @@ impl Reader {
         if found < expected {
             return Err(miscounted(source));
         }
-        for (place, (bytes, quoted)) in record.cells().enumerate() {
-            let Some(own) = header.columns.get(place).copied().flatten() else {
+        for (position, (bytes, quoted)) in record.cells().enumerate() {
+            let Some(target) = header.columns.get(position).copied().flatten() else {
                 match bytes.trim_ascii() {
                     [] | [0x1a] => continue,
-                    _ if place >= expected => return Err(miscounted(source)),
-                    _ => return Err(source.fault(line, format_args!("cell {} has no name in the header", place + 1))),
+                    _ if position >= expected => return Err(miscounted(source)),
+                    _ => {
+                        return Err(source.fault(line, format_args!("cell {} has no name in the header", position + 1)));
+                    }
                 }
             };
             let text = str::from_utf8(bytes)
                 .map_or_else(|_| source.decode(bytes.into(), line).map(Into::into), |text| Ok(text.into()))?;
-            let column = &columns[own];
-            let blame = |cause: Error| source.fault(line, format_args!("column {}: {cause}", column.name));
+            let column = &columns[target];
+            let context = |cause: Error| source.fault(line, format_args!("column {}: {cause}", column.name));
             let note = |note: &str| source.note(format_args!("line {line}, column {}: {note}", column.name));
-            values[own] = Some(converter.value(column, text, quoted, note).map_err(blame)?);
+            values[target] = Some(converter.value(column, text, quoted, note).map_err(context)?);
         }
         Ok(values)
     }

@@ -26,7 +26,7 @@ pub(super) struct Record {
     reader: Reader,
     is_spaced: bool,
     text: Vec<u8>,
-    /// Each cell's place in `text`, and whether it stood in quotes.
+    /// Each cell's position in `text`, and whether it stood in quotes.
     cells: Vec<(Range<usize>, bool)>,
 }
 

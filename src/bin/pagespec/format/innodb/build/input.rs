@@ -27,15 +27,15 @@ pub fn push_all(rows: RowInput, builder: &mut Builder<&mut File>) -> Result<()> 
         let mut row = Vec::new();
         let mut encode = |number, line| {
             RowOf { names: &names, row: &mut row }.parse(line)?;
-            if let Some(place) = encoder.impossible_date(&row) {
-                odd_day.get_or_insert_with(|| format!("line {number}, column {}: {}", names[place], row[place]));
+            if let Some(position) = encoder.impossible_date(&row) {
+                odd_day.get_or_insert_with(|| format!("line {number}, column {}: {}", names[position], row[position]));
             }
             encoder.encode(&row)
         };
         let encoded: Vec<_> = chunk.lines().map(|(number, line)| (number, encode(number, line))).collect();
         let (builder, has_noted) = turn.wait()?;
         encoded.into_iter().try_for_each(|(number, row)| {
-            row.and_then(|row| builder.push_encoded(row)).map_err(|error| chunk.blame(number, error))
+            row.and_then(|row| builder.push_encoded(row)).map_err(|error| chunk.context(number, error))
         })?;
         if let Some(day) = odd_day.filter(|_| !std::mem::replace(has_noted, true)) {
             note(None, format_args!("{day} is no day of the calendar; such dates are stored as they are given"));
@@ -85,8 +85,8 @@ impl<'de> Visitor<'de> for RowOf<'_, 'de> {
         while map.next_key_seed(InPlace(&mut key))?.is_some() {
             let name = key.as_str().unwrap_or_default();
             // Columns mostly come in table order.
-            let column = Some(expected).filter(|&next| names.get(next).is_some_and(|own| own == name));
-            let column = column.or_else(|| names.iter().position(|own| own.eq_ignore_ascii_case(name)));
+            let column = Some(expected).filter(|&next| names.get(next).is_some_and(|known| known == name));
+            let column = column.or_else(|| names.iter().position(|known| known.eq_ignore_ascii_case(name)));
             let column =
                 column.ok_or_else(|| Error::custom(format_args!("the table has no stored column `{name}`")))?;
             if !row[column].is_null() {
