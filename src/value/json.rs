@@ -2,7 +2,7 @@
 
 use super::Value;
 use super::digits::Digits;
-use super::spelling::{has_any, in_quotes};
+use super::quoting::{has_any, in_quotes};
 use crate::bytes::push_hex;
 
 impl Value<'_> {

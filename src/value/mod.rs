@@ -3,6 +3,7 @@
 mod decimal;
 mod digits;
 mod json;
+mod quoting;
 mod spelling;
 mod sql;
 mod time;

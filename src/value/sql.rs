@@ -1,7 +1,7 @@
 //! How values are formatted in the SQL of MySQL and MariaDB.
 
 use super::Value;
-use super::spelling::{has_any, in_quotes};
+use super::quoting::{has_any, in_quotes};
 use crate::Result;
 use crate::bytes::push_hex;
 

@@ -8,7 +8,7 @@ pub(super) mod rules;
 pub use rules::RULES;
 
 use super::layout::Page;
-use super::read::{Fault, Flaw, Node, Pager, Step, Tree, Walk};
+use super::read::{Fault, Flaw, Node, Step, Tree};
 use crate::file::{Rewritten, Sealed, verify_exists, whole_pages};
 use crate::page::Canvas;
 use crate::source::read_page;
@@ -65,7 +65,7 @@ impl<S: Source> PagedFile for Tree<S> {
 }
 
 fn check(tree: &Tree<impl Source>, report: &mut Report) -> Result<()> {
-    let mut walk = Walk::new(tree);
+    let mut walk = tree.walk();
     let mut pages = page::Pages::new(tree.shape.page_size);
     let (mut links, mut order) = (links::Links::new(tree.kind()), order::Order::default());
     while let Some(step) = walk.next() {
@@ -90,7 +90,7 @@ fn check(tree: &Tree<impl Source>, report: &mut Report) -> Result<()> {
     }
     links.finish(report);
 
-    let (mut pager, mut node, mut has_strays) = (Pager::new(tree), Node::default(), false);
+    let (mut pager, mut node, mut has_strays) = (tree.pager(), Node::default(), false);
     for number in tree.page_numbers().filter(|number| !walk.visited.contains(number.0)) {
         has_strays = true;
         match pager.load(number, &mut node) {

@@ -5,7 +5,7 @@ use std::hash::{BuildHasher, RandomState};
 
 use super::rules;
 use crate::davisbase::layout::{CellView, RowId, TypeCode};
-use crate::davisbase::read::{Key, Node, NumberSet, Pager, Tree, value};
+use crate::davisbase::read::{Key, Node, NumberSet, Tree, value};
 use crate::{PageNumber, Report, Result, Source, Value};
 
 #[derive(Default)]
@@ -55,7 +55,7 @@ impl Order {
 /// Reads every page, whether the tree reaches it or not. Of an index's keys it keeps only hashes.
 pub(super) fn find_duplicates(tree: &Tree<impl Source>, report: &mut Report) -> Result<()> {
     let (mut rowids, mut keys, hasher) = (NumberSet::default(), HashSet::new(), RandomState::new());
-    Pager::new(tree).scan(|node| {
+    tree.pager().scan(|node| {
         for cell in node.cells() {
             let field = key_field(node, &cell);
             let rule = match cell.rowid {

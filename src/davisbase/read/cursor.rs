@@ -4,7 +4,7 @@ use std::ops::{Bound, Range, RangeBounds};
 use std::sync::Arc;
 
 use super::survey::Stray;
-use super::{Key, Kind, Node, Pager, Part, Step, Tree, Walk, verify_range};
+use super::{Key, Kind, Node, Part, Step, Tree, Walk, verify_range};
 use crate::davisbase::layout::{CellBudget, CellView, Fields, RowId};
 use crate::page::recycle;
 use crate::{Error, PageNumber, Result, Source};
@@ -56,7 +56,7 @@ impl<'a, S: Source> Cursor<'a, S> {
         part.strays.reverse();
         Self {
             tree,
-            walk: Walk::new(tree),
+            walk: tree.walk(),
             trusts_order: false,
             part,
             bounds,
@@ -189,7 +189,7 @@ impl<'a, S: Source> Cursor<'a, S> {
     #[cold]
     fn load_stray(&mut self) -> Result<()> {
         let Some(Stray { page, slots, .. }) = self.part.strays.pop() else { return Ok(()) };
-        Pager::new(self.tree).load(page, recycle(&mut self.stray))?;
+        self.tree.pager().load(page, recycle(&mut self.stray))?;
         (self.stray_slots, self.budget) = (slots, CellBudget::new(self.tree.shape.page_size));
         match self.tree.shape.kind {
             Kind::Table => {

@@ -5,7 +5,7 @@ use std::iter::FusedIterator;
 use std::ops::{Bound, RangeBounds};
 
 use super::cursor::{Bounds, Cursor, Found};
-use super::{ColumnType, Key, MILLIS_PER_DAY, Part, Step, Tree, Walk, YEAR_ZERO, value};
+use super::{ColumnType, Key, Kind, MILLIS_PER_DAY, Part, Step, Tree, YEAR_ZERO, value};
 use crate::davisbase::layout::RowId;
 use crate::{ErrorKind, PageNumber, Result, Source, Value};
 
@@ -34,8 +34,15 @@ impl<S> Clone for Index<'_, S> {
 
 impl<S> Copy for Index<'_, S> {}
 
+impl<S: Source> Tree<S> {
+    /// The file as an index, to read its entries. It is an error if the file is a table.
+    pub fn index(&self) -> Result<Index<'_, S>> {
+        self.expect(Kind::Index).map(|()| Index::new(self))
+    }
+}
+
 impl<'a, S: Source> Index<'a, S> {
-    pub(super) fn new(tree: &'a Tree<S>) -> Self {
+    fn new(tree: &'a Tree<S>) -> Self {
         Self { tree }
     }
 
@@ -88,7 +95,7 @@ impl<'a, S: Source> Index<'a, S> {
 
     /// The type of the keys, unless all are NULL.
     pub fn key_type(&self) -> Result<Option<ColumnType>> {
-        let mut walk = Walk::new(self.tree);
+        let mut walk = self.tree.walk();
         while let Some(step) = walk.next() {
             match step {
                 Ok(Step::Leaf | Step::Interior) => {

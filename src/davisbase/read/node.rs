@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::{Kind, Tree};
+use super::shape::{Kind, Shape};
 use crate::davisbase::layout::{CellOffset, CellView, PageHeader};
 use crate::page::decode;
 use crate::source::{cut_short, read_page};
@@ -113,7 +113,8 @@ impl Node {
 /// Reads nodes. A system call costs more than a small page does, so it reads ahead while they follow one another.
 #[derive(Debug)]
 pub(crate) struct Pager<'a, S> {
-    pub(crate) tree: &'a Tree<S>,
+    source: &'a S,
+    pub(super) shape: Shape,
     ahead: Vec<u8>,
     ahead_start: u64,
     previous: PageNumber,
@@ -124,13 +125,13 @@ pub(crate) struct Pager<'a, S> {
 impl<'a, S: Source> Pager<'a, S> {
     const AHEAD: usize = 1 << 15;
 
-    pub(crate) fn new(tree: &'a Tree<S>) -> Self {
-        Self { tree, ahead: Vec::new(), ahead_start: 0, previous: PageNumber(u32::MAX), streak: 0 }
+    pub(super) fn new(source: &'a S, shape: Shape) -> Self {
+        Self { source, shape, ahead: Vec::new(), ahead_start: 0, previous: PageNumber(u32::MAX), streak: 0 }
     }
 
     /// Makes `node` the page `number`, or as much of it as the file has. Its bytes are there even if it is no node.
     pub(crate) fn load(&mut self, number: PageNumber, node: &mut Node) -> Result<(), Fault> {
-        let shape = self.tree.shape;
+        let shape = self.shape;
         (node.number, node.header) = (number, PageHeader::default());
         self.read(number, &mut node.bytes).map_err(|error| Flaw::Cut.on(number, error))?;
         let cut =
@@ -163,7 +164,7 @@ impl<'a, S: Source> Pager<'a, S> {
     /// Visits every page that is a node, in the order of the file.
     pub(crate) fn scan(mut self, mut visit: impl FnMut(&Node)) -> Result<()> {
         let mut node = Node::default();
-        for number in self.tree.page_numbers() {
+        for number in (0..self.shape.count_pages()).map(PageNumber) {
             if self.try_load(number, &mut node)? {
                 visit(&node);
             }
@@ -172,7 +173,7 @@ impl<'a, S: Source> Pager<'a, S> {
     }
 
     fn read(&mut self, number: PageNumber, bytes: &mut Vec<u8>) -> Result<()> {
-        let Tree { source, shape, .. } = self.tree;
+        let (source, shape) = (self.source, self.shape);
         let start = number.offset(shape.page_size);
         let available = |wanted: usize| shape.size.saturating_sub(start).min(wanted as u64) as usize;
         let is_near = number.0.abs_diff(self.previous.0) <= 2;

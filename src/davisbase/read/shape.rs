@@ -64,3 +64,10 @@ pub(crate) struct Shape {
     pub(crate) size: u64,
     pub(crate) page_size: usize,
 }
+
+impl Shape {
+    /// How many pages there are, counting one that is cut short.
+    pub(super) fn count_pages(self) -> u32 {
+        u32::try_from(self.size.div_ceil(self.page_size as u64)).unwrap_or(u32::MAX)
+    }
+}

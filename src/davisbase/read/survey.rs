@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::{Key, Kind, Node, Pager, Step, Tree, Walk};
+use super::{Key, Kind, Node, Step, Tree, Walk};
 use crate::davisbase::layout::CellBudget;
 use crate::source::cut_short;
 use crate::{Error, ErrorKind, PageNumber, Result, Source};
@@ -49,7 +49,7 @@ impl Part {
 impl<S: Source> Tree<S> {
     /// A broken tree is one part, since only a walk from its start knows which pages it has seen.
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
-        let (mut walk, mut parts, mut is_whole) = (Walk::new(self), Vec::new(), true);
+        let (mut walk, mut parts, mut is_whole) = (self.walk(), Vec::new(), true);
         let (mut current, mut filled) = (Part::default(), 0);
         while let Some(step) = walk.next() {
             let is_entered = matches!(step, Ok(Step::Leaf | Step::Interior));
@@ -84,7 +84,7 @@ impl<S: Source> Tree<S> {
         if needed > self.shape.size {
             return Ok(Some(cut_short(needed, self.shape.size).on_page(PageNumber(count - 1))));
         }
-        self.root().map(|number| Pager::new(self).try_load(number, &mut root)).transpose()?;
+        self.root().map(|number| self.pager().try_load(number, &mut root)).transpose()?;
         Ok(root.header.parent.filter(|parent| parent.0 >= count).map(|parent| {
             let message = format_args!("the top of the tree is missing: the parent is page {parent}, of {count} pages");
             Error::damaged(message).on_page(root.number)
@@ -98,7 +98,7 @@ impl<S: Source> Tree<S> {
 
     /// What a finished walk has missed, in key order.
     fn strays(&self, walk: &Walk<'_, S>) -> Result<Vec<Stray>> {
-        let (mut pager, mut node, mut strays) = (Pager::new(self), Node::default(), Vec::new());
+        let (mut pager, mut node, mut strays) = (self.pager(), Node::default(), Vec::new());
         for page in self.page_numbers().filter(|page| !walk.visited.contains(page.0)) {
             let is_node = pager.try_load(page, &mut node)?;
             let key = |cell| Key::of(&cell, &node.bytes).into_owned();

@@ -6,7 +6,7 @@ use std::ops::RangeBounds;
 use std::sync::Arc;
 
 use super::cursor::{Bounds, Cursor, Found};
-use super::{Key, Part, Schema, Tree, value};
+use super::{Key, Kind, Part, Schema, Tree, value};
 use crate::davisbase::layout::RowId;
 use crate::row::no_such_position;
 use crate::{AnyRow, PageNumber, Result, Source, Value};
@@ -37,8 +37,15 @@ impl<S> Clone for Table<'_, S> {
 
 impl<S> Copy for Table<'_, S> {}
 
+impl<S: Source> Tree<S> {
+    /// The file as a table, to read its rows. It is an error if the file is an index.
+    pub fn table(&self) -> Result<Table<'_, S>> {
+        self.expect(Kind::Table).map(|()| Table::new(self))
+    }
+}
+
 impl<'a, S: Source> Table<'a, S> {
-    pub(super) fn new(tree: &'a Tree<S>) -> Self {
+    fn new(tree: &'a Tree<S>) -> Self {
         Self { tree }
     }
 

@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use super::detect::{self, Edition};
 use super::dialect::Dialect;
 use super::shape::{PAGE_SIZES, Shape, verify_page_size};
-use super::{Index, Kind, MAX_DEPTH, Node, NumberSet, Pager, Schema, Step, Table, Walk};
+use super::{Kind, MAX_DEPTH, Node, NumberSet, Pager, Schema, Step, Walk};
 use crate::{Error, PageNumber, Result, Source};
 
 /// A `.tbl` or `.ndx` file. Its [`table`](Self::table) or [`index`](Self::index) reads the content.
@@ -95,7 +95,7 @@ impl<S: Source> Tree<S> {
 
     /// The number of levels, counted from the root down to the first leaf.
     pub fn depth(&self) -> Result<usize> {
-        let mut walk = Walk::new(self);
+        let mut walk = self.walk();
         while let Some(step) = walk.next() {
             if step? == Step::Leaf {
                 return Ok(walk.depth());
@@ -104,17 +104,15 @@ impl<S: Source> Tree<S> {
         Ok(0)
     }
 
-    /// The file as a table, to read its rows. It is an error if the file is an index.
-    pub fn table(&self) -> Result<Table<'_, S>> {
-        self.expect(Kind::Table).map(|()| Table::new(self))
+    pub(crate) fn pager(&self) -> Pager<'_, S> {
+        Pager::new(&self.source, self.shape)
     }
 
-    /// The file as an index, to read its entries. It is an error if the file is a table.
-    pub fn index(&self) -> Result<Index<'_, S>> {
-        self.expect(Kind::Index).map(|()| Index::new(self))
+    pub(crate) fn walk(&self) -> Walk<'_, S> {
+        Walk::new(self.pager(), self.try_root())
     }
 
-    fn expect(&self, kind: Kind) -> Result<()> {
+    pub(super) fn expect(&self, kind: Kind) -> Result<()> {
         if self.kind() != kind {
             return Err(Error::usage(format_args!("expected {kind} pages, found {} pages", self.kind())));
         }
@@ -122,7 +120,7 @@ impl<S: Source> Tree<S> {
     }
 
     pub(crate) fn count_pages(&self) -> u32 {
-        u32::try_from(self.shape.size.div_ceil(self.shape.page_size as u64)).unwrap_or(u32::MAX)
+        self.shape.count_pages()
     }
 
     pub(crate) fn page_numbers(&self) -> impl Iterator<Item = PageNumber> + use<S> {
@@ -139,7 +137,7 @@ impl<S: Source> Tree<S> {
 
     /// Follows the parents of page 0, if they lead through interior pages to one that has none.
     fn climb(&self) -> Result<Option<PageNumber>> {
-        let (mut pager, mut node, mut number) = (Pager::new(self), Node::default(), PageNumber(0));
+        let (mut pager, mut node, mut number) = (self.pager(), Node::default(), PageNumber(0));
         for height in 0..MAX_DEPTH {
             if !pager.try_load(number, &mut node)? {
                 break;
@@ -156,7 +154,7 @@ impl<S: Source> Tree<S> {
     /// Reads every page, and takes the one that is most like a root.
     fn elect(&self) -> Result<PageNumber> {
         let (mut children, mut candidates) = (NumberSet::default(), Vec::new());
-        Pager::new(self).scan(|node| {
+        self.pager().scan(|node| {
             node.children().for_each(|child| _ = children.insert(child.0));
             if node.is_interior() || node.header.parent.is_none() {
                 candidates.push((node.number, node.is_interior(), node.header.parent.is_none()));
@@ -176,7 +174,7 @@ impl<S: Source> Tree<S> {
         let count = self.count_pages();
         let is_lost = |page: &PageNumber| (count..count.saturating_mul(2).saturating_add(64)).contains(&page.0);
         let (mut children, mut suspect, mut lost) = (NumberSet::default(), false, None);
-        Pager::new(self).scan(|node| {
+        self.pager().scan(|node| {
             node.children().for_each(|child| _ = children.insert(child.0));
             lost = lost.or_else(|| Some((node.number, node.children().find(is_lost)?)));
             suspect |= lost.is_some() || node.header.parent.as_ref().is_some_and(is_lost);
@@ -185,7 +183,7 @@ impl<S: Source> Tree<S> {
             return Ok(());
         }
         let mut has_orphan = false;
-        Pager::new(self).scan(|node| match node.header.parent.filter(|_| !children.contains(node.number.0)) {
+        self.pager().scan(|node| match node.header.parent.filter(|_| !children.contains(node.number.0)) {
             Some(parent) if is_lost(&parent) => lost = lost.or(Some((node.number, parent))),
             Some(parent) => has_orphan |= parent.0 > 0 || Some(node.number) != self.root(),
             None => {}

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::{Fault, Flaw, Node, Pager, Tree};
+use super::{Fault, Flaw, Node, Pager};
 use crate::davisbase::layout::PageHeader;
 use crate::describe::offset_of;
 use crate::page::recycle;
@@ -58,8 +58,8 @@ pub(crate) struct Walk<'a, S> {
 }
 
 impl<'a, S: Source> Walk<'a, S> {
-    pub(crate) fn new(tree: &'a Tree<S>) -> Self {
-        let (pager, unvisited_root) = (Pager::new(tree), tree.try_root().transpose());
+    pub(super) fn new(pager: Pager<'a, S>, root: Result<Option<PageNumber>, Error>) -> Self {
+        let unvisited_root = root.transpose();
         Self { pager, unvisited_root, frames: Vec::new(), depth: 0, visited: NumberSet::default() }
     }
 
@@ -123,7 +123,7 @@ impl<'a, S: Source> Walk<'a, S> {
 
     /// Follows the pointer of the cell that starts at `cell`, or else of the header.
     fn descend(&mut self, child: Option<PageNumber>, cell: Option<usize>) -> Result<Step, Fault> {
-        let count = self.pager.tree.count_pages();
+        let count = self.pager.shape.count_pages();
         let (flaw, error) = match child {
             Some(child) if child.0 >= count => (
                 Flaw::Child,

@@ -1,6 +1,6 @@
 //! MariaDB's `.cfg` file for a built table. The server compares it with its own table, number by number.
 
-use super::space::SPACE_ID;
+use super::space::{DATABASE, SPACE_ID};
 use super::target::{collation_of, key_bytes};
 use super::{Engine, Written};
 use crate::innodb::layout::{
@@ -32,7 +32,7 @@ pub(super) fn describe(table: &Schema, indexes: &[Written<'_>], page_size: usize
     let style = table.row_format.style();
     ExportFile {
         host: env!("CARGO_PKG_NAME").into(),
-        table: format!("{}/{}", super::sdi::DATABASE, table.name).as_str().into(),
+        table: format!("{}/{}", DATABASE, table.name).as_str().into(),
         auto_increment,
         page_size: page_size as u32,
         flags: TableFlags::new()

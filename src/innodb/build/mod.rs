@@ -32,7 +32,7 @@ use fit::KeyLengths;
 use order::Order;
 use packed::Packed;
 use secondary::SecondaryWriter;
-use space::Space;
+use space::SpaceWriter;
 use tree::TreeWriter;
 
 use super::layout::{ExportFile, Geometry, PageType};
@@ -62,7 +62,7 @@ use crate::{Error, Result, Value};
 /// ```
 #[derive(Debug)]
 pub struct Builder<W> {
-    pub(super) space: Space<W>,
+    pub(super) space: SpaceWriter<W>,
     pub(super) tree: TreeWriter,
     pub(super) secondary: Vec<SecondaryWriter>,
     pub(super) encoder: Encoder,
@@ -107,7 +107,8 @@ impl<W: Write + Seek> Builder<W> {
     /// Starts a tablespace for exactly this table.
     pub(super) fn for_target(writer: W, table: Schema, options: &BuildOptions) -> Self {
         let flags = options.space_flags(table.row_format == RowFormat::Dynamic);
-        let (mut space, encoder) = (Space::new(writer, flags, options.sealed_with()), Encoder::new(&table, options));
+        let (mut space, encoder) =
+            (SpaceWriter::new(writer, flags, options.sealed_with()), Encoder::new(&table, options));
         let sdi = flags.has_sdi().then(|| sdi::start_tree(&mut space));
         let mut start_tree = |id, plan: &Plan| TreeWriter::new(&mut space, id, encoder.room.style, plan.format.clone());
         let mut tree = start_tree(1, &encoder.plan);

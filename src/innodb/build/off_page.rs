@@ -2,7 +2,7 @@
 
 use std::io::{Seek, Write};
 
-use super::space::{SPACE_ID, Segment, Space};
+use super::space::{SPACE_ID, Segment, SpaceWriter};
 use crate::describe::{offset_of, size};
 use crate::innodb::layout::{
     Address, BODY, BlobPage, Body, ExternalLength, ExternalRef, FileHeader, ListBase, ListNode, LobDataPage, LobEntry,
@@ -19,7 +19,7 @@ pub(crate) enum OffPage {
     LargeObject(usize),
 }
 
-impl<W: Write + Seek> Space<W> {
+impl<W: Write + Seek> SpaceWriter<W> {
     pub(super) fn write_off_page(&mut self, segment: Segment, form: OffPage, value: &[u8]) -> Result<ExternalRef> {
         let length = ExternalLength::new().with_size(value.len().try_into().map_err(Error::value)?);
         let page = self.allocate(segment);

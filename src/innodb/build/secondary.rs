@@ -9,7 +9,7 @@ use super::Engine;
 use super::fit::Room;
 use super::order::Order;
 use super::packed::Packed;
-use super::space::Space;
+use super::space::SpaceWriter;
 use super::tree::TreeWriter;
 use crate::innodb::layout::{Content, Record};
 use crate::innodb::schema::{IndexDefinition, IndexKind};
@@ -127,7 +127,7 @@ impl SecondaryWriter {
         self.entries.push(entry);
     }
 
-    pub(super) fn finish<W: Write + Seek>(self, space: &mut Space<W>) -> Result<()> {
+    pub(super) fn finish<W: Write + Seek>(self, space: &mut SpaceWriter<W>) -> Result<()> {
         let Self { mut tree, mut entries, taken } = self;
         drop(taken);
         // Equal keys are ordered by the clustered key, in whose order the rows came. So a stable sort needs no

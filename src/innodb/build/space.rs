@@ -20,6 +20,9 @@ const BOOKKEEPING_PAGES: usize = 2;
 /// The size of a new file in MySQL 8, which aborts on one that is much shorter.
 const FEWEST_PAGES_WITH_SDI: usize = 7;
 
+/// A table must be in some database. The server replaces this name, and the ids, on import.
+pub(super) const DATABASE: &str = "test";
+
 /// A segment, by the position of its inode.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Segment(usize);
@@ -53,7 +56,7 @@ pub(super) struct SdiAnchor {
 }
 
 #[derive(Debug)]
-pub(crate) struct Space<W> {
+pub(crate) struct SpaceWriter<W> {
     writer: W,
     canvas: Canvas,
     pub(super) flags: SpaceFlags,
@@ -67,7 +70,7 @@ pub(crate) struct Space<W> {
     pub(super) sdi: Option<SdiAnchor>,
 }
 
-impl<W: Write + Seek> Space<W> {
+impl<W: Write + Seek> SpaceWriter<W> {
     pub(super) fn new(writer: W, flags: SpaceFlags, checksum: ChecksumKind) -> Self {
         Self {
             writer,

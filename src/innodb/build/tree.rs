@@ -7,7 +7,7 @@ use binrw::BinWrite;
 use super::fit::Fitted;
 use super::off_page::OffPage;
 use super::packed::Packed;
-use super::space::{Segment, Space};
+use super::space::{Segment, SpaceWriter};
 use crate::innodb::layout::{
     Body, Content, FileHeader, IndexHeader, IndexPage, PageType, Record, RecordFormat, RecordShape, Style,
 };
@@ -53,7 +53,7 @@ impl OpenPage {
 impl TreeWriter {
     /// Takes the tree's segments and root. MySQL matches the roots with the table's indexes by their order in the file.
     pub(super) fn new<W: Write + Seek>(
-        space: &mut Space<W>,
+        space: &mut SpaceWriter<W>,
         index_id: u64,
         style: Style,
         format: RecordFormat,
@@ -77,7 +77,7 @@ impl TreeWriter {
     /// Writes what of a record goes off the page, and points the record at it.
     pub(crate) fn write_off_page<W: Write + Seek>(
         &self,
-        space: &mut Space<W>,
+        space: &mut SpaceWriter<W>,
         fitted: Fitted,
     ) -> Result<Packed<Vec<u8>>> {
         let Fitted { mut record, off_page, .. } = fitted;
@@ -88,7 +88,7 @@ impl TreeWriter {
         Ok(record)
     }
 
-    pub(crate) fn push<W: Write + Seek>(&mut self, space: &mut Space<W>, record: Packed<&[u8]>) -> Result<()> {
+    pub(crate) fn push<W: Write + Seek>(&mut self, space: &mut SpaceWriter<W>, record: Packed<&[u8]>) -> Result<()> {
         self.push_at(0, space, record)
     }
 
@@ -101,7 +101,12 @@ impl TreeWriter {
         }
     }
 
-    fn push_at<W: Write + Seek>(&mut self, level: usize, space: &mut Space<W>, record: Packed<&[u8]>) -> Result<()> {
+    fn push_at<W: Write + Seek>(
+        &mut self,
+        level: usize,
+        space: &mut SpaceWriter<W>,
+        record: Packed<&[u8]>,
+    ) -> Result<()> {
         if level == self.levels.len() {
             self.levels.push(OpenPage::default());
         }
@@ -116,7 +121,7 @@ impl TreeWriter {
     }
 
     /// Writes a level's open page, and points at it from the level above.
-    fn close<W: Write + Seek>(&mut self, level: usize, space: &mut Space<W>, more: bool) -> Result<()> {
+    fn close<W: Write + Seek>(&mut self, level: usize, space: &mut SpaceWriter<W>, more: bool) -> Result<()> {
         let segment = if level == 0 { self.leaf_segment } else { self.top_segment };
         let number = self.levels[level].number.unwrap_or_else(|| space.allocate(segment));
         let (previous, next) = (self.levels[level].previous, more.then(|| space.allocate(segment)));
@@ -157,7 +162,7 @@ impl TreeWriter {
     /// Writes the open pages. `amend` adds what only the root says.
     pub(super) fn finish<W: Write + Seek>(
         mut self,
-        space: &mut Space<W>,
+        space: &mut SpaceWriter<W>,
         amend: impl FnOnce(&mut FileHeader, &mut IndexHeader),
     ) -> Result<()> {
         let mut level = 0;

@@ -2,7 +2,7 @@
 
 use miniz_oxide::inflate::decompress_to_vec_zlib_with_limit;
 
-use crate::innodb::layout::{Locations, SDI_FORMAT, SdiHeader};
+use crate::innodb::layout::{SDI_FORMAT, SdiHeader};
 use crate::innodb::schema::{Document, Schema, TableDefinition};
 use crate::innodb::space::{OffPageReader, Space};
 use crate::page::decode;
@@ -32,23 +32,14 @@ pub(crate) fn sdi_documents(space: &Space<impl Source>) -> Result<Vec<Document>>
 
 fn documents(space: &Space<impl Source>) -> Result<Vec<Document>> {
     let Some(tree) = space.sdi_tree()? else { return Ok(Vec::new()) };
-    let (mut tables, mut page, mut found) = (Vec::new(), Vec::new(), Locations::default());
-    let mut budget = MAX_INFLATED;
-    for leaf in space.leaves(tree, &SDI_FORMAT) {
-        let leaf = leaf?;
-        space
-            .read_node(leaf, tree, Some(0), &mut page)?
-            .locate_live(Some(&SDI_FORMAT), &mut found)
-            .map_err(|e| e.on_page(leaf))?;
-        for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
-            let header: SdiHeader = decode(&page, record.origin.into())?;
-            let (TABLE_OBJECT, Some(stream)) = (header.object_type, found.spans_of(record).last()) else { continue };
-            let parsed = OffPageReader::new(space)
-                .whole_value(&page, *stream)
-                .and_then(|stream| inflate(&header, &stream, &mut budget));
-            tables.push(parsed.map_err(|error| error.on_page(leaf).at_byte(record.origin.into()))?);
-        }
-    }
+    let (mut tables, mut budget) = (Vec::new(), MAX_INFLATED);
+    space.for_each_record(tree, &SDI_FORMAT, |page, origin, spans| {
+        let header: SdiHeader = decode(page, origin.into())?;
+        let (TABLE_OBJECT, Some(&stream)) = (header.object_type, spans.last()) else { return Ok(()) };
+        let stream = OffPageReader::new(space).whole_value(page, stream);
+        let parsed = stream.and_then(|stream| inflate(&header, &stream, &mut budget));
+        parsed.map(|table| tables.push(table)).map_err(|error| error.at_byte(origin.into()))
+    })?;
     Ok(tables)
 }
 

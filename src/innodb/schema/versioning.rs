@@ -3,13 +3,8 @@
 //! Two columns hold the period in which a version was current. Its end is part of every unique key, and is the greatest
 //! value of its type while the version is current.
 
-use super::{Column, Schema, Storage};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum PeriodEdge {
-    Start,
-    End,
-}
+use super::Schema;
+use super::column::{Column, PeriodEdge, Storage};
 
 impl Schema {
     /// Whether the table is `WITH SYSTEM VERSIONING`. Its rows are then the current ones, as `SELECT *` gives them.
@@ -36,7 +31,7 @@ impl Schema {
     #[cfg(feature = "schema")]
     pub(super) fn add_hidden_period(&mut self) {
         for (name, edge) in [("row_start", PeriodEdge::Start), ("row_end", PeriodEdge::End)] {
-            let mut column = Column::new(name, super::ColumnType::Timestamp(6));
+            let mut column = Column::new(name, crate::innodb::ColumnType::Timestamp(6));
             (column.storage, column.generated, column.remarks.period) = (Storage::Hidden, true, Some(edge));
             self.columns.push(column);
         }

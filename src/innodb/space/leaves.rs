@@ -2,8 +2,8 @@
 
 use super::Space;
 use super::tree::{Tree, contradiction, in_link_order};
-use crate::innodb::layout::{IndexView, Locations, RecordFormat};
-use crate::{Error, PageNumber, Result, Source};
+use crate::innodb::layout::{IndexView, Locations, RecordFormat, Span};
+use crate::{Error, PageNumber, PageOffset, Result, Source};
 
 impl<S: Source + ?Sized> Space<S> {
     /// Every leaf in key order. Only the pages above them are read, unless one of those is damaged.
@@ -55,6 +55,24 @@ impl<S: Source + ?Sized> Space<S> {
             (index.index_id, index.level) == (tree.index_id, 0) && !reached[file.page_number.0 as usize]
         });
         in_link_order(leaves.map(|(file, _)| file))
+    }
+
+    /// Visits each record that is not marked as deleted, with its page and its fields. The first error ends the walk.
+    pub(crate) fn for_each_record(
+        &self,
+        tree: Tree,
+        format: &RecordFormat,
+        mut visit: impl FnMut(&[u8], PageOffset, &[Span]) -> Result<()>,
+    ) -> Result<()> {
+        let (mut page, mut found) = (Vec::new(), Locations::default());
+        self.leaves(tree, format).into_iter().try_for_each(|leaf| {
+            let leaf = leaf?;
+            let located = self.read_node(leaf, tree, Some(0), &mut page)?.locate_live(Some(format), &mut found);
+            let mut live = found.records.iter().filter(|record| !record.header.info().deleted());
+            located
+                .and_then(|()| live.try_for_each(|record| visit(&page, record.origin, found.spans_of(record))))
+                .map_err(|error| error.on_page(leaf))
+        })
     }
 
     /// Goes down to a leaf. On each level `choose` picks one of the node pointers.

@@ -9,7 +9,7 @@ use crate::{AnyRow, Result, Sql, Value};
 
 impl Row<'_> {
     #[inline(always)]
-    pub(crate) fn literal(&self, position: usize, out: &mut Vec<u8>) -> Result<()> {
+    pub(super) fn literal(&self, position: usize, out: &mut Vec<u8>) -> Result<()> {
         let kind = self.plan.shown.get(position).map(|&field| &self.plan.fields[field].column.kind);
         let is_plain = kind.is_some_and(|kind| match *kind {
             ColumnType::Char(_, charset) | ColumnType::VarChar(_, charset) | ColumnType::Text(_, charset) => {

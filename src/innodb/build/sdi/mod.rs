@@ -13,7 +13,7 @@ use super::Written;
 use super::encoder::NO_EARLIER_VERSION;
 use super::fit::Room;
 use super::off_page::OffPage;
-use super::space::{SPACE_ID, SPACE_VERSION, SdiAnchor, Space};
+use super::space::{DATABASE, SPACE_ID, SPACE_VERSION, SdiAnchor, SpaceWriter};
 use super::tree::TreeWriter;
 use crate::describe::size;
 use crate::innodb::layout::{Content, PageType, SdiHeader, SpaceFlags, Style, TransactionId};
@@ -21,15 +21,13 @@ use crate::innodb::schema::Schema;
 use crate::innodb::types::ColumnType;
 use crate::{Bytes, Result};
 
-/// A table must be in some database. The server replaces this name, and the ids, on import.
-pub(super) const DATABASE: &str = "test";
 const TABLE_ID: u64 = 1;
 
 /// The kinds of object that the tree holds.
 const TABLE: u32 = 1;
 const TABLESPACE: u32 = 2;
 
-pub(super) fn start_tree<W: Write + Seek>(space: &mut Space<W>) -> TreeWriter {
+pub(super) fn start_tree<W: Write + Seek>(space: &mut SpaceWriter<W>) -> TreeWriter {
     let mut tree = TreeWriter::new(space, u64::MAX, Style::New, SdiHeader::record_format());
     (tree.page_type, tree.off_page) = (PageType::SDI, OffPage::Chain(PageType::SDI_BLOB_OR_INSTANT_ROOT));
     tree
@@ -96,7 +94,7 @@ impl Documents {
         })
     }
 
-    pub(super) fn write<W: Write + Seek>(self, mut tree: TreeWriter, space: &mut Space<W>) -> Result<()> {
+    pub(super) fn write<W: Write + Seek>(self, mut tree: TreeWriter, space: &mut SpaceWriter<W>) -> Result<()> {
         const FASTEST: u8 = 1;
         let atomic_blobs = matches!(space.flags, SpaceFlags::MySql(flags) if flags.atomic_blobs());
         let room = Room::new(Style::New, atomic_blobs, space.page_size());

@@ -14,11 +14,11 @@ use binrw::args;
 
 use super::file_name::decoded_name;
 use crate::innodb::layout::{
-    BODY, DictionaryHeader, DictionaryTable, Locations, Span, State, SysColumn, SysField, SysIndex, SysTable,
+    BODY, DictionaryHeader, DictionaryTable, Span, State, SysColumn, SysField, SysIndex, SysTable,
 };
-use crate::innodb::space::Space;
+use crate::innodb::space::{Space, Tree};
 use crate::page::{decode, decode_with};
-use crate::{Error, Result, Source};
+use crate::{Error, PageNumber, Result, Source};
 
 /// What the dictionary of MySQL 5 or MariaDB has on one table or partition, wherever that is stored.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -85,20 +85,16 @@ fn for_dictionary_records(
     header: &DictionaryHeader,
     mut take: impl FnMut(DictionaryRecord),
 ) -> Result<()> {
-    let (root, format) = (table.root(header), table.record_format());
-    let tree = space.tree_at(root).map(|(tree, _)| tree).filter(|tree| tree.index_id == table as u64);
-    let tree = tree.ok_or_else(|| Error::expected("its root", "another page").on_page(root))?;
-    let (mut page, mut found) = (Vec::new(), Locations::default());
-    for leaf in space.leaves(tree, &format) {
-        let leaf = leaf?;
-        let view = space.read_node(leaf, tree, Some(0), &mut page)?;
-        view.locate_live(Some(&format), &mut found).map_err(|error| error.on_page(leaf))?;
-        for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
-            let read = DictionaryRecord::at(table, &page, record.origin.into(), found.spans_of(record));
-            take(read.map_err(|error| error.on_page(leaf))?);
-        }
-    }
-    Ok(())
+    let tree = system_tree(space, table.root(header), table as u64)?;
+    space.for_each_record(tree, &table.record_format(), |page, origin, spans| {
+        DictionaryRecord::at(table, page, origin.into(), spans).map(&mut take)
+    })
+}
+
+/// The tree of one of InnoDB's own tables.
+pub(super) fn system_tree(space: &Space<impl Source>, root: PageNumber, index_id: u64) -> Result<Tree> {
+    let tree = space.tree_at(root).map(|(tree, _)| tree).filter(|tree| tree.index_id == index_id);
+    tree.ok_or_else(|| Error::expected("its root", "another page").on_page(root))
 }
 
 /// Records by the id of what they belong to.

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::clause::{comment, joined, word};
-use crate::innodb::schema::versioning::PeriodEdge;
-use crate::innodb::schema::{Column, Storage, quoted};
+use crate::innodb::schema::column::{Column, PeriodEdge, Storage};
+use crate::innodb::schema::quoted;
 use crate::innodb::types::{Charset, Collation};
 
 /// It displays as the column's line.

@@ -4,9 +4,8 @@ use crate::bytes::from_hex;
 use crate::innodb::layout::frm::{
     Behaviour, ColumnFlags, ExpressionKind, Expressions, Field, FieldType, Frm, SegmentContent, SegmentKind,
 };
+use crate::innodb::schema::column::{Column, PeriodEdge, SHAPES, Storage};
 use crate::innodb::schema::server_type::ServerType;
-use crate::innodb::schema::versioning::PeriodEdge;
-use crate::innodb::schema::{Column, SHAPES, Storage};
 use crate::innodb::types::{Charset, Collation, ColumnType};
 use crate::{Error, Result};
 

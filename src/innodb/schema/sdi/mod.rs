@@ -5,10 +5,9 @@ pub(super) mod document;
 pub(crate) use self::document::Document;
 
 use self::document::{IndexElement, Properties, SdiColumn, SdiIndex, SdiTable};
+use super::column::{History, Remarks};
 use super::server_type::ServerType;
-use super::{
-    Column, Fallback, History, IndexDefinition, IndexKind, KeyPart, Placement, Remarks, RowFormat, Schema, Storage,
-};
+use super::{Column, Fallback, IndexDefinition, IndexKind, KeyPart, Placement, RowFormat, Schema, Storage};
 use crate::bytes::from_hex;
 use crate::innodb::layout::SdiColumnType;
 use crate::innodb::layout::frm::FieldType;

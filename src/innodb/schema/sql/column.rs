@@ -2,8 +2,8 @@
 
 use super::clause::{arguments, has, numbers, setting, without_comments};
 use crate::bytes::from_hex;
-use crate::innodb::schema::versioning::PeriodEdge;
-use crate::innodb::schema::{Column, Remarks, Schema, Storage};
+use crate::innodb::schema::Schema;
+use crate::innodb::schema::column::{Column, PeriodEdge, Remarks, Storage};
 use crate::innodb::types::{BlobSize, Charset, Collation, ColumnType};
 use crate::sql::Token;
 use crate::{Error, Result};
