@@ -11,6 +11,7 @@ mod generate;
 mod layout;
 mod mariadb;
 mod named_engine;
+mod options;
 mod read;
 mod records;
 mod recovery;
