@@ -38,17 +38,17 @@ impl Tally {
         self.gave_rows += u64::from(rows > 0);
     }
 
-    /// Fewer give rows, since a table of one leaf rightly has none once that leaf contradicts itself.
     #[track_caller]
-    fn assert_most_were_read(&self) {
+    fn assert_most_round_tripped_and_rows_came_from(&self, percent: u64) {
         let made = seeds(MUTANTS).end;
-        assert!(4 * self.round_tripped >= 3 * made && 3 * self.gave_rows >= made, "{self:?} of {made}");
+        assert!(4 * self.round_tripped >= 3 * made && 100 * self.gave_rows >= percent * made, "{self:?} of {made}");
     }
 }
 
 #[test]
-fn most_mutants_of_an_innodb_table_are_read() {
-    for name in ["dynamic", "redundant", "instant_drop", "types"] {
+fn mutants_of_an_innodb_table_round_trip_and_many_give_rows() {
+    // Both rows of `instant_drop` depend on two of its five pages, so in the long run only 45% of its mutants give one.
+    for (name, percent) in [("dynamic", 50), ("redundant", 50), ("types", 50), ("instant_drop", 35)] {
         let (table, mut tally) =
             (innodb::Table::open(sample("innodb", &format!("{name}.ibd"))).unwrap(), Tally::default());
         for space in mutants(table.tablespace()).flat_map(innodb::Tablespace::new) {
@@ -56,7 +56,7 @@ fn most_mutants_of_an_innodb_table_are_read() {
             let rows = table.rows().chain(table.clustered().deleted().rows()).flatten();
             tally.add(table.tablespace(), rows.flat_map(|row| row.to_vec()).count());
         }
-        tally.assert_most_were_read();
+        tally.assert_most_round_tripped_and_rows_came_from(percent);
     }
 }
 
@@ -66,7 +66,7 @@ fn most_mutants_of_a_compact_index_are_read() {
     for index in mutants(&cdx::open(sample("cdx", "dropped.cdx")).unwrap()).flat_map(cdx::Index::new) {
         tally.add(&index, index.tags().flatten().map(|tag| tag.rows().flatten().count()).sum());
     }
-    tally.assert_most_were_read();
+    tally.assert_most_round_tripped_and_rows_came_from(50);
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn most_mutants_of_a_davisbase_file_are_read() {
             let rows = tree.table().map_or(0, |table| table.rows().flatten().count());
             tally.add(&tree, rows + tree.index().map_or(0, |index| index.rows().flatten().count()));
         }
-        tally.assert_most_were_read();
+        tally.assert_most_round_tripped_and_rows_came_from(50);
     }
 }
 
