@@ -124,3 +124,25 @@ impl PageHeader {
         )
     }
 }
+
+/// What follows the page type in the editions up to 2019. It serves to recognise such a file, which is then refused.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+#[br(import(wide_count: bool, has_parent: bool))]
+pub struct OlderHeader {
+    /// The high byte of the number of cells, in the editions that count them in two bytes.
+    #[br(if(wide_count))]
+    pub count_high: Option<u8>,
+    /// The number of cells, or its low byte.
+    pub cell_count: u8,
+    /// Where the cell content starts.
+    pub content_start: u16,
+    /// The right sibling or the rightmost child; -1 for none.
+    pub right: i32,
+    /// The parent, in the editions that store one; -1 for none.
+    #[br(if(has_parent))]
+    pub parent: Option<i32>,
+    /// The offset of the first cell.
+    pub first_offset: u16,
+}

@@ -32,7 +32,7 @@ pub use cell::{
 };
 pub use datum::{Datum, TypeCode};
 pub use float::{Double, Float};
-pub use header::{CellOffset, PageHeader, PageType};
+pub use header::{CellOffset, OlderHeader, PageHeader, PageType};
 pub(super) use page::CellBudget;
 pub use page::{Page, Slot};
 pub use record::{IndexRecord, IndexRecordHeader, RowId, TableRecord, TableRecordHeader};

@@ -2,10 +2,10 @@
 
 use std::io::Cursor;
 
-use binrw::{BinRead, binread};
+use binrw::BinRead;
 
 use super::shape::{Kind, PAGE_SIZES};
-use crate::davisbase::layout::{CellOffset, CellView, PageHeader, PageType};
+use crate::davisbase::layout::{CellOffset, CellView, OlderHeader, PageHeader, PageType};
 use crate::describe::size;
 use crate::page::decode;
 use crate::{Error, PageNumber, Result};
@@ -45,21 +45,6 @@ impl Dialect {
     }
 }
 
-/// The header of the editions up to 2019, which differ in the count's width and in having a parent.
-#[binread]
-#[br(big, import(wide_count: bool, has_parent: bool))]
-struct OlderHeader {
-    #[br(if(wide_count), assert(count_high == 0))]
-    #[br(temp)]
-    count_high: u8,
-    cell_count: u8,
-    content_start: u16,
-    right: i32,
-    #[br(if(has_parent))]
-    parent: i32,
-    first_offset: u16,
-}
-
 impl OlderHeader {
     fn is_plausible(&self) -> bool {
         let is_link = |link: i32| (-1..=u16::MAX.into()).contains(&link);
@@ -70,7 +55,7 @@ impl OlderHeader {
             0 => PAGE_SIZES.iter().any(|size| (size - 1..=*size).contains(&self.content_start.into())),
             _ => is_offset(self.content_start) && is_offset(self.first_offset),
         };
-        has_content && is_link(self.right) && is_link(self.parent)
+        self.count_high.unwrap_or(0) == 0 && has_content && is_link(self.right) && self.parent.is_none_or(is_link)
     }
 }
 
