@@ -106,7 +106,7 @@ pub use macro_rules_attribute::apply;
 /// What the expansion of [`derive_describe`] needs. It is no part of the API.
 #[doc(hidden)]
 pub mod derived {
-    pub use crate::describe::{Frame, Labeler, sum};
+    pub use crate::describe::{ByteOrder, Frame, Labeler, StoredType, sum};
 }
 
 pub use bytes::{Bytes, Padded};

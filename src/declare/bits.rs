@@ -78,11 +78,12 @@ macro_rules! bits {
 
         impl $crate::Describe for $name {
             const BITS: Option<usize> = Some(8 * size_of::<$name>());
+            const BYTE_ORDER: $crate::describe::ByteOrder = $crate::describe::ByteOrder::of_number(8 * size_of::<$name>())
+                .within($crate::describe::ByteOrder::Declared(Self::ORDER));
 
             fn structure() -> $crate::Structure {
-                $crate::Structure::packed(stringify!($name), doc_of!($([doc $($doc)*])*), Self::ORDER, &[$(
-                    (stringify!($field), doc_of!($($field_attribute)*), <$type as Specifier>::BITS)
-                ),*])
+                let fields = &[$(bit_field!($(#$field_attribute)* $field: $type)),*];
+                $crate::Structure::packed(stringify!($name), doc_of!($([doc $($doc)*])*), Self::ORDER, fields)
             }
 
             fn label(&self, labeler: &mut $crate::describe::Labeler<'_>) {
@@ -104,6 +105,15 @@ macro_rules! bits {
 
         bit_traits!($name, $($field: $type),*);
     };
+}
+
+/// A field of a bitfield, as its table takes it.
+macro_rules! bit_field {
+    ($(#$attribute:tt)* $field:ident: $type:ty) => {(
+        stringify!($field),
+        doc_of!($($attribute)*),
+        $crate::describe::StoredType::bits(stringify!($type), <$type as Specifier>::BITS),
+    )};
 }
 
 /// Passes on the six accessors that modular-bitfield gives a field.
@@ -154,6 +164,13 @@ macro_rules! NestedBits {
             }
         }
 
+        describe_nested!($name, $crate::Structure::packed(
+            stringify!($name),
+            doc_of!($($attribute)*),
+            binrw::Endian::Little,
+            &[$(bit_field!($(#$field_attribute)* $field: $type)),*],
+        ));
+
         #[cfg(feature = "arbitrary")]
         impl arbitrary::Arbitrary<'_> for $name {
             fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
@@ -162,6 +179,33 @@ macro_rules! NestedBits {
         }
 
         bit_traits!($name, $($field: $type),*);
+    };
+}
+
+/// For an enum that is a field of a bitfield. Its table lists the number of each variant.
+macro_rules! NestedCode {
+    ($(#$attribute:tt)* pub enum $name:ident { $($(#$variant_attribute:tt)* $variant:ident = $value:literal),* $(,)? }) => {
+        describe_nested!($name, $crate::Structure::code(
+            stringify!($name),
+            doc_of!($($attribute)*),
+            $crate::describe::StoredType::bits("", <$name as Specifier>::BITS),
+            &[$((concat!(stringify!($variant), " = ", stringify!($value)), doc_of!($($variant_attribute)*), $value)),*],
+        ));
+    };
+}
+
+macro_rules! describe_nested {
+    ($name:ident, $table:expr) => {
+        impl $crate::Describe for $name {
+            const BITS: Option<usize> = Some(<$name as Specifier>::BITS);
+
+            fn structure() -> $crate::Structure {
+                $table
+            }
+
+            // It has no byte to itself: the bitfield that holds it gives its label.
+            fn label(&self, _: &mut $crate::describe::Labeler<'_>) {}
+        }
     };
 }
 
@@ -176,11 +220,18 @@ macro_rules! bit_traits {
         #[cfg(feature = "serde")]
         const _: () = {
             use modular_bitfield::Specifier;
+            use unpacked::$name as Fields;
 
-            #[derive(serde::Serialize, serde::Deserialize)]
-            #[serde(deny_unknown_fields)]
-            struct Fields {
-                $($field: <$type as Specifier>::InOut),*
+            // In a module of its own, so that serde knows it by the bitfield's name.
+            mod unpacked {
+                #[allow(unused_imports, reason = "a bitfield of flags alone needs none")]
+                use super::*;
+
+                #[derive(serde::Serialize, serde::Deserialize)]
+                #[serde(deny_unknown_fields)]
+                pub(super) struct $name {
+                    $(pub(super) $field: <$type as modular_bitfield::Specifier>::InOut),*
+                }
             }
 
             impl serde::Serialize for $name {

@@ -71,10 +71,11 @@ macro_rules! describe {
                 $crate::directives!(frame $($attribute)*).around(Some(0)),
                 $($crate::directives!(frame $($field_attribute)*).around(<$type as $crate::Describe>::BITS)),*
             ]);
+            const BYTE_ORDER: $crate::derived::ByteOrder = $crate::directives!(frame $($attribute)*).order;
 
             fn structure() -> $crate::Structure {
                 let fields = &[$((
-                    (stringify!($field), $crate::doc_of!($($field_attribute)*), <$type as $crate::Describe>::BITS),
+                    (stringify!($field), $crate::doc_of!($($field_attribute)*), $crate::describe!(@stored $type)),
                     $crate::directives!(frame $($field_attribute)*),
                 )),*];
                 let frame = $crate::directives!(frame $($attribute)*);
@@ -82,11 +83,11 @@ macro_rules! describe {
             }
 
             fn label(&self, labeler: &mut $crate::derived::Labeler<'_>) {
-                let own = $crate::directives!(frame $($attribute)*);
-                own.label_magic(labeler, stringify!($name));
+                let outer = $crate::directives!(frame $($attribute)*);
+                outer.label_magic(labeler, stringify!($name));
                 $($crate::directives!(frame $($field_attribute)*).label_field(
                     labeler,
-                    own,
+                    outer,
                     (stringify!($name), stringify!($field), $crate::doc_of!($($field_attribute)*)),
                     |_labeler| $crate::directives!((label _labeler, self, self.$field, $type) $($field_attribute)*),
                 );)*
@@ -97,9 +98,12 @@ macro_rules! describe {
         impl $crate::Describe for $name {
             const BITS: Option<usize> =
                 $crate::directives!(frame $($attribute)* $($field_attribute)*).around(<$type as $crate::Describe>::BITS);
+            const BYTE_ORDER: $crate::derived::ByteOrder = <$type as $crate::Describe>::BYTE_ORDER
+                .within($crate::directives!(frame $($attribute)* $($field_attribute)*).order);
 
             fn structure() -> $crate::Structure {
-                $crate::Structure::scalar(stringify!($name), $crate::doc_of!($($attribute)*), Self::BITS)
+                let stored = $crate::derived::StoredType::of::<Self>(stringify!($type));
+                $crate::Structure::newtype(stringify!($name), $crate::doc_of!($($attribute)*), stored)
             }
 
             fn label(&self, labeler: &mut $crate::derived::Labeler<'_>) {
@@ -115,25 +119,29 @@ macro_rules! describe {
     }) => {
         impl $crate::Describe for $name {
             const BITS: Option<usize> = $crate::directives!(frame $($attribute)*).repr_bits();
+            const BYTE_ORDER: $crate::derived::ByteOrder = $crate::directives!(frame $($attribute)*).order;
 
             fn structure() -> $crate::Structure {
-                let own = $crate::directives!(frame $($attribute)*);
-                $crate::Structure::choice(stringify!($name), $crate::doc_of!($($attribute)*), &[$((
-                    concat!(stringify!($variant) $(, " = ", stringify!($value))?),
-                    $crate::doc_of!($($variant_attribute)*),
-                    own.repr_bits().or(own.around($crate::directives!(frame $($variant_attribute)*)
-                        .around($crate::derived::sum(&[$(<$type as $crate::Describe>::BITS)?])))),
-                )),*])
+                let variants = &[$((
+                    (
+                        concat!(stringify!($variant) $(, " = ", stringify!($value))?),
+                        $crate::doc_of!($($variant_attribute)*),
+                        $crate::describe!(@stored $($type)?),
+                    ),
+                    $crate::directives!(frame $($variant_attribute)* $($($inner_attribute)*)?),
+                )),*];
+                let frame = $crate::directives!(frame $($attribute)*);
+                $crate::Structure::choice(stringify!($name), $crate::doc_of!($($attribute)*), frame, variants)
             }
 
             fn label(&self, labeler: &mut $crate::derived::Labeler<'_>) {
-                let own = $crate::directives!(frame $($attribute)*);
-                own.label_magic(labeler, stringify!($name));
+                let outer = $crate::directives!(frame $($attribute)*);
+                outer.label_magic(labeler, stringify!($name));
                 match self {$(
                     Self::$variant $(($crate::describe!(@bind inner, $type)))? => {
                         $crate::directives!(frame $($variant_attribute)*).label_magic(labeler, stringify!($name));
                         labeler.variant(stringify!($name), $crate::doc_of!($($variant_attribute)*), |labeler| {
-                            own.label_repr(labeler, stringify!($variant));
+                            outer.label_repr(labeler, stringify!($variant));
                             $(<$type as $crate::Describe>::label(inner, labeler);)?
                         });
                     }
@@ -141,6 +149,8 @@ macro_rules! describe {
             }
         }
     };
+    (@stored) => { $crate::derived::StoredType::NOTHING };
+    (@stored $type:ty) => { $crate::derived::StoredType::of::<$type>(stringify!($type)) };
     (@bind $name:ident, $type:ty) => { $name };
 }
 

@@ -94,11 +94,12 @@ macro_rules! codes {
 
         impl $crate::Describe for $name {
             const BITS: Option<usize> = <$type as $crate::Describe>::BITS;
+            const BYTE_ORDER: $crate::describe::ByteOrder = <$type as $crate::Describe>::BYTE_ORDER;
 
             fn structure() -> $crate::Structure {
-                $crate::Structure::choice(stringify!($name), doc_of!($($attribute)*), &[$(
-                    (concat!(stringify!($code), " = ", stringify!($value)), doc_of!($($code_attribute)*), Self::BITS)
-                ),*]).with_values(&[$($value),*])
+                $crate::Structure::code(stringify!($name), doc_of!($($attribute)*), describe!(@stored $type), &[$(
+                    (concat!(stringify!($code), " = ", stringify!($value)), doc_of!($($code_attribute)*), $value)
+                ),*])
             }
 
             fn label(&self, labeler: &mut $crate::describe::Labeler<'_>) {

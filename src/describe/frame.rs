@@ -2,7 +2,7 @@
 
 use binrw::Endian;
 
-use super::{Labeler, sum};
+use super::{ByteOrder, Labeler, sum};
 
 pub(super) const MAGIC_DOC: &str = "A constant that marks the structure.";
 
@@ -13,9 +13,11 @@ pub struct Frame {
     pub(super) before: Option<usize>,
     pub(super) after: Option<usize>,
     pub(super) magic: usize,
+    pub(super) magic_order: ByteOrder,
     repr: Option<usize>,
     presence: Presence,
-    endian: Option<Endian>,
+    /// The byte order that the directives set.
+    pub order: ByteOrder,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -29,16 +31,20 @@ enum Presence {
 pub trait Magic {
     /// In bytes.
     const SIZE: usize;
+    /// None for a string of bytes.
+    const ORDER: ByteOrder;
 }
 
 impl<const N: usize> Magic for &[u8; N] {
     const SIZE: usize = N;
+    const ORDER: ByteOrder = ByteOrder::None;
 }
 
 macro_rules! magic_numbers {
     ($($type:ty),*) => {$(
         impl Magic for $type {
             const SIZE: usize = size_of::<$type>();
+            const ORDER: ByteOrder = ByteOrder::of_number(8 * Self::SIZE);
         }
     )*};
 }
@@ -47,8 +53,15 @@ magic_numbers!(u8, u16, u32, u64, u128, i8, i16, i32, i64, i128, f32, f64);
 
 #[allow(missing_docs, reason = "each of the builders is named after its directive")]
 impl Frame {
-    pub const BARE: Self =
-        Self { before: Some(0), after: Some(0), magic: 0, repr: None, presence: Presence::Always, endian: None };
+    pub const BARE: Self = Self {
+        before: Some(0),
+        after: Some(0),
+        magic: 0,
+        magic_order: ByteOrder::None,
+        repr: None,
+        presence: Presence::Always,
+        order: ByteOrder::Inherited,
+    };
 
     pub const fn before(self, bytes: Option<usize>) -> Self {
         Self { before: sum(&[self.before, bytes]), ..self }
@@ -59,7 +72,7 @@ impl Frame {
     }
 
     pub const fn magic<T: Magic>(self, _: &T) -> Self {
-        Self { magic: T::SIZE, ..self }
+        Self { magic: T::SIZE, magic_order: T::ORDER, ..self }
     }
 
     pub const fn repr(self, bytes: usize) -> Self {
@@ -67,7 +80,7 @@ impl Frame {
     }
 
     pub const fn endian(self, endian: Endian) -> Self {
-        Self { endian: Some(endian), ..self }
+        Self { order: ByteOrder::Declared(endian), ..self }
     }
 
     pub const fn optional(self) -> Self {
@@ -83,6 +96,7 @@ impl Frame {
         match directive.as_bytes() {
             b"pad_before" | b"align_before" | b"seek_before" => self.before(None),
             b"pad_after" | b"align_after" | b"pad_size_to" | b"restore_position" => self.after(None),
+            b"is_big" | b"is_little" => Self { order: ByteOrder::None, ..self },
             _ => self,
         }
     }
@@ -115,7 +129,7 @@ impl Frame {
 
     pub fn label_magic(self, labeler: &mut Labeler<'_>, structure: &'static str) {
         if self.magic > 0 {
-            labeler.field(structure, "magic", MAGIC_DOC, self.endian, |labeler| labeler.written(self.magic));
+            labeler.field(structure, "magic", MAGIC_DOC, self.order.endian(), |labeler| labeler.written(self.magic));
         }
     }
 
@@ -129,7 +143,7 @@ impl Frame {
     ) {
         labeler.skip(self.before.unwrap_or(0));
         self.label_magic(labeler, structure);
-        labeler.field(structure, name, doc, self.endian.or(owner.endian), body);
+        labeler.field(structure, name, doc, self.order.within(owner.order).endian(), body);
         labeler.skip(self.after.unwrap_or(0));
     }
 }

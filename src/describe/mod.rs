@@ -3,6 +3,8 @@
 mod explanation;
 mod frame;
 mod labeler;
+mod markdown;
+mod stored;
 mod table;
 
 use std::io::Cursor;
@@ -13,6 +15,7 @@ use binrw::{BinWrite, Endian, NullString};
 pub use explanation::{BitLabel, Explanation, Label};
 pub use frame::Frame;
 pub use labeler::Labeler;
+pub use stored::{ByteOrder, StoredType};
 pub use table::{FieldInfo, Structure};
 
 use crate::{Bytes, Error, ErrorKind, Padded, Result};
@@ -24,17 +27,22 @@ use crate::{Bytes, Error, ErrorKind, Padded, Result};
 /// ```
 /// # #[cfg(feature = "innodb")] {
 /// use pagespec::Describe;
+/// use pagespec::binrw::Endian;
 /// use pagespec::innodb::layout::FileHeader;
 ///
 /// let table = FileHeader::structure();
-/// assert_eq!(table.field("page_type").unwrap().bytes, Some(24..26));
+/// let lsn = table.field("lsn").unwrap();
+/// assert_eq!((lsn.bytes.clone(), lsn.type_name, lsn.endian), (Some(16..24), "u64", Some(Endian::Big)));
 /// # }
 /// ```
 pub trait Describe {
     /// The width on disk, if every value has the same.
     const BITS: Option<usize>;
 
-    /// The field table: names, meanings, offsets and widths.
+    #[doc(hidden)]
+    const BYTE_ORDER: ByteOrder = ByteOrder::None;
+
+    /// The field table: names, meanings, types, byte orders, offsets and widths.
     fn structure() -> Structure;
 
     #[doc(hidden)]
@@ -118,6 +126,7 @@ macro_rules! describe_numbers {
     ($($type:ty),*) => {$(
         impl Describe for $type {
             const BITS: Option<usize> = Some(8 * size_of::<$type>());
+            const BYTE_ORDER: ByteOrder = ByteOrder::of_number(8 * size_of::<$type>());
 
             fn structure() -> Structure {
                 Structure::scalar(stringify!($type), "", <Self as Describe>::BITS)
@@ -171,6 +180,7 @@ impl<const N: usize> Describe for Padded<N> {
 /// A field in which one stored value means "none".
 impl<T: Describe> Describe for Option<T> {
     const BITS: Option<usize> = T::BITS;
+    const BYTE_ORDER: ByteOrder = T::BYTE_ORDER;
 
     fn structure() -> Structure {
         T::structure()
@@ -186,6 +196,7 @@ impl<T: Describe> Describe for Option<T> {
 
 impl<T: Describe> Describe for Vec<T> {
     const BITS: Option<usize> = None;
+    const BYTE_ORDER: ByteOrder = T::BYTE_ORDER;
 
     fn structure() -> Structure {
         T::structure()
@@ -198,6 +209,7 @@ impl<T: Describe> Describe for Vec<T> {
 
 impl<T: Describe, const N: usize> Describe for [T; N] {
     const BITS: Option<usize> = if let Some(bits) = T::BITS { Some(N * bits) } else { None };
+    const BYTE_ORDER: ByteOrder = T::BYTE_ORDER;
 
     fn structure() -> Structure {
         T::structure()

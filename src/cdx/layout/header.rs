@@ -6,8 +6,8 @@ use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
 use super::Pointer;
-use crate::describe::size;
-use crate::{Bytes, Padded};
+use crate::describe::{Labeler, size};
+use crate::{Bytes, Describe, Padded};
 
 /// The fixed fields of an [`IndexHeader`](super::IndexHeader): its first 504 bytes.
 #[apply(fixed)]
@@ -21,8 +21,9 @@ pub struct Header {
     /// The pointer to the free node list (`freePtr`); 0 or all ones if it is empty. Only the file's first header has one.
     #[doc(alias("free node list", "freePtr"))]
     pub free_list: Pointer,
-    /// Incremented at each change (`counter`), so that other processes drop their caches. It is usually big-endian.
+    /// Incremented at each change (`counter`), so that other processes drop their caches. It is a `u32`, usually big-endian.
     #[doc(alias = "counter")]
+    #[cfg_attr(false, label = Self::label_change_counter)]
     pub change_counter: Padded<4>,
     /// The length of every key, with its padding (`keySize`).
     #[doc(alias = "keySize")]
@@ -55,6 +56,15 @@ pub struct Header {
 }
 
 impl Header {
+    /// The change counter as a number. A few writers store it little-endian, so the field itself keeps the bytes.
+    pub fn change_count(&self) -> u32 {
+        u32::from_be_bytes(self.change_counter.0)
+    }
+
+    fn label_change_counter(&self, labeler: &mut Labeler<'_>) {
+        self.change_count().label(labeler);
+    }
+
     pub(crate) const HARBOUR_MARK: Padded<4> = Padded(*b"RCHB");
     /// The key length of the tag directory.
     pub(crate) const TAG_NAME_LENGTH: u16 = 10;

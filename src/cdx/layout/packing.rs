@@ -7,7 +7,7 @@ use binrw::{BinRead, BinResult, BinWrite, Endian, binrw};
 use macro_rules_attribute::apply;
 
 use super::RecordNumber;
-use crate::describe::Labeler;
+use crate::describe::{Labeler, StoredType};
 use crate::{Describe, Error, Result, Structure};
 
 /// The widths of the three numbers in each entry of one leaf. It starts at byte 20 of the node.
@@ -74,7 +74,11 @@ impl Packing {
     /// The field table of an [`EntryInfo`] under this packing.
     pub fn entry_table(self) -> Structure {
         let declared = EntryInfo::structure();
-        let widths = declared.fields.iter().zip(self.widths()).map(|(field, bits)| (field.name, "", bits.into()));
+        let widths = declared
+            .fields
+            .iter()
+            .zip(self.widths())
+            .map(|(field, bits)| (field.name, "", StoredType::bits(field.type_name, bits.into())));
         let mut table = Structure::packed(declared.name, "", Endian::Little, &widths.collect::<Vec<_>>());
         (table.doc, table.bits) = (declared.doc, Some(8 * usize::from(self.entry_size)));
         table.fields.iter_mut().zip(declared.fields).for_each(|(field, declared)| field.doc = declared.doc);

@@ -1,8 +1,9 @@
 //! Floating-point numbers that keep their bits through comparison and through a dump.
 
 use binrw::binrw;
+use binrw::meta::WriteEndian;
 
-use crate::describe::Labeler;
+use crate::describe::{ByteOrder, Labeler, StoredType, own_endian};
 use crate::{Describe, Structure};
 
 macro_rules! exact_float {
@@ -26,9 +27,10 @@ macro_rules! exact_float {
 
         impl Describe for $name {
             const BITS: Option<usize> = <$float as Describe>::BITS;
+            const BYTE_ORDER: ByteOrder = ByteOrder::Declared(own_endian(<Self as WriteEndian>::ENDIAN));
 
             fn structure() -> Structure {
-                Structure::scalar(stringify!($name), doc_of!($($attribute)*), Self::BITS)
+                Structure::newtype(stringify!($name), doc_of!($($attribute)*), StoredType::of::<Self>(stringify!($float)))
             }
 
             fn label(&self, labeler: &mut Labeler<'_>) {

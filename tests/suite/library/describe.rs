@@ -53,15 +53,15 @@ fn a_users_structure_has_a_table_and_labels_that_follow_its_directives() {
     000b  01                       collar.magic = 0x01
     000c  07 00                    collar = 7
     000e  52 65 78 00              name = "Rex"
-    | Offset | Width | `Dog` | Meaning |
-    |---|---|---|---|
-    | 0 | 3 | `magic` | A constant that marks the structure. |
-    | 3 | 2 | `count` | How many bones. |
-    | 6 | 1 | `coat` |  |
-    | 7 | varies | `bones` |  |
-    | … | varies | `kennel` |  |
-    | … | varies | `collar` |  |
-    | … | varies | `name` |  |
+    | Offset | Width | `Dog` | Type | Order | Meaning |
+    |---|---|---|---|---|---|
+    | 0 | 3 | `magic` |  |  | A constant that marks the structure. |
+    | 3 | 2 | `count` | `u16` | big | How many bones. |
+    | 6 | 1 | `coat` | `Coat` |  |  |
+    | 7 | varies | `bones` | `Vec<u16>` | little |  |
+    | … | varies | `kennel` | `Option<u32>` | little |  |
+    | … | varies | `collar` | `Collar` | little |  |
+    | … | varies | `name` | `NullString` |  |  |
     | Value | `Coat` | Meaning |
     |---|---|---|
     | 1 | `Smooth` | Short hair. |

@@ -115,9 +115,12 @@ impl Describe for Names {
     const BITS: Option<usize> = None;
 
     fn structure() -> Structure {
-        let fields =
-            [("separator", Self::SEPARATOR, Some(8)), ("names", Self::NAMES, None), ("end", Self::END, Some(8))];
-        Structure::sequence("Names", "A list of names or labels.", &fields)
+        let fields = [
+            ("separator", Self::SEPARATOR, describe!(@stored u8)),
+            ("names", Self::NAMES, describe!(@stored Vec<Bytes>)),
+            ("end", Self::END, describe!(@stored u8)),
+        ];
+        Structure::sequence("Names", "A list of names or labels.", fields)
     }
 
     fn label(&self, labeler: &mut Labeler<'_>) {

@@ -4,18 +4,18 @@
 pub(super) struct Docs {
     pub(super) name: &'static str,
     pub(super) doc: &'static str,
-    /// Each field's name and doc comment.
-    pub(super) fields: &'static [(&'static str, &'static str)],
+    /// Each field's name, doc comment and type.
+    pub(super) fields: &'static [(&'static str, &'static str, &'static str)],
 }
 
 /// Like `model`, and keeps the doc comments as `DOCS`.
 macro_rules! documented {
-    (@docs $(#$attribute:tt)* pub struct $name:ident { $($(#$inner:tt)* $_visibility:vis $field:ident: $_type:ty,)* }) => {
+    (@docs $(#$attribute:tt)* pub struct $name:ident { $($(#$inner:tt)* $_visibility:vis $field:ident: $type:ty,)* }) => {
         impl $name {
             pub(super) const DOCS: super::docs::Docs = super::docs::Docs {
                 name: stringify!($name),
                 doc: doc_of!($($attribute)*),
-                fields: &[$((stringify!($field), doc_of!($($inner)*))),*],
+                fields: &[$((stringify!($field), doc_of!($($inner)*), stringify!($type))),*],
             };
         }
     };

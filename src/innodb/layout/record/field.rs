@@ -4,7 +4,7 @@ use binrw::{NamedArgs, binrw};
 use macro_rules_attribute::apply;
 
 use super::error::too_wide;
-use crate::describe::{Labeler, size};
+use crate::describe::{Frame, Labeler, size};
 use crate::innodb::layout::field::ExternalRef;
 use crate::{Bytes, Describe, Error, Structure};
 
@@ -77,7 +77,16 @@ impl Describe for Field {
     const BITS: Option<usize> = None;
 
     fn structure() -> Structure {
-        Structure::scalar("Field", "The field's bytes in the record.", Self::BITS)
+        let fields = [
+            ("data", "The field's bytes in the record, up to the external reference.", describe!(@stored Bytes)),
+            (
+                "external",
+                "Where the rest of the value is, if it goes on off the page.",
+                describe!(@stored Option<ExternalRef>),
+            ),
+        ];
+        let fields = fields.map(|field| (field, Frame::BARE.optional()));
+        Structure::framed("Field", "The field's bytes in the record.", Frame::BARE, &fields)
     }
 
     fn label(&self, labeler: &mut Labeler<'_>) {

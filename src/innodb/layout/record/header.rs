@@ -104,31 +104,32 @@ impl NewHeader {
 }
 
 /// What sort of record a new-style one is.
+#[macro_rules_derive(NestedCode!)]
 #[apply(model)]
 #[derive(Specifier, Copy, Hash)]
 #[bits = 3]
 pub enum Status {
     /// A row or index entry, on a leaf (`REC_STATUS_ORDINARY`).
     #[doc(alias("REC_STATUS_ORDINARY"))]
-    Ordinary,
+    Ordinary = 0,
     /// A key and a child page, above the leaves (`REC_STATUS_NODE_PTR`).
     #[doc(alias("REC_STATUS_NODE_PTR"))]
-    NodePointer,
+    NodePointer = 1,
     /// The record before all others on its page (`REC_STATUS_INFIMUM`).
     #[doc(alias("REC_STATUS_INFIMUM"))]
-    Infimum,
+    Infimum = 2,
     /// The record after all others on its page (`REC_STATUS_SUPREMUM`).
     #[doc(alias("REC_STATUS_SUPREMUM"))]
-    Supremum,
+    Supremum = 3,
     /// In MariaDB, a row with instantly added fields (`REC_STATUS_INSTANT`).
     #[doc(alias("REC_STATUS_INSTANT"))]
-    Instant,
+    Instant = 4,
     /// Unused.
-    Reserved5,
+    Reserved5 = 5,
     /// Unused.
-    Reserved6,
+    Reserved6 = 6,
     /// Unused.
-    Reserved7,
+    Reserved7 = 7,
 }
 
 /// The info bits of a record: the high half of its header's first byte.

@@ -11,15 +11,15 @@ use super::header::{NewHeader, OldHeader};
 use super::new::NewRecord;
 use super::node_pointer::NodePointer;
 use super::old::OldRecord;
-use crate::describe::Labeler;
+use crate::describe::{Labeler, StoredType};
 use crate::page::Canvas;
-use crate::{Describe, Explanation, Result, Structure};
+use crate::{Bytes, Describe, Explanation, Result, Structure};
 
 impl Describe for NewRecord {
     const BITS: Option<usize> = None;
 
     fn structure() -> Structure {
-        Self::DOCS.table(NewHeader::BITS, &["instant", "nulls", "lengths", "fields", "node_pointer"])
+        Self::DOCS.table::<NewHeader>(&["instant", "nulls", "lengths", "fields", "node_pointer"])
     }
 
     fn label(&self, labeler: &mut Labeler<'_>) {
@@ -48,7 +48,7 @@ impl Describe for OldRecord {
     const BITS: Option<usize> = None;
 
     fn structure() -> Structure {
-        Self::DOCS.table(OldHeader::BITS, &["row_version", "ends", "fields", "node_pointer"])
+        Self::DOCS.table::<OldHeader>(&["row_version", "ends", "fields", "node_pointer"])
     }
 
     fn label(&self, labeler: &mut Labeler<'_>) {
@@ -98,20 +98,19 @@ struct FromStart<'r, R: for<'a> BinWrite<Args<'a> = ()>> {
 }
 
 impl Docs {
-    fn of(self, field: &str) -> &'static str {
-        let doc = self.fields.iter().find(|(name, _)| *name == field).map(|(_, doc)| *doc);
-        debug_assert!(doc.is_some(), "{} has no field {field}", self.name);
-        doc.unwrap_or_default()
+    fn field(self, name: &str) -> (&'static str, &'static str, &'static str) {
+        let field = self.fields.iter().find(|field| field.0 == name);
+        debug_assert!(field.is_some(), "{} has no field {name}", self.name);
+        field.copied().unwrap_or_default()
     }
 
     /// The header, and then fields of varying width.
-    fn table(self, header_bits: Option<usize>, rest: &[&'static str]) -> Structure {
-        let widths = [("header", header_bits)].into_iter().chain(rest.iter().map(|&name| (name, None)));
-        Structure::sequence(
-            self.name,
-            self.doc,
-            &widths.map(|(name, bits)| (name, self.of(name), bits)).collect::<Vec<_>>(),
-        )
+    fn table<Header: Describe>(self, rest: &[&str]) -> Structure {
+        let (name, doc, type_name) = self.field("header");
+        let header = (name, doc, StoredType::of::<Header>(type_name));
+        let rest = rest.iter().map(|name| self.field(name));
+        let rest = rest.map(|(name, doc, type_name)| (name, doc, StoredType::of::<Bytes>(type_name)));
+        Structure::sequence(self.name, self.doc, [header].into_iter().chain(rest))
     }
 
     fn label(self, labeler: &mut Labeler<'_>, field: &str, value: &impl Describe) {
@@ -119,11 +118,11 @@ impl Docs {
     }
 
     fn label_as(self, labeler: &mut Labeler<'_>, field: &str, path: &str, value: &impl Describe) {
-        labeler.field(self.name, path, self.of(field), None, |labeler| value.label(labeler));
+        labeler.field(self.name, path, self.field(field).1, None, |labeler| value.label(labeler));
     }
 
     fn label_from_origin(self, labeler: &mut Labeler<'_>, fields: &[Field], node_pointer: Option<NodePointer>) {
-        labeler.field(self.name, "fields", self.of("fields"), None, |labeler| labeler.elements(fields));
+        labeler.field(self.name, "fields", self.field("fields").1, None, |labeler| labeler.elements(fields));
         node_pointer.inspect(|pointer| self.label(labeler, "node_pointer", pointer));
     }
 }

@@ -16,6 +16,6 @@ pub use header::{DescriptorPage, SpaceHeader};
 pub use list::{Address, ListBase, ListNode};
 pub use segment::{InodePage, SegmentHeader, SegmentInode};
 
-pub(crate) use encryption::CryptHeader;
+pub use encryption::CryptHeader;
 pub(crate) use geometry::Geometry;
 pub(crate) use header::SYSTEM_SPACE_ID;
