@@ -1,4 +1,4 @@
-//! Every test, in one binary so that it links once.
+//! Every test but the snapshots, in one binary so that it links once.
 
 mod allocation;
 mod cdx;

@@ -5,11 +5,10 @@ use std::io::Cursor;
 use pagespec::binrw::{BinRead, args};
 use pagespec::cdx::Dbf;
 use pagespec::cdx::layout::{DbfField, DbfFieldType, DbfHeader, DbfRecord, RecordNumber};
-use pagespec::{Describe, ErrorKind, Result, Source, Value, entropy};
+use pagespec::{ErrorKind, Result, Source, Value, entropy};
 
 use super::{bytes_of, table};
 use crate::support::property::{for_seeds, seeds, to_bytes};
-use crate::support::snapshot::snapshot;
 
 fn values(table: &Dbf<impl Source>, expression: &str) -> Result<String> {
     let values = table.evaluate(expression)?.map(|value| Ok(value?.to_string()));
@@ -46,11 +45,6 @@ fn a_table_reads_and_writes_through_its_declarations() {
         assert_eq!([to_bytes(&header), records].concat(), bytes[..file.position() as usize]);
         assert!(bytes.len() - file.position() as usize <= 1);
     }
-    let (origin, nulls) = ("cases/nulls.dbf", table("cases/nulls.dbf"));
-    let mut header = nulls.header().explain().unwrap();
-    header.labels.retain(|label| !label.path.starts_with("fields") || label.path.starts_with("fields[0]"));
-    snapshot("cdx", "dbf_header", origin, header);
-    snapshot("cdx", "dbf_record", origin, nulls.record(RecordNumber(2)).unwrap().explain().unwrap());
 }
 
 #[test]

@@ -5,17 +5,15 @@ use std::io::Cursor;
 use pagespec::arbitrary::Arbitrary;
 use pagespec::binrw::{BinRead, BinWrite, args};
 use pagespec::cdx::layout::{
-    Attributes, BitmapBits, BitmapNode, Branch, Content, DbfField, DbfFieldFlags, DbfFieldType, DbfHeader, DbfRecord,
-    DeletionMark, EntryInfo, Expressions, ExteriorNode, FreeNode, Header, IndexHeader, InteriorEntry, InteriorNode,
-    KeyText, LeafHeader, NodeHeader, NonCompactEntry, NonCompactHeader, NonCompactNode, Options, Order, Packing, Page,
-    PoolExtents, RecordNumber, Role, Signature,
+    Attributes, BitmapBits, BitmapNode, Branch, Content, DbfField, DbfFieldFlags, DbfHeader, EntryInfo, Expressions,
+    ExteriorNode, FreeNode, Header, IndexHeader, InteriorEntry, InteriorNode, KeyText, LeafHeader, NodeHeader,
+    NonCompactEntry, NonCompactHeader, NonCompactNode, Options, Packing, Page, PoolExtents, RecordNumber, Role,
 };
-use pagespec::cdx::{BuildOptions, Builder, Index, RULES, TABLE_RULES, TagDefinition, layout};
-use pagespec::{Describe, ErrorKind, PageModel, PageNumber, PagedFile, Source, Structure, entropy};
+use pagespec::cdx::{Index, layout};
+use pagespec::{Describe, ErrorKind, PageModel, PageNumber, PagedFile, Structure, entropy};
 
-use super::{built, bytes_of, defined, edited, leaf, node, open, small_files};
+use super::{bytes_of, edited, leaf, open, small_files};
 use crate::support::property::{assert_round_trips, assert_round_trips_with, for_seeds, seeds};
-use crate::support::snapshot::{COMPOSED, assert_specification_is_current, snapshot};
 
 #[test]
 fn every_structure_round_trips() {
@@ -139,96 +137,4 @@ fn a_value_that_does_not_fit_is_an_error() {
         expressions.for_expression = vec![b'x'; 510].into();
     };
     says(error(3, &lengthen), ErrorKind::Value, "pool of 512");
-}
-
-fn page_snapshot<S: Source>(name: &str, origin: &str, index: &Index<S>, number: u32) {
-    let mut explanation = index.page(PageNumber(number)).unwrap().explain().unwrap();
-    // Three entries show the pattern.
-    let entry = |path: &str| {
-        path.strip_prefix("entries[").or(path.strip_prefix("texts["))?.split(']').next()?.parse::<u32>().ok()
-    };
-    explanation.labels.retain(|label| label.structure.is_some() && entry(&label.path).is_none_or(|entry| entry < 3));
-    snapshot("cdx", name, origin, explanation);
-}
-
-#[test]
-fn the_pages_of_the_samples_read_as_their_snapshots() {
-    let first = |index: &Index, kind: &str| index.pages(..).flatten().find(|(_, page)| page.kind() == kind).unwrap().0;
-    let header_of = |tag: &str| open("options.cdx").tag(tag).unwrap().header_page().0;
-    for (name, file, number) in [
-        ("file_header", "lowbytes.cdx", 0),
-        ("file_header_page_numbers", "largefile.cdx", 0),
-        ("file_header_free_list", "dropped.cdx", 0),
-        ("tag_header", "lowbytes.cdx", 3),
-        ("tag_header_unique_descending_for", "options.cdx", header_of("ALL_THREE")),
-        ("tag_header_custom", "options.cdx", header_of("CUSTOM")),
-        ("directory_leaf", "lowbytes.cdx", 2),
-        ("leaf_root", "lowbytes.cdx", 5),
-        ("leaf_empty", "options.cdx", header_of("NOTHING") + 2),
-        ("leaf_numeric", "types.cdx", open("types.cdx").tag("DBL").unwrap().rows().next().unwrap().unwrap().page().0),
-        ("interior", "types.cdx", first(&open("types.cdx"), "interior").0),
-        ("interior_page_numbers", "largefile.cdx", first(&open("largefile.cdx"), "interior").0),
-        ("free_node", "dropped.cdx", first(&open("dropped.cdx"), "free").0),
-        ("non_compact_header", "uncompressed.idx", 0),
-        ("non_compact_leaf", "uncompressed.idx", 1),
-    ] {
-        page_snapshot(name, &format!("{file}, page {number}"), &open(file), number);
-    }
-}
-
-#[test]
-fn composed_pages_read_as_their_snapshots() {
-    let composed = |name, bytes: Vec<u8>, number| page_snapshot(name, COMPOSED, &Index::new(bytes).unwrap(), number);
-    let collated =
-        defined(21, |tag| (tag.nullable, tag.candidate, tag.collation) = (true, true, Some("GENERAL".into())));
-    composed("tag_header_nullable_candidate_collated", built(collated, [pagespec::Value::Null]).unwrap(), 3);
-    composed("single_index_header", built(TagDefinition::new("", "name", 15), ["Rover"]).unwrap(), 0);
-    composed("bitmap", built(defined(1, |tag| tag.bitmap = true), [false, true, true, true]).unwrap(), 5);
-
-    let narrow = edited(built(defined(1, |_| ()), [true, false]).unwrap(), PageNumber(5), |page| {
-        node(page).attributes.set_batch(true);
-        leaf(page).header = LeafHeader::new(Packing::fitting(1, RecordNumber(2), 1), 484).unwrap();
-    });
-    composed("leaf_one_byte_entries", narrow, 5);
-
-    let mut options = BuildOptions::default();
-    options.page_size = 2048;
-    let mut builder = Builder::new(Vec::new(), [defined(300, |_| ())], &options).unwrap();
-    builder.push("T", RecordNumber(1), "Rover").unwrap();
-    composed("leaf_large_page_wide_counts", builder.finish().unwrap(), 3);
-}
-
-#[test]
-fn the_specification_is_current() {
-    let structures = [
-        IndexHeader::structure(),
-        InteriorNode::structure(),
-        ExteriorNode::structure(),
-        BitmapNode::structure(),
-        NonCompactHeader::structure(),
-        NonCompactNode::structure(),
-        NonCompactEntry::structure(),
-        Header::structure(),
-        Options::structure(),
-        Signature::structure(),
-        Order::structure(),
-        PoolExtents::structure(),
-        Expressions::structure(),
-        NodeHeader::structure(),
-        Attributes::structure(),
-        InteriorEntry::structure(),
-        Branch::structure(),
-        LeafHeader::structure(),
-        Packing::structure(),
-        Packing::fitting(8, RecordNumber(10), 3).entry_table(),
-        BitmapBits::structure(),
-        FreeNode::structure(),
-        DbfHeader::structure(),
-        DbfField::structure(),
-        DbfFieldType::structure(),
-        DbfFieldFlags::structure(),
-        DbfRecord::structure(),
-        DeletionMark::structure(),
-    ];
-    assert_specification_is_current("cdx", &structures, &[RULES, TABLE_RULES].concat());
 }

@@ -8,7 +8,6 @@ use tempfile::TempDir;
 use super::small_files;
 use crate::support::command::pagespec;
 use crate::support::files::real_files;
-use crate::support::snapshot::snapshot;
 
 fn assert_labelled_once(file: &impl PagedFile) {
     let (mut original, mut end) = (Vec::new(), 0);
@@ -42,13 +41,7 @@ fn each_byte_of_each_sound_file_has_exactly_one_label() {
 }
 
 #[test]
-fn a_page_is_shown_with_its_fields_values_and_meanings() {
-    snapshot(
-        "commands",
-        "explain",
-        "dogs.tbl, as a pipe gets it",
-        pagespec!("explain", small_files()[2], "--page", "0").success(),
-    );
+fn a_page_beyond_the_file_is_refused() {
     pagespec!("explain", small_files()[2], "--page", "1").fails(2, "there is no page 1");
 }
 

@@ -101,13 +101,6 @@ fn a_rowid_is_a_duplicate_however_far_apart() {
 }
 
 #[test]
-fn findings_tell_a_student_what_to_fix() {
-    let report = Tree::new(bytes_of("ramse/tree3/table/parts.tbl")).unwrap().check().unwrap();
-    let lines: String = report.findings().iter().map(|finding| format!("{finding}\n")).collect();
-    crate::support::snapshot::snapshot("davisbase", "findings", "ramse/tree3/table/parts.tbl", lines);
-}
-
-#[test]
 fn a_count_that_was_not_raised_is_named_with_the_right_one() {
     for count in [0, 3] {
         let tree = Tree::new(edited(bytes_of(DOGS), 0, |header, _| header.cell_count = count)).unwrap();

@@ -3,14 +3,12 @@
 use std::io::Cursor;
 
 use pagespec::binrw::{BinRead, args};
-use pagespec::davisbase::RULES;
 use pagespec::davisbase::layout::*;
 use pagespec::{Describe, PageModel, PageNumber, PagedFile};
 
 use super::{DOG_NAMES, DOGS, assert_no_finding, bytes_of, edited, rows_of};
 use crate::support::files::real_files;
 use crate::support::property::{assert_round_trips, assert_round_trips_with, for_seeds, seeds, to_bytes};
-use crate::support::snapshot::assert_specification_is_current;
 
 #[test]
 fn every_structure_reads_back_what_it_wrote() {
@@ -173,23 +171,4 @@ fn in_a_sound_file_every_cell_is_declared() {
             assert_eq!((page.note(), page.record_count()), (None, page.header.unwrap().cell_count.into()), "{file:?}");
         }
     }
-}
-
-#[test]
-fn the_specification_is_current() {
-    let structures = [
-        PageHeader::structure(),
-        PageType::structure(),
-        TableLeafHeader::structure(),
-        TableInteriorCell::structure(),
-        IndexLeafHeader::structure(),
-        IndexInteriorHeader::structure(),
-        TableRecord::structure(),
-        TableRecordHeader::structure(),
-        IndexRecord::structure(),
-        IndexRecordHeader::structure(),
-        TypeCode::structure(),
-        Datum::structure(),
-    ];
-    assert_specification_is_current("davisbase", &structures, RULES);
 }

@@ -7,7 +7,6 @@ mod generate;
 mod layout;
 mod open;
 mod read;
-mod snapshots;
 mod view;
 
 use std::io::Cursor;

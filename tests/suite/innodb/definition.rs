@@ -1,6 +1,4 @@
 //! The whole `CREATE TABLE`, from a `.frm` and from MySQL 8's dictionary.
-//!
-//! Each statement in these snapshots was run on the server that wrote its sample, and gave the same `SHOW CREATE TABLE`.
 
 use std::fs;
 use std::path::PathBuf;
@@ -13,19 +11,9 @@ use super::frm::file;
 use super::sql;
 use crate::support::command::pagespec;
 use crate::support::files::{gunzip, sample};
-use crate::support::snapshot::snapshot;
 
 fn dictionary(name: &str) -> PathBuf {
     sample("innodb", "dictionary").join(name)
-}
-
-#[test]
-fn snapshots() {
-    let sources = [file("mysql#P#p0.ibd"), file("mariadb.frm"), dictionary("orders.json"), dictionary("parts.json")];
-    for (name, path) in ["mysql", "mariadb", "orders", "parts"].into_iter().zip(sources) {
-        let origin = path.file_name().unwrap().to_string_lossy();
-        snapshot("innodb", &format!("definition_{name}"), &origin, pagespec!("schema", path).success());
-    }
 }
 
 #[test]

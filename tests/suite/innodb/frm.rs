@@ -6,8 +6,8 @@ use std::path::PathBuf;
 
 use pagespec::binrw::BinRead;
 use pagespec::innodb::layout::frm::*;
-use pagespec::innodb::{ColumnType, FRM_RULES, FrmFile, Schema, Table, TableDefinition, Tablespace};
-use pagespec::{Describe, ErrorKind, PageModel, PageNumber, PagedFile, mutate};
+use pagespec::innodb::{ColumnType, FrmFile, Schema, Table, TableDefinition, Tablespace};
+use pagespec::{Describe, ErrorKind, PageModel, PagedFile, mutate};
 use serde_json::json;
 use tempfile::TempDir;
 
@@ -15,7 +15,6 @@ use super::sql;
 use crate::support::command::pagespec;
 use crate::support::files::{json_lines, read_json_lines, sample};
 use crate::support::property::{assert_round_trips, for_seeds, seeds, to_bytes};
-use crate::support::snapshot::{COMPOSED, assert_specification_is_current, snapshot};
 
 const TABLES: [&str; 5] = ["mysql", "mariadb", "hash", "point", "unique"];
 
@@ -149,32 +148,6 @@ fn every_structure_round_trips() {
         let page: FrmPage = u.arbitrary().unwrap();
         assert_eq!(FrmPage::parse(&page.to_bytes().unwrap()), page);
     });
-}
-
-#[test]
-fn snapshots() {
-    for table in ["mysql", "mariadb"] {
-        let explanation = FrmFile::open(file(&format!("{table}.frm"))).unwrap().explain(PageNumber(0)).unwrap();
-        snapshot("innodb", &format!("frm_{table}"), &format!("frm/samples/{table}.frm"), explanation);
-    }
-    let parser = ZeroEnded { text: "ngram".into() };
-    snapshot("innodb", "frm_parser_name", COMPOSED, parser.explain().unwrap());
-}
-
-#[test]
-fn the_specification_is_current() {
-    macro_rules! structures {
-        ($($type:ty),*) => { [$(<$type>::structure()),*] };
-    }
-    #[rustfmt::skip]
-    let structures = structures!(
-        Frm, Header, CreateOptions, EngineCode, RowType, Names, Text, ShortText, ZeroEnded, Form, Field, FieldFlags,
-        FieldType, Behaviour, Keys, KeyCounts, Key, KeyFlags, KeyAlgorithm, KeyPart, KeyPartField, Expressions,
-        Generation, ExpressionList, Expression, ExpressionKind, Extra, Partitioning, StorageSection, Segment, SegmentKind,
-        SegmentLength, SegmentContent, ColumnFlags, TypeName, Period, ApplicationPeriod, SpatialOptions, EngineOption,
-        OptionValue, OptionLength
-    );
-    assert_specification_is_current("innodb/frm", &structures, FRM_RULES);
 }
 
 #[test]

@@ -1,13 +1,11 @@
 //! The declarations against the specification, and against themselves.
 
 use pagespec::arbitrary::Arbitrary;
-use pagespec::innodb::RULES;
 use pagespec::innodb::generate::{Config, ValidPage, ValidRecord};
 use pagespec::innodb::layout::*;
 use pagespec::{Describe, ErrorKind, PageModel, PageOffset, Structure};
 
 use crate::support::property::{assert_round_trips, assert_round_trips_with, for_seeds, seeds};
-use crate::support::snapshot::assert_specification_is_current;
 
 /// Each field as the specification gives it: its width, and the bytes downward from the origin that it touches.
 fn downward(table: Structure) -> Vec<(&'static str, usize, [usize; 2])> {
@@ -52,49 +50,6 @@ fn page_structures_have_their_fields_where_the_engines_put_them() {
     );
     assert_eq!(["length", "data"].map(|field| at(LobDataPage::structure(), field)), [39, 49]);
     assert_eq!(["page", "length", "version"].map(|field| at(LobEntry::structure(), field) - 38), [48, 52, 56]);
-}
-
-#[test]
-fn the_specification_shows_the_current_declarations_and_rules() {
-    macro_rules! tables {
-        ($($type:ty),*) => { [$(<$type>::structure()),*] };
-    }
-    let tables = tables!(
-        FileHeader,
-        PageType,
-        ClassicTrailer,
-        FullCrc32Trailer,
-        SpaceHeader,
-        MySqlFlags,
-        FullCrc32Flags,
-        ExtentDescriptor,
-        SegmentInode,
-        IndexHeader,
-        OldRecord,
-        NewRecord,
-        OldHeader,
-        NewHeader,
-        LongEnd,
-        LongLength,
-        ColumnMapEntry,
-        ColumnCompression,
-        ExternalRef,
-        BlobPage,
-        LobFirstPage,
-        LobEntry,
-        SdiHeader,
-        ExportFile,
-        ExportName,
-        TableFlags,
-        ExportColumn,
-        PreciseType,
-        MainType,
-        ExportIndex,
-        IndexFlags,
-        ExportField,
-        FieldStorage
-    );
-    assert_specification_is_current("innodb", &tables, RULES);
 }
 
 #[test]

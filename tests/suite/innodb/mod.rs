@@ -17,7 +17,6 @@ mod records;
 mod recovery;
 mod schema;
 mod server;
-mod snapshots;
 mod spaces;
 mod types;
 

@@ -8,14 +8,13 @@ use pagespec::binrw::BinRead;
 use pagespec::innodb::generate::{Config, Valid};
 use pagespec::innodb::layout::{Body, ChecksumKind, ExportFile, PageType};
 use pagespec::innodb::{BuildOptions, Builder, Engine, Index, Schema, Table, Tablespace};
-use pagespec::{Describe, ErrorKind, PageNumber, PagedFile, Source, Value};
+use pagespec::{ErrorKind, PageNumber, PagedFile, Source, Value};
 use tempfile::TempDir;
 
 use super::{Built, build, build_for, sample_table, sql, table_of};
 use crate::support::command::pagespec;
 use crate::support::files::sample;
 use crate::support::property::{assert_round_trips, for_seeds, seeds, to_bytes};
-use crate::support::snapshot::snapshot;
 
 fn small_pages(engine: Engine) -> BuildOptions {
     let mut options = BuildOptions::for_engine(engine);
@@ -44,14 +43,10 @@ fn mariadbs_export_file() -> ExportFile {
 }
 
 #[test]
-fn a_cfg_file_round_trips_and_has_these_structures() {
+fn a_cfg_file_round_trips() {
     assert_round_trips!(ExportFile);
     let file = mariadbs_export_file();
     assert_eq!(to_bytes(&file), fs::read(sample("innodb", "keys.cfg")).unwrap());
-    let mut explanation = file.explain().unwrap();
-    let is_shown = |path: &str| !path.contains('[') || path.starts_with("columns[1]") || path.starts_with("indexes[2]");
-    explanation.labels.retain(|label| is_shown(&label.path));
-    snapshot("innodb", "export_file", "keys.cfg, written by MariaDB; one of its columns and indexes", explanation);
 }
 
 #[test]

@@ -12,7 +12,6 @@ use pagespec::{Describe, PageModel, PageNumber, PageOffset, PagedFile, entropy};
 use super::sample_table;
 use crate::support::files::real_files;
 use crate::support::property::{for_seeds, seeds};
-use crate::support::snapshot::{COMPOSED, snapshot};
 
 /// A page of a sample, as a stream that stands at the origin of one of its records.
 fn at_record(table: &Table, page: u32, record: usize) -> Cursor<Vec<u8>> {
@@ -28,17 +27,12 @@ fn a_new_style_record_computes_its_null_bitmap_and_lengths_from_its_fields() {
     let dogs = sample_table("dogs");
     let (format, mut stream) = (dogs.clustered().record_format(), at_record(&dogs, 3, 2));
     let (origin, page) = (stream.position(), stream.get_ref().clone());
-    let mut record = NewRecord::read_args(&mut stream, args! { format, above_leaves: false }).unwrap();
+    let record = NewRecord::read_args(&mut stream, args! { format, above_leaves: false }).unwrap();
     assert_eq!(record.fields[3].data, "Rover".into());
-    snapshot("innodb", "new_record", "NewRecord: dogs.ibd, page 3, written by MariaDB", record.explain().unwrap());
 
     stream.set_position(origin);
     record.write(&mut stream).unwrap();
     assert!(*stream.get_ref() == page);
-
-    record.fields[3].data = "Rex".into();
-    record.set_field(format, 4, None).unwrap();
-    snapshot("innodb", "new_record_edited", "NewRecord: the same, renamed and with a NULL", record.explain().unwrap());
 }
 
 #[test]
@@ -46,16 +40,11 @@ fn an_old_style_record_computes_its_end_offsets_from_its_fields() {
     let table = sample_table("redundant");
     let mut stream = at_record(&table, 6, 0);
     let (origin, page) = (stream.position(), stream.get_ref().clone());
-    let mut record = OldRecord::read_args(&mut stream, args! { above_leaves: false }).unwrap();
-    snapshot("innodb", "old_record", "OldRecord: redundant.ibd, page 6, written by MariaDB", record.explain().unwrap());
+    let record = OldRecord::read_args(&mut stream, args! { above_leaves: false }).unwrap();
 
     stream.set_position(origin);
     record.write(&mut stream).unwrap();
     assert!(*stream.get_ref() == page);
-
-    let last = record.fields.len() - 1;
-    record.set_field(table.clustered().record_format(), last, Some(&[b'x'; 200])).unwrap();
-    snapshot("innodb", "old_record_edited", "OldRecord: the same, too long for short ends", record.explain().unwrap());
 }
 
 #[test]
@@ -78,15 +67,6 @@ fn a_record_cannot_be_written_where_nothing_fits_before_its_origin() {
     let record = Record::new(Style::New, &RecordFormat::new([FieldFormat::fixed(1)]), &[Some(b"x")]).unwrap();
     let error = record.write(&mut Cursor::new(Vec::new())).unwrap_err();
     assert!(error.to_string().contains("must stand at the record's origin"), "{error}");
-}
-
-#[test]
-fn the_canonical_coordinates_of_the_specifications_example_are_these() {
-    let format = RecordFormat::new([FieldFormat::variable(9).or_null(); 4]);
-    let record = Record::new(Style::New, &format, &[Some(b"AA"), None, Some(b"BB"), Some(b"")]).unwrap();
-    let symbols = record.canonical().enumerate().map(|(coordinate, symbol)| format!("{coordinate}: {symbol:?}\n"));
-    let text = format!("{}\n{}", record.explain().unwrap(), symbols.collect::<String>());
-    snapshot("innodb", "canonical_coordinates", COMPOSED, text);
 }
 
 /// How many records both sides read, and how many both refused.

@@ -1,10 +1,4 @@
-//! What the README, the front page and the examples show is true.
-
-#[path = "../../../examples/declarations.rs"]
-#[expect(dead_code, reason = "its `main` only prints what is held against the snapshots here")]
-mod declarations;
-
-use crate::support::snapshot::snapshot;
+//! What the README and the front page show is true.
 
 #[test]
 fn the_quoted_declaration_is_the_one_in_the_source() {
@@ -14,12 +8,5 @@ fn the_quoted_declaration_is_the_one_in_the_source() {
         let (_, rest) = document.split_once("```rust,ignore\n").unwrap();
         let (quoted, _) = rest.split_once("```").unwrap();
         assert!(quoted.contains("#[binrw]") && quoted.ends_with("}\n") && source.contains(quoted), "{quoted}");
-    }
-}
-
-#[test]
-fn each_whole_structure_is_read_edited_and_written_with_binrw_alone() {
-    for (name, edit) in declarations::EDITS {
-        snapshot("edited", name, "from examples/declarations.rs", edit().unwrap());
     }
 }

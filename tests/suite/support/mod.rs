@@ -3,4 +3,3 @@
 pub mod command;
 pub mod files;
 pub mod property;
-pub mod snapshot;
