@@ -142,7 +142,8 @@ impl Schema {
         self.stored_columns().any(|column| column.remarks.charset_assumed)
     }
 
-    /// Whether some UUID is taken for the newer type only because SQL does not tell it from [`ColumnType::OldUuid`].
+    /// Whether some UUID is taken for the newer type only because SQL does not tell it from
+    /// [`ColumnType::OldUuid`](crate::innodb::ColumnType::OldUuid).
     ///
     /// The two differ for a UUID that is not of the standard variant.
     pub fn assumes_uuid_order(&self) -> bool {

@@ -195,7 +195,7 @@ fn system() -> Vec<Box<dyn Declaration>> {
 
 fn export_file() -> Vec<Box<dyn Declaration>> {
     declarations! {
-        [scalars: MainType],
+        [scalars: MainType, SdiColumnType],
         ExportFile, ExportName, TableFlags, ExportColumn, PreciseType, ExportIndex, IndexFlags, ExportField, FieldStorage,
     }
 }
