@@ -45,7 +45,7 @@
 //! assert!(header.with_heap_number_checked(9000).is_err());
 //! ```
 
-// Each imports only those before it: frame, space, field, record, index, compression, system, page.
+// Each imports only those before it: frm, frame, space, field, record, index, compression, system, page.
 mod compression;
 mod field;
 mod frame;

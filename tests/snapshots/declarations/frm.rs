@@ -21,12 +21,12 @@ pub fn catalogue() -> Catalogue {
             "header.version" = 10, "server_version" = u64::from(MYSQL_5_7), "expressions" = "MySql",
             "form.comment_length" = 255, "counts.first" = 1,
         }),
-        Header, CreateOptions, Names, Text, ShortText, ZeroEnded,
+        Header, CreateOptions, TableChoices, Names, Text, ShortText, ZeroEnded,
 
         Form(|_, _| args! { version: 10, server_version: MYSQL_5_7 }).with(pins! { "expressions" = "MySql" }),
         Field, FieldFlags,
         Keys.with(pins! { "counts.first" = 2, "keys" = 2, "comments" = 2 }),
-        KeyCounts, Key, KeyFlags, KeyPart, KeyPartField,
+        KeyCounts, KeyCountStart, Key, KeyFlags, KeyPart, KeyPartField, KeyPartFlags,
 
         Expressions(|expressions, stream| args! {
             end: stream.get_ref().len() as u64,
@@ -41,7 +41,7 @@ pub fn catalogue() -> Catalogue {
             parser_count: extra.parsers.len(),
             has_long_comment: true,
         }),
-        Partitioning, StorageSection,
+        Partitioning, StorageSection, ColumnStorage,
 
         Segment.with(pins! { "kind" = u64::from(SegmentKind::SYSTEM_PERIOD.0) }),
         SegmentLength.form("Short", pins! { "long" = Absent }).form("Long", pins! { "short" = 0 }),

@@ -12,7 +12,7 @@ use super::composer::{Pin::Absent, Pins, pins};
 use super::recipe::{Declaration, Stream, declarations};
 
 pub fn catalogue() -> Catalogue {
-    let parts = [pages_and_spaces(), indexes(), records(), fields(), compression(), system(), export_file()];
+    let parts = [pages_and_spaces(), indexes(), records(), fields(), json(), compression(), system(), export_file()];
     let pins = pins! {
         // The bits that tell one variant from the others.
         "Short.two_bytes" = 0, "FieldCount.two_bytes" = 0, "AddedFields.two_bytes" = 0,
@@ -119,9 +119,57 @@ fn header_with(mark: InstantMark) -> NewHeader {
 fn fields() -> Vec<Box<dyn Declaration>> {
     declarations! {
         PackedDate, PackedDateTime, PackedTime, ColumnCompression,
-        ExternalRef, ExternalLength, BlobPage,
+        ExternalRef, ExternalLength, BlobPage, BlobHeader,
         LobFirstPage, LobEntry, LobIndexPage(|page, _| (page.entries.len(),)), LobDataPage,
     }
+}
+
+fn json() -> Vec<Box<dyn Declaration>> {
+    // One entry of each kind, and three bytes of data.
+    let small_object = || {
+        pins! {
+            "count" = "Small", "size" = "Small", "offset" = "Small", "values.value" = "Small",
+            "count.Small" = 1, "size.Small" = 4 + 4 + 3 + 3, "keys" = 1, "values" = 1, "data" = 3,
+        }
+    };
+    let large_array = || {
+        pins! {
+            "count" = "Large", "size" = "Large", "values.value" = "Large",
+            "count.Large" = 1, "size.Large" = 8 + 5 + 3, "keys" = 0, "values" = 1, "data" = 3,
+        }
+    };
+    let string = || {
+        pins! { "length" = 2, "length[0].bits" = 3, "length[1].bits" = 1, "length[1].more" = 0, "bytes" = 128 + 3 }
+    };
+    let variant = |name: &'static str, more: Pins| [pins! { "" = name }, more].concat();
+    declarations! {
+        [scalars: JsonType, JsonLiteral],
+        JsonDocument.with(pins! { "value" = "Int32" }),
+        JsonValue(|value, _| (value.kind(),))
+            .form("Object", variant("Object", small_object()))
+            .form("Array", variant("Array", large_array()))
+            .form("Literal", variant("Literal", pins! {}))
+            .form("Int16", variant("Int16", pins! {}))
+            .form("Uint16", variant("Uint16", pins! {}))
+            .form("Int32", variant("Int32", pins! {}))
+            .form("Uint32", variant("Uint32", pins! {}))
+            .form("Int64", variant("Int64", pins! {}))
+            .form("Uint64", variant("Uint64", pins! {}))
+            .form("Double", variant("Double", pins! {}))
+            .form("String", variant("String", string()))
+            .form("Opaque", variant("Opaque", string())),
+        JsonContainer(|container, _| (if container.keys.is_empty() { JsonType::LARGE_ARRAY } else { JsonType::SMALL_OBJECT },))
+            .form("A small object", small_object())
+            .form("A large array", large_array()),
+        JsonWord(|word, _| is_large(*word)),
+        JsonKeyEntry(|entry, _| is_large(entry.offset)),
+        JsonValueEntry(|entry, _| is_large(entry.value)),
+        JsonString.with(string()), JsonLengthPart, JsonOpaque.with(string()),
+    }
+}
+
+fn is_large(word: JsonWord) -> (bool,) {
+    (matches!(word, JsonWord::Large(_)),)
 }
 
 /// A clustered leaf with a key of four bytes and a nullable BLOB.
@@ -179,6 +227,13 @@ fn system() -> Vec<Box<dyn Declaration>> {
         SysColumn(|row, _| args! { name_length: row.name.len() }),
         SysIndex(|row, _| args! { name_length: row.name.len(), has_merge_threshold: true }),
         SysField(|row, _| args! { name_length: row.name.len() }),
+        SysForeign(|row, _| args! {
+            id_length: row.id.len(), table_length: row.table.len(), referenced_length: row.referenced.len(),
+        }),
+        SysForeignColumn(|row, _| args! {
+            id_length: row.id.len(), name_length: row.name.len(), referenced_length: row.referenced.len(),
+        }),
+        ForeignKeyInfo,
 
         RollbackSegmentArray(|_, stream| args! { page_size: page_size(stream) + 200 }),
         RollbackSegment(|segment, _| args! { page_size: 16 * segment.slots.len() }),

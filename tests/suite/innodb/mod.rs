@@ -8,6 +8,7 @@ mod editing;
 mod engines;
 mod frm;
 mod generate;
+mod json;
 mod layout;
 mod mariadb;
 mod named_engine;

@@ -10,16 +10,14 @@ use json::{BLANK, array, object, string};
 use miniz_oxide::deflate::compress_to_vec_zlib;
 
 use super::Written;
-use super::encoder::NO_EARLIER_VERSION;
 use super::fit::Room;
 use super::off_page::OffPage;
 use super::space::{DATABASE, SPACE_ID, SPACE_VERSION, SdiAnchor, SpaceWriter};
 use super::tree::TreeWriter;
-use crate::describe::size;
-use crate::innodb::layout::{Content, PageType, SdiHeader, SpaceFlags, Style, TransactionId};
+use crate::Result;
+use crate::innodb::layout::{Content, PageType, RollPointer, SdiHeader, SpaceFlags, Style, TransactionId};
 use crate::innodb::schema::Schema;
 use crate::innodb::types::ColumnType;
-use crate::{Bytes, Result};
 
 const TABLE_ID: u64 = 1;
 
@@ -100,16 +98,16 @@ impl Documents {
         let room = Room::new(Style::New, atomic_blobs, space.page_size());
         for (kind, id, json) in [(TABLE, TABLE_ID, self.table), (TABLESPACE, SPACE_ID.into(), self.tablespace)] {
             let stream = compress_to_vec_zlib(json.as_bytes(), FASTEST);
-            let fields: [Bytes; _] = [
-                kind.to_be_bytes().into(),
-                id.to_be_bytes().into(),
-                Bytes::zeros(size::<TransactionId>()),
-                NO_EARLIER_VERSION.clone(),
-                (json.len() as u32).to_be_bytes().into(),
-                (stream.len() as u32).to_be_bytes().into(),
-                stream.into(),
-            ];
-            let contents = fields.into_iter().map(|data| Content { data: Some(data), external: None });
+            let header = SdiHeader {
+                object_type: kind,
+                object_id: id,
+                transaction: TransactionId::new(),
+                roll_pointer: RollPointer::new().with_insert(true),
+                inflated_length: json.len() as u32,
+                deflated_length: stream.len() as u32,
+            };
+            let fields = header.to_fields()?.into_iter().chain([stream.into()]);
+            let contents = fields.map(|data| Content { data: Some(data), external: None });
             let record = tree.write_off_page(space, room.fit(&tree.format, None, contents, |_, error| error)?)?;
             tree.push(space, record.borrowed())?;
         }

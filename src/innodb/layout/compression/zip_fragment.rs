@@ -50,18 +50,22 @@ impl ZipFragmentPage {
     }
 
     pub(crate) fn slots_in(page: &[u8]) -> usize {
-        let count = page.get(Self::slot_at(page.len(), 0)..).and_then(<[u8]>::first_chunk);
-        count.map_or(0, |&count| u16::from_be_bytes(count).into())
+        read_at::<u16>(page, Self::slot_at(page.len(), 0)).map_or(0, usize::from)
     }
 
     /// Finds one fragment by its id, and does not read the others.
     pub(crate) fn fragment(page: &[u8], id: u16) -> Result<ZipFragment> {
-        let slot = page.get(Self::slot_at(page.len(), usize::from(id) + 1)..).and_then(<[u8]>::first_chunk);
-        let start = slot.filter(|_| usize::from(id) < Self::slots_in(page)).map(|&slot| u16::from_be_bytes(slot));
+        let start = read_at::<PageOffset>(page, Self::slot_at(page.len(), usize::from(id) + 1));
+        let start = start.filter(|_| usize::from(id) < Self::slots_in(page));
         let fragment = start.map(|start| decode::<ZipFragment>(page, start.into())).transpose()?;
         let missing = || Error::expected(format_args!("a fragment with the id {id}"), "none");
         fragment.filter(|fragment| fragment.id == id).ok_or_else(missing)
     }
+}
+
+/// The count or a slot of the directory, without the fragments that the declaration reads before them.
+fn read_at<T: for<'a> BinRead<Args<'a> = ()>>(page: &[u8], offset: usize) -> Option<T> {
+    T::read_be(&mut std::io::Cursor::new(page.get(offset..)?)).ok()
 }
 
 #[binrw::parser(reader, endian)]

@@ -30,18 +30,30 @@ pub struct BlobPage {
     pub data: Bytes,
 }
 
+/// The first 8 bytes of a [`BlobPage`], which tell such a page when its type does not.
+#[apply(fixed)]
+#[binrw]
+#[brw(big)]
+pub struct BlobHeader {
+    /// How many bytes of the value are on this page.
+    pub length: u32,
+    /// The page with the next part.
+    #[br(map = PageNumber::from_link)]
+    #[bw(map = PageNumber::to_link)]
+    pub next: Option<PageNumber>,
+}
+
 impl BlobPage {
     pub(crate) fn capacity(page_size: usize) -> usize {
-        page_size - BODY - size::<u32>() - size::<PageNumber>() - TRAILER_SIZE
+        page_size - BODY - size::<BlobHeader>() - TRAILER_SIZE
     }
 
     /// Whether `page` starts as a part of a chain does: with a length that fills it, or else with no next page.
     /// No index page does, since its slot count would be 0.
     fn starts(page: &[u8], page_size: usize) -> bool {
-        let word = |at: usize| page.get(at..)?.first_chunk().map(|&word| u32::from_be_bytes(word));
-        let (Some(length), Some(next)) = (word(BODY), word(BODY + size::<u32>())) else { return false };
+        let Ok(BlobHeader { length, next }) = decode(page, BODY) else { return false };
         let (length, full) = (length as usize, Self::capacity(page_size));
-        length == full || (1..full).contains(&length) && PageNumber::from_link(PageNumber(next)).is_none()
+        length == full || (1..full).contains(&length) && next.is_none()
     }
 }
 

@@ -4,6 +4,8 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 use modular_bitfield::prelude::*;
 
+use crate::describe::size;
+
 /// The field `DB_TRX_ID`, which follows the key in a clustered index.
 #[doc(alias = "DB_TRX_ID")]
 #[apply(bits)]
@@ -47,4 +49,8 @@ pub struct SystemFields {
     /// Its undo record (`DB_ROLL_PTR`).
     #[doc(alias = "DB_ROLL_PTR")]
     pub roll_pointer: RollPointer,
+}
+
+impl SystemFields {
+    pub(crate) const WIDTHS: [u16; 2] = [size::<TransactionId>() as u16, size::<RollPointer>() as u16];
 }

@@ -2,6 +2,7 @@
 
 use binrw::binrw;
 use macro_rules_attribute::apply;
+use modular_bitfield::prelude::*;
 
 use super::stream::{left_before, stored_size};
 use super::{Text, ZeroEnded};
@@ -86,4 +87,27 @@ pub struct StorageSection {
 
 impl StorageSection {
     const HEAD: usize = size_of::<u16>() + size_of::<u32>() + size_of::<u16>();
+
+    /// What `columns` holds for the column at `index`.
+    pub fn column(&self, index: usize) -> Option<ColumnStorage> {
+        self.columns.get(index).map(|&byte| ColumnStorage::from_disk([byte]))
+    }
+}
+
+/// A column's byte in a [`StorageSection`].
+#[apply(bits)]
+#[bitfield]
+#[binrw]
+#[brw(little)]
+#[br(map = Self::from_disk)]
+#[bw(map = |&bits| Self::to_disk(bits))]
+pub struct ColumnStorage {
+    /// `STORAGE`: 1 for `DISK`, 2 for `MEMORY` (`ha_storage_media`).
+    #[doc(alias = "ha_storage_media")]
+    pub storage: B3,
+    /// `COLUMN_FORMAT`: 1 for `FIXED`, 2 for `DYNAMIC`, 3 for Percona's `COMPRESSED` (`column_format_type`).
+    #[doc(alias = "column_format_type")]
+    pub format: B3,
+    /// Unused.
+    pub unused: B2,
 }

@@ -206,6 +206,14 @@ codes! {
     }
 }
 
+impl Behaviour {
+    /// What the server does with the column, besides generating it.
+    #[must_use]
+    pub fn without_generated(self) -> Self {
+        Self(self.0 & !Self::GENERATED.0)
+    }
+}
+
 codes! {
     /// The type of a column (`enum_field_types`, `MYSQL_TYPE_*`).
     #[doc(alias = "enum_field_types")]

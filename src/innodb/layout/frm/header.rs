@@ -92,6 +92,11 @@ impl Header {
         u16::from_le_bytes([self.collation_low, self.collation_high])
     }
 
+    /// What `choices` holds.
+    pub fn table_choices(&self) -> TableChoices {
+        TableChoices::from_disk([self.choices])
+    }
+
     /// Whether MariaDB 10 or later wrote or checked the file. MariaDB 5 has MySQL's version numbers.
     pub fn is_mariadb_10(&self) -> bool {
         self.server_version >= 100_000
@@ -183,4 +188,28 @@ codes! {
         /// For other engines.
         PAGE = 6,
     }
+}
+
+/// Options of MariaDB that may be left open: 0 if the statement did not say, 1 for no, 2 for yes (`ha_choice`).
+#[doc(alias = "ha_choice")]
+#[apply(bits)]
+#[bitfield]
+#[binrw]
+#[brw(little)]
+#[br(map = Self::from_disk)]
+#[bw(map = |&bits| Self::to_disk(bits))]
+pub struct TableChoices {
+    /// `TRANSACTIONAL`.
+    pub transactional: B2,
+    /// `PAGE_CHECKSUM`.
+    pub page_checksum: B2,
+    /// `SEQUENCE`.
+    pub sequence: B2,
+    /// Unused.
+    pub unused: B2,
+}
+
+impl TableChoices {
+    /// The value of an option that is on.
+    pub const YES: u8 = 2;
 }

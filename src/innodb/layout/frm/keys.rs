@@ -44,12 +44,25 @@ pub struct KeyCounts {
 }
 
 impl KeyCounts {
-    const WIDE: u8 = 0x80;
-
     fn keys(self) -> usize {
-        let high = if self.first >= Self::WIDE { self.second } else { 0 };
-        usize::from(high) << 7 | usize::from(self.first & !Self::WIDE)
+        let first = KeyCountStart::from_disk([self.first]);
+        let high = if first.wide() { self.second } else { 0 };
+        usize::from(high) << <B7 as Specifier>::BITS | usize::from(first.low())
     }
+}
+
+/// The first byte of [`KeyCounts`].
+#[apply(bits)]
+#[bitfield]
+#[binrw]
+#[brw(little)]
+#[br(map = Self::from_disk)]
+#[bw(map = |&bits| Self::to_disk(bits))]
+pub struct KeyCountStart {
+    /// The number of keys, modulo 128.
+    pub low: B7,
+    /// The counts have the wide form.
+    pub wide: bool,
 }
 
 /// One key or index (`KEY`).
@@ -159,8 +172,23 @@ pub struct KeyPart {
 impl KeyPart {
     /// Whether it sorts downward.
     pub fn is_descending(self) -> bool {
-        self.order & 0x80 != 0
+        KeyPartFlags::from_disk([self.order]).descending()
     }
+}
+
+/// The `order` of a [`KeyPart`] (`key_part_flag`).
+#[apply(bits)]
+#[bitfield]
+#[binrw]
+#[brw(little)]
+#[br(map = Self::from_disk)]
+#[bw(map = |&bits| Self::to_disk(bits))]
+pub struct KeyPartFlags {
+    /// Unused in a file.
+    pub unused: B7,
+    /// It sorts downward (`HA_REVERSE_SORT`).
+    #[doc(alias = "HA_REVERSE_SORT")]
+    pub descending: bool,
 }
 
 /// Which column a part of a key is (`fieldnr`).

@@ -15,10 +15,10 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 
 pub use expression::{Expression, ExpressionKind, ExpressionList, Expressions, Generation};
-pub use extra::{Extra, Partitioning, StorageSection};
+pub use extra::{ColumnStorage, Extra, Partitioning, StorageSection};
 pub use form::{Behaviour, Field, FieldFlags, FieldType, Form};
-pub use header::{CreateOptions, EngineCode, Header, RowType};
-pub use keys::{Key, KeyAlgorithm, KeyCounts, KeyFlags, KeyPart, KeyPartField, Keys};
+pub use header::{CreateOptions, EngineCode, Header, RowType, TableChoices};
+pub use keys::{Key, KeyAlgorithm, KeyCountStart, KeyCounts, KeyFlags, KeyPart, KeyPartField, KeyPartFlags, Keys};
 pub use page::FrmPage;
 pub use segment::{
     ApplicationPeriod, ColumnFlags, EngineOption, OptionLength, OptionValue, Period, Segment, SegmentContent,
@@ -117,6 +117,11 @@ impl Frm {
     /// The content of MariaDB's segment of that kind.
     pub fn segment(&self, kind: SegmentKind) -> Option<&SegmentContent> {
         self.segments.iter().flatten().find(|segment| segment.kind == kind).map(|segment| &segment.content)
+    }
+
+    /// Whether MariaDB's key at `index` is `IGNORED`.
+    pub(crate) fn is_key_ignored(&self, index: usize) -> bool {
+        matches!(self.segment(SegmentKind::KEY_FLAGS), Some(SegmentContent::Bytes(flags)) if flags.get(index) == Some(&1))
     }
 
     /// The name of the table's storage engine, or of its partitions' engine.

@@ -11,6 +11,7 @@ use modular_bitfield::prelude::*;
 
 use super::column_type::{MainType, PreciseType};
 use super::flags::IndexFlags;
+use crate::describe::size;
 use crate::innodb::layout::field::SystemFields;
 use crate::innodb::layout::record::{FieldFormat, RecordFormat};
 use crate::innodb::layout::space::SegmentHeader;
@@ -250,7 +251,7 @@ impl DictionaryTable {
     }
 
     pub(crate) fn record_format(self) -> RecordFormat {
-        let [word, id, transaction, roll_pointer] = [4, 8, 6, 7].map(FieldFormat::fixed);
+        let [word, id] = [size::<u32>(), size::<u64>()].map(|width| FieldFormat::fixed(width as u16));
         let name = FieldFormat::blob();
         let (key, rest): (&[_], &[_]) = match self {
             Self::Tables => (&[name], &[id, word, word, id, word, FieldFormat::variable(0).or_null(), word]),
@@ -258,7 +259,7 @@ impl DictionaryTable {
             Self::Indexes => (&[id, id], &[name, word, word, word, word, word.or_null()]),
             Self::Fields => (&[id, word], &[name]),
         };
-        let fields = [key, &[transaction, roll_pointer], rest].concat();
+        let fields = [key, &SystemFields::WIDTHS.map(FieldFormat::fixed), rest].concat();
         let core_fields = fields.len() - usize::from(self == Self::Indexes);
         RecordFormat::new(fields).with_key_fields(key.len()).with_core_fields(core_fields)
     }

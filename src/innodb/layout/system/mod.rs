@@ -6,6 +6,7 @@ mod dictionary;
 mod doublewrite;
 mod export;
 mod flags;
+mod foreign_key;
 mod rollback_segment;
 mod sdi;
 mod sdi_type;
@@ -18,6 +19,7 @@ pub use dictionary::{ColumnCount, DictionaryHeader, SysColumn, SysField, SysInde
 pub use doublewrite::{DoublewriteArea, DoublewriteHeader};
 pub use export::{ExportColumn, ExportField, ExportFile, ExportIndex, ExportName, FieldStorage};
 pub use flags::{IndexFlags, TableFlags};
+pub use foreign_key::{ForeignKeyInfo, SysForeign, SysForeignColumn};
 pub use rollback_segment::{RollbackSegment, RollbackSegmentArray};
 pub use sdi::{SdiHeader, SdiRoot};
 pub use sdi_type::SdiColumnType;

@@ -3,11 +3,12 @@
 use binrw::binrw;
 use macro_rules_attribute::apply;
 
-use crate::PageNumber;
 use crate::describe::size;
 use crate::innodb::layout::field::{RollPointer, TransactionId};
+use crate::innodb::layout::frame::encode;
 use crate::innodb::layout::record::{FieldFormat, RecordFormat};
 use crate::innodb::layout::space::Geometry;
+use crate::{Bytes, Describe, PageNumber, Result};
 
 /// Where MySQL 8 keeps the table's definition. It stands on page 0, after the descriptors and the encryption key.
 #[apply(fixed)]
@@ -49,15 +50,19 @@ pub struct SdiHeader {
 impl SdiHeader {
     /// The format of the records in the SDI's B-tree.
     pub fn record_format() -> RecordFormat {
-        let widths = [
-            size::<u32>(),
-            size::<u64>(),
-            size::<TransactionId>(),
-            size::<RollPointer>(),
-            size::<u32>(),
-            size::<u32>(),
-        ];
-        let fixed = widths.into_iter().map(|width| FieldFormat::fixed(width as u16));
+        let fixed = Self::widths().map(|width| FieldFormat::fixed(width as u16));
         RecordFormat::new(fixed.chain([FieldFormat::blob()])).with_key_fields(2)
+    }
+
+    /// The bytes of each of its fields, for a record.
+    pub(crate) fn to_fields(self) -> Result<Vec<Bytes>> {
+        let mut bytes = [0; size::<Self>()];
+        encode(&mut bytes, 0, &self)?;
+        let mut rest = &bytes[..];
+        Ok(Self::widths().filter_map(|width| rest.split_off(..width)).map(Bytes::from).collect())
+    }
+
+    fn widths() -> impl Iterator<Item = usize> {
+        Self::structure().fields.into_iter().filter_map(|field| Some(field.bytes?.len()))
     }
 }

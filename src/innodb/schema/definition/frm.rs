@@ -4,9 +4,10 @@ use super::TableDefinition;
 use super::clause::{joined, labelled_type, utf8, word};
 use super::column::{ColumnDefinition, MariaDbAttributes};
 use super::key::{KeyDefinition, key_part};
+use crate::innodb::layout::NullFlags;
 use crate::innodb::layout::frm::{
     ApplicationPeriod, Behaviour, EngineOption, Expression, ExpressionKind, Expressions, Frm, KeyAlgorithm, Period,
-    SegmentContent, SegmentKind,
+    SegmentContent, SegmentKind, TableChoices,
 };
 use crate::innodb::schema::frm::{FrmColumn, collation_in};
 use crate::innodb::schema::{Schema, Storage, quoted};
@@ -138,7 +139,7 @@ impl Source<'_> {
         let earlier =
             self.columns[..position].iter().filter(is_in_place).filter(|stated| stated.column.nullable).count();
         let bit = earlier + usize::from(!header.options.pack_record());
-        self.frm.defaults.get(bit / 8).is_none_or(|byte| byte >> (bit % 8) & 1 != 0)
+        self.frm.defaults.get(bit / NullFlags::PER_BYTE).is_none_or(|&byte| NullFlags(byte).get(bit))
     }
 
     /// MariaDB has Croatian collations of its own, and has renamed MySQL's.
@@ -216,7 +217,7 @@ impl Source<'_> {
             .iter()
             .flat_map(|extra| &extra.parsers)
             .nth(earlier.iter().filter(|key| key.flags.uses_parser()).count());
-        let is_ignored = matches!(frm.segment(SegmentKind::KEY_FLAGS), Some(SegmentContent::Bytes(flags)) if flags.get(position) == Some(&1));
+        let is_ignored = frm.is_key_ignored(position);
         let has_block_size = key.flags.uses_block_size() && key.block_size != frm.header.key_block_size;
         let definition = KeyDefinition {
             is_vector: key.algorithm == KeyAlgorithm::VECTOR,
@@ -238,8 +239,6 @@ impl Source<'_> {
     }
 
     fn add_options(&self, table: &mut TableDefinition) -> Result<()> {
-        /// The bits of `Header::choices` for `SEQUENCE=1`.
-        const SEQUENCE: u8 = 2 << 4;
         let (header, switches) = (&self.frm.header, self.frm.header.options);
         let collation = collation_in(self.frm, header.collation())?;
         table.options.push(format!(
@@ -255,7 +254,7 @@ impl Source<'_> {
         table.number_option("STATS_SAMPLE_PAGES", header.stats_sample_pages);
         table.number_option("CHECKSUM", switches.checksum());
         table.number_option("DELAY_KEY_WRITE", switches.delay_key_write());
-        table.number_option("SEQUENCE", header.choices & SEQUENCE != 0);
+        table.number_option("SEQUENCE", header.table_choices().sequence() == TableChoices::YES);
         let either = |on: bool, off: bool| (on || off).then_some(on);
         table.switch_option("PACK_KEYS", either(switches.pack_keys(), switches.no_pack_keys()));
         table.switch_option("STATS_PERSISTENT", either(switches.stats_persistent(), switches.no_stats_persistent()));

@@ -58,7 +58,7 @@ impl<'a> FrmColumn<'a> {
 
     /// What the server does with the column, besides generating it.
     pub(crate) fn behaviour(&self) -> Behaviour {
-        Behaviour(self.field.behaviour.0 & !Behaviour::GENERATED.0)
+        self.field.behaviour.without_generated()
     }
 
     /// The digits and the scale of a `FLOAT(M,D)` or `DOUBLE(M,D)`.
@@ -75,8 +75,8 @@ impl<'a> FrmColumn<'a> {
 
     fn interpret(&mut self, frm: &Frm, position: usize) -> Result<()> {
         let (field, flags) = (self.field, self.field.flags);
-        let storage = frm.extra.as_ref().and_then(|extra| extra.storage.as_ref()?.columns.get(position));
-        super::verify_column_format(storage.map_or(0, |byte| byte >> 3 & 7))?;
+        let storage = frm.extra.as_ref().and_then(|extra| extra.storage.as_ref()?.column(position));
+        super::verify_column_format(storage.map_or(0, |storage| storage.format()))?;
         let plugin = match frm.segment(SegmentKind::TYPE_NAMES) {
             Some(SegmentContent::TypeNames(names)) => names.iter().find(|name| name.column() == position),
             _ => None,

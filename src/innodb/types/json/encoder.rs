@@ -1,83 +1,90 @@
 //! From the text of a JSON document to its binary form.
 
+use std::io::Cursor;
+
+use binrw::BinWrite;
 use serde_json::Value as Json;
 
-use super::*;
+use super::MAX_DEPTH;
+use crate::innodb::layout::{
+    JsonContainer, JsonDocument, JsonKeyEntry, JsonLiteral, JsonType, JsonValue, JsonValueEntry, JsonWord,
+};
+use crate::{Error, Result};
 
 pub(in crate::innodb::types) fn encode(text: &str, out: &mut Vec<u8>) -> Result<()> {
     let json = serde_json::from_str(text).map_err(|error| Error::value(error).context("not a JSON document"))?;
-    let (kind, bytes) = value(&json, 0)?;
-    out.push(kind);
-    out.extend(bytes);
-    Ok(())
+    let mut stream = Cursor::new(out);
+    stream.set_position(stream.get_ref().len() as u64);
+    Ok(JsonDocument { value: value(&json, 0)? }.write(&mut stream)?)
 }
 
-fn value(json: &Json, depth: usize) -> Result<(u8, Vec<u8>)> {
-    let literal =
-        |value| (LITERAL, LITERALS.iter().position(|known| *known == value).map(|at| at as u8).into_iter().collect());
+fn value(json: &Json, depth: usize) -> Result<JsonValue> {
     Ok(match json {
-        Json::Null => literal(Value::Null),
-        Json::Bool(flag) => literal(Value::Bool(*flag)),
+        Json::Null => JsonValue::Literal(JsonLiteral::NULL),
+        Json::Bool(flag) => JsonValue::Literal(if *flag { JsonLiteral::TRUE } else { JsonLiteral::FALSE }),
         Json::Number(number) => match (number.as_i64(), number.as_u64()) {
-            (Some(number), _) if let Ok(number) = i16::try_from(number) => (INT16, number.to_le_bytes().into()),
-            (Some(number), _) if let Ok(number) = i32::try_from(number) => (INT32, number.to_le_bytes().into()),
-            (Some(number), _) => (INT64, number.to_le_bytes().into()),
-            (_, Some(number)) => (UINT64, number.to_le_bytes().into()),
-            _ => (DOUBLE, number.as_f64().unwrap_or_default().to_le_bytes().into()),
+            (Some(number), _) if let Ok(number) = number.try_into() => JsonValue::Int16(number),
+            (Some(number), _) if let Ok(number) = number.try_into() => JsonValue::Int32(number),
+            (Some(number), _) => JsonValue::Int64(number),
+            (_, Some(number)) => JsonValue::Uint64(number),
+            _ => JsonValue::Double(number.as_f64().unwrap_or_default().to_bits()),
         },
-        Json::String(text) => {
-            let (mut bytes, mut length) = (Vec::new(), text.len());
-            while length >= MORE.into() {
-                bytes.push(length as u8 | MORE);
-                length >>= 7;
-            }
-            (STRING, [&bytes[..], &[length as u8], text.as_bytes()].concat())
-        }
+        Json::String(text) => JsonValue::String(text.as_bytes().into()),
         _ if depth == MAX_DEPTH => {
             return Err(Error::value(format_args!("JSON values nest deeper than {MAX_DEPTH}")));
         }
-        Json::Array(items) => container([SMALL_ARRAY, LARGE_ARRAY], &[], items.iter(), depth + 1)?,
+        Json::Array(items) => {
+            JsonValue::Array(container([JsonType::SMALL_ARRAY, JsonType::LARGE_ARRAY], &[], items.iter(), depth + 1)?)
+        }
         Json::Object(members) => {
             let mut keys: Vec<&str> = members.keys().map(String::as_str).collect();
             keys.sort_by_key(|&key| (key.len(), key));
-            container([SMALL_OBJECT, LARGE_OBJECT], &keys, keys.iter().map(|&key| &members[key]), depth + 1)?
+            let (kinds, values) =
+                ([JsonType::SMALL_OBJECT, JsonType::LARGE_OBJECT], keys.iter().map(|&key| &members[key]));
+            JsonValue::Object(container(kinds, &keys, values, depth + 1)?)
         }
     })
 }
 
+/// The container of the first of `kinds` that holds everything.
 fn container<'a>(
-    kinds: [u8; 2],
+    kinds: [JsonType; 2],
     keys: &[&str],
     values: impl Iterator<Item = &'a Json>,
     depth: usize,
-) -> Result<(u8, Vec<u8>)> {
-    let values = values.map(|json| value(json, depth)).collect::<Result<Vec<_>>>()?;
-    let mut forms = kinds.into_iter().zip([2, 4]);
-    forms
-        .find_map(|(kind, width)| Some((kind, lay_out(keys, &values, width)?)))
+) -> Result<JsonContainer> {
+    let written = |json| {
+        let (value, mut stream) = (value(json, depth)?, Cursor::new(Vec::new()));
+        value.write(&mut stream)?;
+        Ok((value.kind(), stream.into_inner()))
+    };
+    let values = values.map(written).collect::<Result<Vec<_>>>()?;
+    kinds
+        .into_iter()
+        .find_map(|kind| lay_out(kind, keys, &values))
         .ok_or_else(|| Error::value("a JSON key is too long"))
 }
 
-/// The container with offsets of `width` bytes, if everything fits them.
-fn lay_out(keys: &[&str], values: &[(u8, Vec<u8>)], width: usize) -> Option<Vec<u8>> {
-    let word = |number: usize, size: usize| {
-        let bytes = (number as u64).to_le_bytes();
-        bytes[size..].iter().all(|&byte| byte == 0).then(|| bytes[..size].to_vec())
+/// `None` if an offset or a key's length does not fit.
+fn lay_out(kind: JsonType, keys: &[&str], values: &[(JsonType, Vec<u8>)]) -> Option<JsonContainer> {
+    let word = |number: usize| match kind.is_large() {
+        true => number.try_into().ok().map(JsonWord::Large),
+        false => number.try_into().ok().map(JsonWord::Small),
     };
-    let start = 2 * width + keys.len() * (width + KEY_LENGTH_SIZE) + values.len() * (1 + width);
-    let (mut entries, mut data) = (Vec::new(), Vec::new());
-    for key in keys {
-        entries.extend([word(start + data.len(), width)?, word(key.len(), KEY_LENGTH_SIZE)?].concat());
-        data.extend(key.bytes());
-    }
-    for (kind, bytes) in values {
-        entries.push(*kind);
-        if is_inline(*kind, width) {
-            entries.extend(bytes.iter().chain(&[0; 4]).take(width));
+    let (start, mut data) = (JsonContainer::data_start(kind, values.len()), Vec::new());
+    let mut append = |bytes: &[u8]| word(start + data.len()).inspect(|_| data.extend_from_slice(bytes));
+
+    let key_entry =
+        |key: &&str| Some(JsonKeyEntry { offset: append(key.as_bytes())?, length: key.len().try_into().ok()? });
+    let keys = keys.iter().map(key_entry).collect::<Option<_>>()?;
+    let value_entry = |(of_value, bytes): &(JsonType, Vec<u8>)| {
+        let value = if of_value.is_inline(kind.is_large()) {
+            word(super::little_endian(bytes) as usize)
         } else {
-            entries.extend(word(start + data.len(), width)?);
-            data.extend(bytes);
-        }
-    }
-    Some([word(values.len(), width)?, word(start + data.len(), width)?, entries, data].concat())
+            append(bytes)
+        };
+        Some(JsonValueEntry { kind: *of_value, value: value? })
+    };
+    let values: Vec<_> = values.iter().map(value_entry).collect::<Option<_>>()?;
+    Some(JsonContainer { count: word(values.len())?, size: word(start + data.len())?, keys, values, data: data.into() })
 }

@@ -1,7 +1,7 @@
-//! MySQL's binary JSON: a type byte and a value. Unlike the rest of InnoDB it is little-endian.
+//! MySQL's binary JSON, to and from its text.
 //!
-//! An object or array has a count, its size, an entry for each key and each value, and then what they point at.
-//! Counts and offsets take two bytes in a small one and four in a large one.
+//! The printer is a view of [`JsonDocument`](crate::innodb::layout::JsonDocument), whose containers would copy each value
+//! once for every level above it.
 
 #[cfg(any(feature = "schema", feature = "arbitrary"))]
 mod encoder;
@@ -13,42 +13,12 @@ pub(crate) use sql::typed_expression;
 
 use super::{Charset, decimal, temporal};
 use crate::describe::size;
-use crate::innodb::layout::PackedDateTime;
-use crate::{Error, Result, Value};
+use crate::innodb::layout::frm::FieldType;
+use crate::innodb::layout::{JsonContainer, JsonLengthPart, JsonLiteral, JsonType, JsonWord, PackedDateTime};
+use crate::{Describe, Error, Result, Value};
 
 /// The server's own limit is 100.
 const MAX_DEPTH: usize = 120;
-
-const SMALL_OBJECT: u8 = 0;
-const LARGE_OBJECT: u8 = 1;
-const SMALL_ARRAY: u8 = 2;
-const LARGE_ARRAY: u8 = 3;
-const LITERAL: u8 = 4;
-const INT16: u8 = 5;
-const UINT16: u8 = 6;
-const INT32: u8 = 7;
-const UINT32: u8 = 8;
-const INT64: u8 = 9;
-const UINT64: u8 = 10;
-const DOUBLE: u8 = 11;
-const STRING: u8 = 12;
-const OPAQUE: u8 = 15;
-// The server's codes for the types of opaque values.
-const TIMESTAMP: u8 = 7;
-const DATE: u8 = 10;
-const TIME: u8 = 11;
-const DATETIME: u8 = 12;
-const DECIMAL: u8 = 246;
-const VAR_STRING: u8 = 253;
-const LITERALS: [Value<'_>; 3] = [Value::Null, Value::Bool(true), Value::Bool(false)];
-const KEY_LENGTH_SIZE: usize = 2;
-/// A string's length has seven bits a byte, and this bit in all but the last.
-const MORE: u8 = 0x80;
-
-/// Whether a value stands in its entry, where an offset would.
-fn is_inline(kind: u8, offset_size: usize) -> bool {
-    matches!((kind, offset_size), (LITERAL | INT16 | UINT16, _) | (INT32 | UINT32, 4))
-}
 
 /// The document's text, character for character as MySQL 8 prints it.
 pub(super) fn decode(bytes: &[u8]) -> Result<String> {
@@ -64,7 +34,7 @@ fn print(bytes: &[u8]) -> Result<Vec<u8>> {
     // The server stores nothing at all in a NOT NULL column that was given no value.
     let Some((&kind, value)) = bytes.split_first() else { return Ok("null".into()) };
     let mut printer = Printer::new(bytes, false);
-    printer.value(kind, value, 0).map_err(|error| error.context("binary JSON"))?;
+    printer.value(JsonType(kind), value, 0).map_err(|error| error.context("binary JSON"))?;
     Ok(printer.out)
 }
 
@@ -75,13 +45,21 @@ fn part(bytes: &[u8], start: usize, length: usize) -> Result<&[u8]> {
     })
 }
 
-fn number(bytes: &[u8], start: usize, size: usize) -> Result<u64> {
-    Ok(part(bytes, start, size)?.iter().rev().fold(0, |number, &byte| number << 8 | u64::from(byte)))
+fn little_endian(bytes: &[u8]) -> u64 {
+    bytes.iter().rfold(0, |number, &byte| number << 8 | u64::from(byte))
 }
 
+/// The number at `start` that is as wide as a `T`.
+fn number<T: Describe>(bytes: &[u8], start: usize) -> Result<u64> {
+    part(bytes, start, size::<T>()).map(little_endian)
+}
+
+/// The bytes of the `JsonString` at the start of `bytes`.
 fn counted(bytes: &[u8]) -> Result<&[u8]> {
-    let prefix = part(bytes, 0, bytes.iter().take(4).take_while(|&byte| byte & MORE != 0).count() + 1)?;
-    part(bytes, prefix.len(), prefix.iter().rev().fold(0, |length, byte| length << 7 | usize::from(byte & !MORE)))
+    let as_part = |&byte: &u8| JsonLengthPart::from_disk([byte]);
+    let last = bytes.iter().take(JsonLengthPart::MOST).position(|byte| !as_part(byte).more());
+    let length = &bytes[..=last.ok_or_else(|| Error::damaged("a string's length does not end"))?];
+    part(bytes, length.len(), JsonLengthPart::sum(length.iter().map(as_part)))
 }
 
 struct Printer {
@@ -100,57 +78,62 @@ impl Printer {
         Self { out: Vec::new(), limit, as_sql, has_typed: false }
     }
 
-    fn value(&mut self, kind: u8, bytes: &[u8], depth: usize) -> Result<()> {
+    fn value(&mut self, kind: JsonType, bytes: &[u8], depth: usize) -> Result<()> {
         if self.out.len() > self.limit {
             return Err(Error::damaged("values overlap"));
         }
-        let start = self.out.len();
+        let (start, is_container) = (self.out.len(), kind.is_object() || kind.is_array());
         match kind {
-            SMALL_OBJECT..=LARGE_ARRAY if depth == MAX_DEPTH => {
+            _ if is_container && depth == MAX_DEPTH => {
                 return Err(Error::damaged(format_args!("values nest deeper than {MAX_DEPTH}")));
             }
-            SMALL_OBJECT..=LARGE_ARRAY => self.container(kind, bytes, depth + 1)?,
-            OPAQUE => self.opaque(number(bytes, 0, 1)? as u8, counted(&bytes[1..])?)?,
+            _ if is_container => self.container(kind, bytes, depth + 1)?,
+            JsonType::OPAQUE => {
+                self.opaque(FieldType(number::<FieldType>(bytes, 0)? as u8), counted(&bytes[size::<FieldType>()..])?)?
+            }
             _ => self.scalar(kind, bytes)?,
         }
         let typed = sql::type_of(kind, bytes);
         self.has_typed |= typed.is_some();
-        if self.as_sql && !matches!(kind, SMALL_OBJECT..=LARGE_ARRAY) {
+        if self.as_sql && !is_container {
             sql::cast(typed, start, &mut self.out)?;
         }
         Ok(())
     }
 
     /// Kept out of `value`, which recurses: in a debug build, spelling takes kilobytes of stack.
-    fn scalar(&mut self, kind: u8, bytes: &[u8]) -> Result<()> {
+    fn scalar(&mut self, kind: JsonType, bytes: &[u8]) -> Result<()> {
         let value = match kind {
-            LITERAL if let Some(literal) = LITERALS.get(number(bytes, 0, 1)? as usize) => literal.clone(),
-            INT16 => (number(bytes, 0, 2)? as i16).into(),
-            INT32 => (number(bytes, 0, 4)? as i32).into(),
-            INT64 => (number(bytes, 0, 8)? as i64).into(),
-            UINT16 => number(bytes, 0, 2)?.into(),
-            UINT32 => number(bytes, 0, 4)?.into(),
-            UINT64 => number(bytes, 0, 8)?.into(),
-            DOUBLE => {
-                let double = f64::from_bits(number(bytes, 0, 8)?);
+            JsonType::LITERAL => match JsonLiteral(number::<JsonLiteral>(bytes, 0)? as u8) {
+                JsonLiteral::NULL => Value::Null,
+                JsonLiteral::TRUE => true.into(),
+                JsonLiteral::FALSE => false.into(),
+                other => return Err(Error::expected("a literal", other.0)),
+            },
+            JsonType::INT16 => (number::<i16>(bytes, 0)? as i16).into(),
+            JsonType::INT32 => (number::<i32>(bytes, 0)? as i32).into(),
+            JsonType::INT64 => (number::<i64>(bytes, 0)? as i64).into(),
+            JsonType::UINT16 => number::<u16>(bytes, 0)?.into(),
+            JsonType::UINT32 => number::<u32>(bytes, 0)?.into(),
+            JsonType::UINT64 => number::<u64>(bytes, 0)?.into(),
+            JsonType::DOUBLE => {
+                let double = f64::from_bits(number::<u64>(bytes, 0)?);
                 let finite =
                     double.is_finite().then_some(double).ok_or_else(|| Error::expected("a finite number", double));
                 return finite.map(|double| self.out.extend(scalar::double(double).bytes()));
             }
-            STRING => return counted(bytes).map(|text| scalar::string(text, &mut self.out)),
-            _ => return Err(Error::expected("a value", format_args!("one of type {kind}"))),
+            JsonType::STRING => return counted(bytes).map(|text| scalar::string(text, &mut self.out)),
+            _ => return Err(Error::expected("a value", format_args!("one of type {}", kind.0))),
         };
         value.write_json(&mut self.out);
         Ok(())
     }
 
-    fn container(&mut self, kind: u8, bytes: &[u8], depth: usize) -> Result<()> {
-        let is_object = matches!(kind, SMALL_OBJECT | LARGE_OBJECT);
-        let width = if matches!(kind, SMALL_OBJECT | SMALL_ARRAY) { 2 } else { 4 };
-        let word = |start: usize| number(bytes, start, width).map(|word| word as usize);
+    fn container(&mut self, kind: JsonType, bytes: &[u8], depth: usize) -> Result<()> {
+        let (is_object, width) = (kind.is_object(), JsonWord::size(kind.is_large()));
+        let word = |start: usize| part(bytes, start, width).map(|word| little_endian(word) as usize);
         let (count, bytes) = (word(0)?, part(bytes, 0, word(width)?)?);
-        let key_size = if is_object { width + KEY_LENGTH_SIZE } else { 0 };
-        part(bytes, 2 * width, count.saturating_mul(key_size + 1 + width))?;
+        part(bytes, 0, JsonContainer::data_start(kind, count))?;
 
         let (open, close) = match (self.as_sql, is_object) {
             (false, true) => ("{", b'}'),
@@ -162,8 +145,8 @@ impl Printer {
         for index in 0..count {
             self.out.extend(if index > 0 { &b", "[..] } else { b"" });
             if is_object {
-                let entry = 2 * width + index * key_size;
-                let length = number(bytes, entry + width, KEY_LENGTH_SIZE)? as usize;
+                let entry = JsonContainer::key_entry(kind, index);
+                let length = number::<u16>(bytes, entry + width)? as usize;
                 let key = part(bytes, word(entry)?, length)?;
                 if self.as_sql {
                     sql::text(key, &mut self.out)?;
@@ -172,37 +155,38 @@ impl Printer {
                 }
                 self.out.extend(if self.as_sql { b", " } else { b": " });
             }
-            let entry = 2 * width + count * key_size + index * (1 + width);
-            let start = if is_inline(bytes[entry], width) { entry + 1 } else { word(entry + 1)? };
-            self.value(bytes[entry], bytes.get(start..).unwrap_or_default(), depth)?;
+            let entry = JsonContainer::value_entry(kind, count, index);
+            let (of_value, slot) = (JsonType(bytes[entry]), entry + size::<JsonType>());
+            let start = if of_value.is_inline(kind.is_large()) { slot } else { word(slot)? };
+            self.value(of_value, bytes.get(start..).unwrap_or_default(), depth)?;
         }
         self.out.push(close);
         Ok(())
     }
 
     /// A value of an SQL type that JSON lacks, with the server's code for that type.
-    fn opaque(&mut self, code: u8, bytes: &[u8]) -> Result<()> {
+    fn opaque(&mut self, code: FieldType, bytes: &[u8]) -> Result<()> {
         let value = match (code, bytes) {
-            (DECIMAL, &[precision, scale, ref digits @ ..]) => {
+            (FieldType::NEWDECIMAL, &[precision, scale, ref digits @ ..]) => {
                 decimal::Packed { precision, scale, bytes: digits }.verified()?.format(&mut self.out)?;
                 return Ok(());
             }
-            (VAR_STRING, _) => {
+            (FieldType::VAR_STRING, _) => {
                 scalar::string(bytes, &mut self.out);
                 return Ok(());
             }
-            (TIME, _) => temporal::unpack_time(number(bytes, 0, 8)? as i64, 6)?.map(Value::from),
-            (TIMESTAMP | DATE | DATETIME, _) => {
-                let packed = number(bytes, 0, 8)?.to_be_bytes();
+            (FieldType::TIME, _) => temporal::unpack_time(number::<i64>(bytes, 0)? as i64, 6)?.map(Value::from),
+            (FieldType::TIMESTAMP | FieldType::DATE | FieldType::DATETIME, _) => {
+                let packed = number::<u64>(bytes, 0)?.to_be_bytes();
                 let micros = super::integer::unsigned(&packed[size::<PackedDateTime>()..]);
                 let moment = temporal::unpack_date_time(crate::page::decode(&packed, 0)?, micros, 6);
-                moment.map(|moment| if code == DATE { moment.date.into() } else { moment.into() })
+                moment.map(|moment| if code == FieldType::DATE { moment.date.into() } else { moment.into() })
             }
             _ => {
                 // The server breaks its base64 into lines of 76 characters.
                 let lines: Vec<_> =
                     bytes.chunks(57).map(|line| base64::engine::general_purpose::STANDARD.encode(line)).collect();
-                Some(format!("base64:type{code}:{}", lines.join("\n")).into())
+                Some(format!("base64:type{}:{}", code.0, lines.join("\n")).into())
             }
         };
         value.ok_or_else(|| Error::damaged("a date or time is out of range"))?.write_json(&mut self.out);

@@ -1,27 +1,31 @@
 //! A document as an expression of SQL. Its text alone would turn decimals into doubles and dates into strings, and
 //! change the last digit of some doubles.
 
-use super::{DATE, DATETIME, DECIMAL, DOUBLE, OPAQUE, Printer, TIME, TIMESTAMP, scalar};
+use super::{Printer, scalar};
+use crate::innodb::layout::JsonType;
+use crate::innodb::layout::frm::FieldType;
 use crate::{Error, Result, Value};
 
 /// The expression for a stored document, unless its text says everything.
 pub(crate) fn typed_expression(document: &[u8]) -> Option<Vec<u8>> {
-    let (&kind, value) = document.split_first().filter(|_| document.contains(&OPAQUE) || document.contains(&DOUBLE))?;
+    let (&kind, value) = document
+        .split_first()
+        .filter(|_| document.contains(&JsonType::OPAQUE.0) || document.contains(&JsonType::DOUBLE.0))?;
     let print = |as_sql| {
         let mut printer = Printer::new(document, as_sql);
-        printer.value(kind, value, 0).ok().filter(|()| printer.has_typed).map(|()| printer.out)
+        printer.value(JsonType(kind), value, 0).ok().filter(|()| printer.has_typed).map(|()| printer.out)
     };
     print(false).and_then(|_| print(true))
 }
 
 /// The type that a value must be cast to, if its text would give another type or value.
-pub(super) fn type_of(kind: u8, bytes: &[u8]) -> Option<&'static str> {
-    match (kind, *bytes.first()?) {
-        (OPAQUE, DECIMAL) => Some("DECIMAL(65)"),
-        (OPAQUE, DATE) => Some("DATE"),
-        (OPAQUE, TIME) => Some("TIME(6)"),
-        (OPAQUE, DATETIME | TIMESTAMP) => Some("DATETIME(6)"),
-        (DOUBLE, _) if !is_parsed_exactly(f64::from_le_bytes(*bytes.first_chunk()?)) => Some("DOUBLE"),
+pub(super) fn type_of(kind: JsonType, bytes: &[u8]) -> Option<&'static str> {
+    match (kind, FieldType(*bytes.first()?)) {
+        (JsonType::OPAQUE, FieldType::NEWDECIMAL) => Some("DECIMAL(65)"),
+        (JsonType::OPAQUE, FieldType::DATE) => Some("DATE"),
+        (JsonType::OPAQUE, FieldType::TIME) => Some("TIME(6)"),
+        (JsonType::OPAQUE, FieldType::DATETIME | FieldType::TIMESTAMP) => Some("DATETIME(6)"),
+        (JsonType::DOUBLE, _) if !is_parsed_exactly(f64::from_le_bytes(*bytes.first_chunk()?)) => Some("DOUBLE"),
         _ => None,
     }
 }
