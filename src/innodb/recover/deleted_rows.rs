@@ -31,7 +31,7 @@ struct Remnant {
 /// The remnants of each key, by its stored bytes.
 type Remnants = HashMap<Vec<u8>, Vec<Remnant>>;
 
-impl<S: Source> Index<'_, S> {
+impl<'t, S: Source> Index<'t, S> {
     /// A view of the deleted entries instead of the live ones: those that wait for purge, and those that are still
     /// whole on a free list or a freed page. Each is given once, page by page, and a stale copy of a live one never.
     ///
