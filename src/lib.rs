@@ -61,6 +61,7 @@
 //! | `innodb`, `cdx`, `davisbase` | each format; on by default |
 //! | `compression` | InnoDB's compressed tables |
 //! | `charsets` | text in code pages and legacy character sets |
+//! | `collations` | text keys in FoxPro's collations; implies `charsets` |
 //! | `schema` | table schemas from SQL and from MySQL 8's dictionary; implies `charsets` |
 //! | `serde` | `Serialize` and `Deserialize` for pages and values, and rows into your own types |
 //! | `arbitrary` | `Arbitrary` for every structure, the generators, and `mutate`; implies `charsets` |

@@ -16,6 +16,7 @@ pub mod spec {}
 mod any_row;
 mod build;
 mod check;
+mod collation;
 #[cfg(feature = "arbitrary")]
 pub mod generate;
 mod indexer;

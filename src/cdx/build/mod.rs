@@ -5,12 +5,13 @@ mod header;
 mod image;
 mod tree;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 
 pub(super) use tree::Shape;
 
 use super::layout::{Expressions, Geometry, Header, IndexHeader, RecordNumber};
-use super::read::{Codec, Index, Pad, Tag, TagDefinition};
+use super::read::{Codec, Index, Pad, Tag, TagDefinition, deciding_letters};
 use crate::{Error, Result, Source, Value};
 use entries::Entries;
 pub(super) use image::Image;
@@ -66,6 +67,8 @@ pub struct Builder<W> {
     pub(super) shape: Shape,
     /// The entries come in the order of a table's records, which says nothing of the keys' order.
     pub(super) in_record_order: bool,
+    /// The warnings of whoever made the entries.
+    pub(super) doubts: Vec<String>,
 }
 
 #[derive(Debug)]
@@ -102,8 +105,16 @@ impl<W: Write> Builder<W> {
                 "a non-compact index has one tag, pages of 512 bytes, and none of Harbour's options",
             ));
         }
-        let builder =
-            Self { writer, geometry, harbour_mark, tags, latest: 0, shape: Shape::default(), in_record_order: false };
+        let builder = Self {
+            writer,
+            geometry,
+            harbour_mark,
+            tags,
+            latest: 0,
+            shape: Shape::default(),
+            in_record_order: false,
+            doubts: Vec::new(),
+        };
         let is_foxpros = |tag: &&Pending| tag.definition.nullable || tag.definition.candidate;
         if let Some(tag) = builder.tags.iter().find(is_foxpros).filter(|_| harbour_mark) {
             let reason = "a file with Harbour's mark, times, page numbers, partial or custom tags has no nullable or candidate ones";
@@ -129,6 +140,17 @@ impl<W: Write> Builder<W> {
         self.tags[tag].entries.push_key(record, key, true)
     }
 
+    /// The [`deciding_letters`] of the tag at that position.
+    pub(super) fn deciding_letters(&mut self, tag: usize) -> BTreeSet<u8> {
+        let entries = &mut self.tags[tag].entries;
+        if (0..entries.len()).all(|index| entries.padded(index).is_ascii()) {
+            return BTreeSet::new();
+        }
+        let emptied = Entries::new(entries.codec);
+        *entries = std::mem::replace(entries, emptied).sorted();
+        deciding_letters((0..entries.len()).map(|index| entries.padded(index)))
+    }
+
     /// Like [`push_key`](Self::push_key), but it is an error unless `key` is that of `value`.
     ///
     /// NULL is accepted for any key whose value cannot be read, as in a tag of unknown type.
@@ -152,9 +174,9 @@ impl<W: Write> Builder<W> {
         Ok(&mut self.tags[self.latest].entries)
     }
 
-    /// Reasons why an engine may not accept the file: keys that are too long, or a national order that will be lost.
+    /// Reasons why an engine may not accept the file: keys that are too long or were cut, or a national order that may be lost.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
+        let mut warnings = self.doubts.clone();
         for Pending { definition: TagDefinition { name, key_length, national_order, .. }, entries, .. } in &self.tags {
             if let Some(longest) = self.geometry.longest_key_for_engines().filter(|longest| key_length > longest) {
                 warnings

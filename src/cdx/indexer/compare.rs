@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::fmt::Display;
 
-use super::Indexer;
-use super::keys::{Filter, KeyMaker};
+use super::formula::{answers, filter, lists};
+use super::keys::{Entry, KeyMaker, Supplier};
+use super::survey::{room_for_keys, slot};
 use crate::cdx::layout::RecordNumber;
 use crate::cdx::read::Codec;
 use crate::cdx::{Dbf, Tag};
@@ -21,16 +22,31 @@ rules! {
 }
 
 /// What the table says of one tag.
-struct Expected {
-    /// For each record, whether the tag should list it. `None` if the FOR expression cannot be evaluated.
-    listed: Option<Vec<bool>>,
-    /// The padded keys of all records, end to end. `None` if they cannot be computed.
-    keys: Option<Vec<u8>>,
+struct Expected<'a, S> {
+    /// For each record, whether the tag should list it, if that is known.
+    listed: Vec<Option<bool>>,
+    /// `None` if they cannot be computed.
+    keys: Option<Keys<'a, S>>,
     codec: Codec,
 }
 
-pub(super) fn run<S: Source, I: Source>(indexer: &Indexer<'_, S>, tag: Tag<'_, I>, report: &mut Report) -> Result<()> {
-    let (tag, expected) = match Expected::keys(indexer, &tag) {
+struct Keys<'a, S> {
+    /// The padded keys of all records, end to end.
+    padded: Vec<u8>,
+    /// The slots of the records whose keys depend on the engine, ascending.
+    undecided: Vec<usize>,
+    /// Why the first of those does.
+    reason: Option<Error>,
+    maker: KeyMaker<'a, S>,
+}
+
+pub(super) fn run<'a, S: Source, I: Source>(
+    dbf: &'a Dbf<S>,
+    supplier: Option<&'a Supplier<'a>>,
+    tag: Tag<'_, I>,
+    report: &mut Report,
+) -> Result<()> {
+    let (tag, expected) = match Expected::keys(dbf, supplier, &tag) {
         Ok(typed) => typed,
         Err(error) if error.kind() == ErrorKind::Unsupported => {
             report.note(format_args!(
@@ -38,13 +54,17 @@ pub(super) fn run<S: Source, I: Source>(indexer: &Indexer<'_, S>, tag: Tag<'_, I
                 tag.name(),
                 error.message()
             ));
-            let expected = Expected::records(indexer.dbf, &tag)?;
+            let expected = Expected::records(dbf, &tag)?;
             (tag, expected)
         }
         Err(error) => return Err(error.context(format_args!("tag {:?}", tag.name()))),
     };
+    if let Some(Keys { undecided, reason: Some(reason), .. }) = &expected.keys {
+        let (name, count) = (tag.name(), undecided.len());
+        report.note(format_args!("tag {name:?}: {count} of its keys were checked only in part: {}", reason.message()));
+    }
     let mut comparison = Comparison { tag: &tag, expected: &expected, report, faults: 0 };
-    if let Some(found) = comparison.entries(indexer.dbf.record_count())? {
+    if let Some(found) = comparison.entries(dbf.record_count())? {
         comparison.missing(&found);
     }
     // A report lists only the first findings of each rule, which may all be of other tags.
@@ -55,56 +75,78 @@ pub(super) fn run<S: Source, I: Source>(indexer: &Indexer<'_, S>, tag: Tag<'_, I
     Ok(())
 }
 
-impl Expected {
+impl<'a, S: Source> Expected<'a, S> {
     /// The keys, and the tag as it reads with their type.
-    fn keys<'t, S: Source, I: Source>(indexer: &Indexer<'_, S>, tag: &Tag<'t, I>) -> Result<(Tag<'t, I>, Self)> {
-        let maker = KeyMaker::new(indexer, tag.definition(), tag.tree.file.header.is_harbours())?;
+    fn keys<'t, I: Source>(
+        dbf: &'a Dbf<S>,
+        supplier: Option<&'a Supplier<'a>>,
+        tag: &Tag<'t, I>,
+    ) -> Result<(Tag<'t, I>, Self)> {
+        let maker = KeyMaker::new(dbf, tag.definition(), supplier, tag.tree.file.header.is_harbours(), Some(tag))?;
         let typed = maker.tag.key_type.map_or(Ok(tag.clone()), |key_type| tag.clone().with_key_type(key_type));
         let typed = typed.map_err(|error| Error::unsupported(error.message()))?;
-        let (count, length) = (indexer.dbf.record_count() as usize, usize::from(maker.tag.key_length));
-        let (mut listed, mut keys) = (vec![false; count], Vec::new());
-        keys.try_reserve_exact(count.saturating_mul(length))
-            .map_err(|_| Error::unsupported("its keys do not fit in memory"))?;
-        maker.for_each(indexer.dbf, |record, key| {
-            listed[slot(record)] = true;
-            keys.resize(slot(record) * length, 0);
-            keys.extend_from_slice(key);
+        let (count, length) = (dbf.record_count() as usize, usize::from(maker.tag.key_length));
+        let (mut listed, mut padded) = (vec![Some(false); count], room_for_keys(count, length)?);
+        let (mut undecided, mut first_reason) = (Vec::new(), None);
+        maker.for_each(|record, entry| {
+            match entry {
+                Entry::Key(key) => {
+                    listed[slot(record)] = Some(true);
+                    padded.resize(slot(record) * length, 0);
+                    padded.extend_from_slice(key);
+                }
+                Entry::Undecided { reason, is_listed } => {
+                    listed[slot(record)] = is_listed.then_some(true);
+                    undecided.push(slot(record));
+                    first_reason.get_or_insert(reason);
+                }
+            }
             Ok(())
         })?;
-        let codec = typed.definition().codec();
-        Ok((typed, Self { listed: Some(listed), keys: Some(keys), codec }))
+        let (codec, keys) = (typed.definition().codec(), Keys { padded, undecided, reason: first_reason, maker });
+        Ok((typed, Self { listed, keys: Some(keys), codec }))
     }
 
-    /// Just which records are listed, if that much can be known.
-    fn records<S: Source, I: Source>(dbf: &Dbf<S>, tag: &Tag<'_, I>) -> Result<Self> {
-        let listed = Filter::new(&dbf.table, tag.definition(), tag.tree.file.header.is_harbours()).and_then(|filter| {
-            let (mut records, mut listed, mut buffer) = (dbf.records(), Vec::new(), Vec::new());
+    /// Just which records are listed, as far as that can be known.
+    fn records<I: Source>(dbf: &Dbf<S>, tag: &Tag<'_, I>) -> Result<Self> {
+        let (definition, harbour) = (tag.definition(), tag.tree.file.header.is_harbours());
+        let mut listed = vec![None; dbf.record_count() as usize];
+        let filter = filter(&dbf.table, definition, harbour).ok().filter(|_| !definition.custom);
+        if let Some(filter) = filter.filter(|filter| filter.iter().all(|filter| filter.other_alias.is_none())) {
+            let (answers, mut records, mut text) =
+                (answers(&dbf.table, definition, harbour), dbf.records(), Vec::new());
             while let Some(record) = records.next().transpose()? {
-                listed.push(filter.lists(record, &mut buffer)?);
+                let is_listed = lists(filter.as_ref(), record, &answers, &mut text);
+                listed[slot(record.number)] = answers.verify_none_open().and(is_listed).ok();
             }
-            Ok(listed)
-        });
-        let listed = match listed {
-            Err(error) if error.kind() != ErrorKind::Unsupported => return Err(error),
-            listed => listed.ok().filter(|_| !tag.definition().custom),
-        };
-        Ok(Self { listed, keys: None, codec: tag.definition().codec() })
+        }
+        Ok(Self { listed, keys: None, codec: definition.codec() })
     }
 
     fn key(&self, slot: usize) -> Option<&[u8]> {
         let length = usize::from(self.codec.key_length);
-        self.keys.as_ref()?.get(slot * length..)?.get(..length)
+        let keys = self.keys.as_ref().filter(|keys| keys.undecided.binary_search(&slot).is_err())?;
+        keys.padded.get(slot * length..)?.get(..length)
+    }
+
+    /// The key that a record should have, if `stored` cannot be right.
+    fn instead_of(&self, record: RecordNumber, stored: &[u8]) -> Result<Option<Vec<u8>>> {
+        match (self.key(slot(record)), &self.keys) {
+            (Some(key), _) => Ok((!self.codec.same_key(key, stored)).then(|| key.to_vec())),
+            (None, Some(keys)) => keys.maker.rules_out(record, stored),
+            (None, None) => Ok(None),
+        }
     }
 }
 
-struct Comparison<'c, 't, I> {
+struct Comparison<'c, 't, S, I> {
     tag: &'c Tag<'t, I>,
-    expected: &'c Expected,
+    expected: &'c Expected<'c, S>,
     report: &'c mut Report,
     faults: u64,
 }
 
-impl<I: Source> Comparison<'_, '_, I> {
+impl<S: Source, I: Source> Comparison<'_, '_, S, I> {
     /// Judges each entry, and tells which records have one, unless some entries could not be read.
     fn entries(&mut self, record_count: u32) -> Result<Option<Vec<bool>>> {
         let (expected, codec) = (self.expected, self.expected.codec);
@@ -130,14 +172,14 @@ impl<I: Source> Comparison<'_, '_, I> {
                 continue;
             };
             *has_entry = true;
-            if expected.listed.as_ref().is_some_and(|listed| !listed[slot(record)]) {
+            if expected.listed[slot(record)] == Some(false) {
                 self.add(EXTRA_ENTRY, page, record, "no entry, since the FOR expression is false", "one");
-            } else if let Some(key) = expected.key(slot(record)).filter(|key| !codec.same_key(key, row.padded())) {
+            } else if let Some(key) = expected.instead_of(record, row.padded())? {
                 self.add(
                     WRONG_KEY,
                     page,
                     record,
-                    format_args!("the key {}", codec.show(key)),
+                    format_args!("the key {}", codec.show(&key)),
                     codec.show(row.padded()),
                 );
             }
@@ -153,11 +195,14 @@ impl<I: Source> Comparison<'_, '_, I> {
 
     fn missing(&mut self, found: &[bool]) {
         let (expected, tag) = (self.expected, self.tag.definition());
-        let Some(listed) = expected.listed.as_ref().filter(|_| !self.tag.may_lack_records()) else { return };
+        if self.tag.may_lack_records() {
+            return;
+        }
+        let is_listed = |slot: usize| expected.listed[slot] == Some(true);
         // Which record of a key a unique tag lists depends on the order of past updates.
-        let present = (0..found.len()).filter(|&slot| tag.unique && found[slot] && listed[slot]);
+        let present = (0..found.len()).filter(|&slot| tag.unique && found[slot] && is_listed(slot));
         let mut keys: HashSet<_> = present.filter_map(|slot| expected.key(slot)).collect();
-        for slot in (0..found.len()).filter(|&slot| listed[slot] && !found[slot]) {
+        for slot in (0..found.len()).filter(|&slot| is_listed(slot) && !found[slot]) {
             let (record, page) = (RecordNumber(slot as u32 + 1), self.tag.header_page());
             match expected.key(slot) {
                 Some(key) if !tag.unique || keys.insert(key) => {
@@ -180,9 +225,4 @@ impl<I: Source> Comparison<'_, '_, I> {
         self.report.add(rule, page, 0, message);
         self.faults += 1;
     }
-}
-
-/// The index of a record in a list of all. Record 0 gives one that no list has.
-fn slot(record: RecordNumber) -> usize {
-    (record.0 as usize).wrapping_sub(1)
 }

@@ -1,163 +1,122 @@
 //! Makes the keys of one tag from the records of its table.
 
-use super::{Indexer, Supplier};
-use crate::cdx::layout::RecordNumber;
-use crate::cdx::read::{Codec, NOT_NULL};
-use crate::cdx::table::{Datum, Dialect, Expression, Record, Table};
-use crate::cdx::{Dbf, KeyType, TagDefinition};
-use crate::{Error, Result, Source};
+use super::formula::{Formula, Outcome, Scratch};
+use super::survey::{confirms_alias, settle};
+use crate::cdx::layout::{DbfRecord, RecordNumber};
+use crate::cdx::read::Codec;
+use crate::cdx::table::Record;
+use crate::cdx::{Dbf, Tag, TagDefinition};
+use crate::{Error, Result, Source, Value};
 
-pub(super) struct KeyMaker<'a> {
+/// Gives the key of a record, or `None` if the tag does not list it.
+pub(super) type Supplier<'a> = dyn Fn(RecordNumber, &DbfRecord) -> Result<Option<Value<'static>>> + Sync + 'a;
+
+pub(super) struct KeyMaker<'a, S> {
     /// The tag, with the type and pad that its expression gives.
     pub(super) tag: TagDefinition,
-    codec: Codec,
+    dbf: &'a Dbf<S>,
     origin: Origin<'a>,
 }
 
 enum Origin<'a> {
-    Expressions(Box<Expression>, Filter),
-    Caller(&'a Supplier<'a>),
+    Expressions(Box<Formula>),
+    Caller(&'a Supplier<'a>, Codec),
 }
 
-/// A tag's FOR expression, if it has one.
-pub(super) struct Filter(Option<Box<Expression>>);
+/// The entry for one record.
+pub(super) enum Entry<'k> {
+    /// Padded to the key length.
+    Key(&'k [u8]),
+    /// It depends on the engine, for that reason. So may whether there is one at all.
+    Undecided { reason: Error, is_listed: bool },
+}
 
-impl<'a> KeyMaker<'a> {
-    /// `harbour` says that the index has Harbour's mark.
-    pub(super) fn new<S: Source>(indexer: &'a Indexer<'a, S>, tag: &TagDefinition, harbour: bool) -> Result<Self> {
-        let (table, mut tag) = (&indexer.dbf.table, tag.clone());
+impl<'a, S: Source> KeyMaker<'a, S> {
+    /// `harbour` says that the index has Harbour's mark. Where engines differ, the `old` tag decides.
+    pub(super) fn new<I: Source>(
+        dbf: &'a Dbf<S>,
+        tag: &TagDefinition,
+        supplier: Option<&'a Supplier<'a>>,
+        harbour: bool,
+        old: Option<&Tag<'_, I>>,
+    ) -> Result<Self> {
+        let (table, mut tag) = (&dbf.table, tag.clone());
         tag.code_page = table.code_page.0.unwrap_or(tag.code_page);
-        if let Some(supplier) = indexer.supplier(&tag) {
-            return Ok(Self { codec: Codec { harbour, ..tag.codec() }, tag, origin: Origin::Caller(supplier) });
+        if let Some(supplier) = supplier {
+            return Ok(Self { origin: Origin::Caller(supplier, Codec { harbour, ..tag.codec() }), tag, dbf });
         }
         if tag.custom {
             return Err(Error::unsupported("it is custom: its program adds the keys"));
         }
-        let untyped = Codec { pad: None, harbour, ..tag.codec() };
-        let key = compile(&tag.key_expression, table, &tag, harbour, Some(untyped.value_length()))?;
-        let key_type = untyped.type_for(key.example());
-        if let Some(collation) = tag.collation.as_ref().filter(|_| key_type == KeyType::Text) {
-            return Err(Error::unsupported(format_args!("its keys are the weights of the collation {collation}")));
+        let mut formula = Formula::new(table, &tag, harbour)?;
+        (tag.key_type, tag.pad) = (formula.codec.key_type, formula.codec.pad);
+        let typed = old.and_then(|old| old.clone().with_key_type(tag.key_type?).ok());
+        if let Some(old) = typed.as_ref().filter(|_| formula.has_questions()) {
+            settle(&mut formula, dbf, old)?;
         }
-        let codec = untyped.typed(key_type).map_err(|error| Error::unsupported(error.message()))?;
-        (tag.key_type, tag.pad) = (codec.key_type, codec.pad);
-        Ok(Self { origin: Origin::Expressions(key.into(), Filter::new(table, &tag, harbour)?), tag, codec })
+        if let Some(alias) = formula.other_alias() {
+            let is_own = match &typed {
+                Some(old) => confirms_alias(&formula, dbf, old)?,
+                None => old.is_none() && table.name.is_none(),
+            };
+            if !is_own {
+                return Err(Error::unsupported(format_args!(
+                    "the alias {alias} may be another table's: neither this one's name nor the existing keys show otherwise"
+                )));
+            }
+        }
+        Ok(Self { origin: Origin::Expressions(formula.into()), tag, dbf })
     }
 
-    /// Calls `take` with each record that the tag lists, and its key, padded to the key length.
-    pub(super) fn for_each<S: Source>(
+    /// Calls `take` with each record that the tag lists or may list. It gives the first whose text had to be cut.
+    pub(super) fn for_each(
         &self,
-        dbf: &Dbf<S>,
-        mut take: impl FnMut(RecordNumber, &[u8]) -> Result<()>,
-    ) -> Result<()> {
-        let (mut records, mut key, mut buffer) = (dbf.records(), Vec::new(), Vec::new());
+        mut take: impl FnMut(RecordNumber, Entry<'_>) -> Result<()>,
+    ) -> Result<Option<RecordNumber>> {
+        let (mut records, mut scratch, mut key) = (self.dbf.records(), Scratch::default(), Vec::new());
+        let mut first_cut = None;
         while let Some(record) = records.next().transpose()? {
             let in_record = |error: Error| error.context(format_args!("record {}", record.number));
-            key.clear();
-            let codec = match &self.origin {
-                Origin::Expressions(_, filter) if !filter.lists(record, &mut buffer)? => continue,
-                Origin::Expressions(expression, _) => {
-                    let datum = expression.evaluate(record, &mut buffer)?;
-                    // Most keys are text of the key length, which need not be copied.
-                    if let Datum::Text(text) = datum
-                        && text.len() == usize::from(self.tag.key_length)
-                        && !(self.tag.nullable || self.tag.ignore_case)
-                    {
-                        take(record.number, text)?;
-                        continue;
+            let entry = match &self.origin {
+                Origin::Expressions(formula) => {
+                    let key = formula.entry(record, &mut scratch);
+                    let doubts = formula.doubts(record);
+                    match doubts.last() {
+                        None => key?.map(Entry::Key),
+                        Some(&(question, _)) => Some(Entry::Undecided {
+                            reason: in_record(formula.answers.refusal(question)),
+                            is_listed: !doubts.iter().any(|(_, outcomes)| outcomes.contains(&Outcome::Unlisted)),
+                        }),
                     }
-                    self.encode(datum, &dbf.table, &mut key)
-                        .map_err(|error| in_record(Error::unsupported(error.message())))?;
-                    self.codec
                 }
-                Origin::Caller(supplier) => {
-                    let Some(value) = supplier(record.number, &record.declared(dbf.header())?)? else { continue };
-                    let codec = self.codec.suiting(&value).map_err(in_record)?;
+                Origin::Caller(supplier, codec) => {
+                    let Some(value) = supplier(record.number, &record.declared(self.dbf.header())?)? else { continue };
+                    let codec = codec.suiting(&value).map_err(in_record)?;
+                    key.clear();
                     codec.encode(&value, &mut key).map_err(in_record)?;
-                    codec
+                    key.resize(codec.key_length.into(), codec.pad_byte());
+                    Some(Entry::Key(&key))
                 }
             };
-            // Engines cut text that is longer than the key.
-            key.resize(codec.key_length.into(), codec.pad_byte());
-            take(record.number, &key)?;
+            entry.map_or(Ok(()), |entry| take(record.number, entry))?;
+            first_cut = first_cut.or(scratch.has_cut.then_some(record.number));
         }
-        Ok(())
+        Ok(first_cut)
     }
 
-    fn encode(&self, datum: Datum<'_>, table: &Table, key: &mut Vec<u8>) -> Result<()> {
-        // Up to here a double holds every amount exactly enough to give back its ten-thousandths.
-        const LARGEST_AMOUNT: f64 = 1e11;
-        let codec = self.codec;
-        match datum {
-            Datum::Null if !self.tag.nullable => {
-                Err(Error::unsupported("the key is NULL, and the tag is not nullable"))
-            }
-            Datum::Null => codec.encode(&None::<bool>.into(), key),
-            Datum::Text(text) => {
-                key.extend(self.tag.nullable.then_some(NOT_NULL));
-                key.extend_from_slice(text);
-                match self.tag.ignore_case {
-                    true => table.code_page.set_case(&mut key[usize::from(self.tag.nullable)..], true),
-                    false => Ok(()),
-                }
-            }
-            Datum::Number(number) => codec.encode(&number.into(), key),
-            Datum::Currency(amount) if amount.abs() < LARGEST_AMOUNT => {
-                codec.encode(&format!("{amount:.4}").into(), key)
-            }
-            Datum::Currency(amount) => Err(Error::unsupported(format_args!("the amount {amount} is too large"))),
-            Datum::Date(millis) | Datum::DateTime(millis) => {
-                key.extend(self.tag.nullable.then_some(NOT_NULL));
-                key.extend(codec.moment_key(millis));
-                Ok(())
-            }
-            Datum::Logical(truth) => codec.encode(&truth.into(), key),
-        }
-    }
-}
-
-impl Filter {
-    pub(super) fn new(table: &Table, tag: &TagDefinition, harbour: bool) -> Result<Self> {
-        let Some(source) = tag.for_expression.as_ref().filter(|source| !source.trim().is_empty()) else {
-            return Ok(Self(None));
+    /// For an undecided record: a key that it may have, if `stored` is wrong in bytes that no open question affects.
+    pub(super) fn rules_out(&self, number: RecordNumber, stored: &[u8]) -> Result<Option<Vec<u8>>> {
+        let Origin::Expressions(formula) = &self.origin else { return Ok(None) };
+        let record = Record { number, bytes: &self.dbf.bytes_of(number)? };
+        let (trial, doubts) = (formula.outcome(record), formula.doubts(record));
+        let Outcome::Key(trial) = trial else { return Ok(None) };
+        let is_certain = |at: usize| {
+            let mut outcomes = doubts.iter().flat_map(|(_, outcomes)| outcomes);
+            outcomes.all(|outcome| matches!(outcome, Outcome::Key(other) if other[at] == trial[at]))
         };
-        let expression = compile(source, table, tag, harbour, None)?;
-        match expression.example() {
-            Datum::Logical(_) => Ok(Self(Some(expression.into()))),
-            _ => Err(Error::unsupported(format_args!("the FOR expression {source:?} is not logical"))),
-        }
-    }
-
-    pub(super) fn lists(&self, record: Record<'_>, buffer: &mut Vec<u8>) -> Result<bool> {
-        self.0.as_ref().map_or(Ok(true), |filter| Ok(filter.evaluate(record, buffer)? == Datum::Logical(true)))
-    }
-}
-
-/// Compiles by the rules of the index's engine. Clipper and xHarbour leave no mark, but the key length can show them.
-fn compile(
-    source: &str,
-    table: &Table,
-    tag: &TagDefinition,
-    harbour: bool,
-    key_length: Option<usize>,
-) -> Result<Expression> {
-    let in_expression = |error: Error| error.context(format_args!("cannot evaluate {:?}", source.trim()));
-    let by_rules = |harbour| {
-        Expression::compile(
-            source,
-            table,
-            Dialect { harbour, collated: tag.collation.is_some(), key_length, type_only: false },
-        )
-    };
-    let expression = by_rules(harbour).map_err(in_expression)?;
-    if harbour || !expression.depends_on_engine {
-        return Ok(expression);
-    }
-    let fits = |expression: &Expression| key_length.is_some() && expression.blank_length(table) == key_length;
-    match (fits(&expression), by_rules(true).ok().filter(fits)) {
-        (false, Some(clippers)) => Ok(clippers),
-        (true, None) => Ok(expression),
-        _ if table.header.is_visual_foxpros() => Ok(expression),
-        _ => Err(in_expression(Error::unsupported("the width of STR() depends on the engine, which is not known"))),
+        let is_wrong = |at: usize| stored.get(at) != Some(&trial[at]) && is_certain(at);
+        // An unknown weight can have a tail or take two heads, which moves the rest.
+        let is_ruled_out = !formula.codec.collated && (0..trial.len()).any(is_wrong);
+        Ok(is_ruled_out.then_some(trial))
     }
 }

@@ -1,7 +1,9 @@
 //! Compares an index with its table, and makes one from the table.
 
 mod compare;
+mod formula;
 mod keys;
+mod survey;
 
 use std::fmt;
 use std::fs::File;
@@ -10,16 +12,16 @@ use std::io::Write;
 pub use compare::RULES as TABLE_RULES;
 
 use super::layout::{DbfRecord, RecordNumber};
-use super::{BuildOptions, Builder, Dbf, Index, TagDefinition, check};
+use super::read::deciding_letters;
+use super::table::CodePage;
+use super::{BuildOptions, Builder, Dbf, Index, Pad, Tag, TagDefinition, check};
 use crate::{Error, ErrorKind, Report, Result, Source, Value};
-use keys::KeyMaker;
-
-/// Gives the key of a record, or `None` if the tag does not list it.
-type Supplier<'a> = dyn Fn(RecordNumber, &DbfRecord) -> Result<Option<Value<'static>>> + Sync + 'a;
+use keys::{Entry, KeyMaker, Supplier};
 
 /// Computes the entries of tags from a table, to find a stale index or to build a fresh one.
 ///
-/// It never guesses. If a tag cannot be evaluated with certainty, [`check`](Self::check) verifies only its record
+/// It never guesses. Where engines differ, as on `UPPER` beyond ASCII, the keys of the existing index decide which rule
+/// its writer followed. If a tag cannot be evaluated with certainty, [`check`](Self::check) verifies only its record
 /// numbers and says so in a note, and building is refused, unless the caller supplies the tag's keys or leaves it out.
 ///
 /// ```
@@ -48,8 +50,8 @@ impl<'a, S: Source> Indexer<'a, S> {
 
     /// Takes the keys of one tag from `key_of`, in place of its key and FOR expressions.
     ///
-    /// It gives a value as for [`Builder::push`], or `None` for a record that the tag does not list. For a collated tag
-    /// it gives the weights, as [`Value::Binary`].
+    /// It gives a value as for [`Builder::push`], or `None` for a record that the tag does not list. For a collation
+    /// that is not known here, it gives the weights as [`Value::Binary`].
     #[must_use]
     pub fn with_keys(
         mut self,
@@ -75,7 +77,7 @@ impl<'a, S: Source> Indexer<'a, S> {
         let mut report = check::run(&index, check::RecordCounts::Skip)?;
         // The report already has a finding for each tag that does not open.
         for tag in index.tags().flatten() {
-            compare::run(self, tag, &mut report)?;
+            compare::run(self.dbf, self.supplier(tag.definition()), tag, &mut report)?;
         }
         Ok(report)
     }
@@ -88,15 +90,39 @@ impl<'a, S: Source> Indexer<'a, S> {
     /// Writes an index with the same tags, numbers and options as `old`, and with the entries that the table gives.
     pub fn rebuild<W: Write>(&self, old: &Index<impl Source>, writer: W) -> Result<W> {
         let (tags, options) = self.schema_of(old)?;
-        self.build(tags, &options, writer)?.finish()
+        self.build_like(old, tags, &options, writer)?.finish()
     }
 
     /// A builder that holds the entries of these tags, ready to [`finish`](Builder::finish).
     ///
-    /// If any tags cannot be evaluated, one error of kind [`ErrorKind::Unsupported`] names them all.
+    /// If any tags cannot be evaluated, one error of kind [`ErrorKind::Unsupported`] names them all. If there is an
+    /// existing index, [`build_like`](Self::build_like) is the safer way.
     pub fn build<W: Write>(
         &self,
         tags: impl IntoIterator<Item = TagDefinition>,
+        options: &BuildOptions,
+        writer: W,
+    ) -> Result<Builder<W>> {
+        self.fill::<W, File>(&[], tags.into_iter().collect(), options, writer)
+    }
+
+    /// Like [`build`](Self::build), but where engines differ, a tag follows the one in `old` that has its name and
+    /// expressions. Unlike [`rebuild`](Self::rebuild), it lets the caller see the [`warnings`](Builder::warnings).
+    pub fn build_like<W: Write>(
+        &self,
+        old: &Index<impl Source>,
+        tags: impl IntoIterator<Item = TagDefinition>,
+        options: &BuildOptions,
+        writer: W,
+    ) -> Result<Builder<W>> {
+        let old = old.of_table(&self.dbf.table);
+        self.fill(&Vec::from_iter(old.tags().flatten()), tags.into_iter().collect(), options, writer)
+    }
+
+    fn fill<W: Write, I: Source>(
+        &self,
+        old_tags: &[Tag<'_, I>],
+        tags: Vec<TagDefinition>,
         options: &BuildOptions,
         writer: W,
     ) -> Result<Builder<W>> {
@@ -109,17 +135,30 @@ impl<'a, S: Source> Indexer<'a, S> {
             refusals.push(error.message().to_owned());
             Ok(())
         };
-        for tag in self.wanted(tags.into_iter().collect())? {
-            match self.verify_buildable(&tag).and_then(|()| KeyMaker::new(self, &tag, options.harbour_mark)) {
-                Ok(maker) => makers.push(maker),
+        for tag in self.wanted(tags)? {
+            let old = old_tags.iter().find(|old| makes_same_keys(old.definition(), &tag));
+            let maker = || KeyMaker::new(self.dbf, &tag, self.supplier(&tag), options.harbour_mark, old);
+            match self.verify_buildable(&tag).and_then(|()| maker()) {
+                Ok(maker) => makers.push((maker, old)),
                 Err(error) => refuse(&tag, error)?,
             }
         }
-        let mut builder = Builder::new(writer, makers.iter().map(|maker| maker.tag.clone()), options)?;
+        let mut builder = Builder::new(writer, makers.iter().map(|(maker, _)| maker.tag.clone()), options)?;
         builder.in_record_order = true;
-        for (position, maker) in makers.iter().enumerate() {
-            let pushed = maker.for_each(self.dbf, |record, key| builder.push_padded(position, record, key));
-            pushed.or_else(|error| refuse(&maker.tag, error))?;
+        for (position, (maker, old)) in makers.iter().enumerate() {
+            let pushed = maker.for_each(|record, entry| match entry {
+                Entry::Key(key) => builder.push_padded(position, record, key),
+                Entry::Undecided { reason, .. } => Err(reason),
+            });
+            let warning = match (pushed, old) {
+                (Err(error), _) => refuse(&maker.tag, error).map(|()| None)?,
+                // An engine chose the length of an existing tag, and cuts its keys too.
+                (Ok(first_cut), None) => first_cut.map(|record| {
+                    format!("the key length of {} cuts the text of record {record} short", maker.tag.key_length)
+                }),
+                (Ok(_), Some(old)) => order_warning(&mut builder, position, &maker.tag, old),
+            };
+            builder.doubts.extend(warning.map(|warning| format!("tag {:?}: {warning}", maker.tag.name)));
         }
         if refusals.is_empty() { Ok(builder) } else { Err(Error::unsupported(refusals.join("; "))) }
     }
@@ -147,6 +186,34 @@ impl<'a, S: Source> Indexer<'a, S> {
     fn supplier(&self, tag: &TagDefinition) -> Option<&Supplier<'a>> {
         self.suppliers.iter().rfind(|(name, _)| name.eq_ignore_ascii_case(&tag.name)).map(|(_, supplier)| &**supplier)
     }
+}
+
+fn makes_same_keys(old: &TagDefinition, new: &TagDefinition) -> bool {
+    old.name.eq_ignore_ascii_case(&new.name)
+        && (&old.key_expression, &old.for_expression, &old.collation)
+            == (&new.key_expression, &new.for_expression, &new.collation)
+        && (old.key_length, old.nullable, old.ignore_case) == (new.key_length, new.nullable, new.ignore_case)
+}
+
+/// A national order shows only in keys that it moves. So the old keys vouch for byte order only for their own letters.
+fn order_warning<W: Write>(
+    builder: &mut Builder<W>,
+    position: usize,
+    tag: &TagDefinition,
+    old: &Tag<'_, impl Source>,
+) -> Option<String> {
+    // FoxPro names its collation.
+    if tag.pad != Some(Pad::Space) || tag.nullable || old.has_statistics {
+        return None;
+    }
+    let letters = Some(builder.deciding_letters(position)).filter(|letters| !letters.is_empty())?;
+    let shown = deciding_letters(old.rows().flatten().map(|row| row.padded().to_vec()));
+    let new = Vec::from_iter(letters.difference(&shown).copied());
+    let new = Some(CodePage(Some(tag.code_page)).decode(&new)).filter(|new| !new.is_empty())?;
+    Some(format!(
+        "the old keys do not show where {new:?} sorts, so it was ordered by bytes; \
+         an engine that is set to a national order may then miss keys"
+    ))
 }
 
 impl<S: fmt::Debug> fmt::Debug for Indexer<'_, S> {

@@ -213,8 +213,8 @@ pub(crate) struct FieldView {
 }
 
 impl DbfHeader {
-    const FIELDS_START: usize = 32;
-    const TERMINATOR: u8 = b'\r';
+    pub(crate) const FIELDS_START: usize = 32;
+    pub(crate) const TERMINATOR: u8 = b'\r';
 
     /// The size on disk, which is the position of the first record.
     pub fn length(&self) -> usize {
@@ -288,13 +288,16 @@ impl DbfRecord {
 }
 
 impl FieldView {
-    /// The field's bytes in a whole record, unless it is NULL.
-    pub(crate) fn value(self, record: &[u8]) -> Option<&[u8]> {
+    pub(crate) fn is_null(self, record: &[u8]) -> bool {
+        is_set(record, self.null_bit)
+    }
+
+    /// The field's bytes in a whole record, even if it is NULL.
+    pub(crate) fn value(self, record: &[u8]) -> &[u8] {
         let bytes = &record[self.offset..][..self.width];
         match bytes.split_last() {
-            _ if is_set(record, self.null_bit) => None,
-            Some((&length, text)) if is_set(record, self.length_bit) => Some(&text[..text.len().min(length.into())]),
-            _ => Some(bytes),
+            Some((&length, text)) if is_set(record, self.length_bit) => &text[..text.len().min(length.into())],
+            _ => bytes,
         }
     }
 }

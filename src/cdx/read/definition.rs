@@ -1,6 +1,7 @@
 //! What a tag is, apart from its entries.
 
 use super::{Codec, KeyType, Pad};
+use crate::cdx::collation::Collation;
 use crate::cdx::table::CodePage;
 use crate::encoding::Encoding;
 
@@ -79,6 +80,7 @@ impl TagDefinition {
             key_type: self.key_type,
             nullable: self.nullable,
             collated: self.collation.is_some(),
+            weights: self.collation.as_ref().map_or(&[], |name| Collation::find(name, self.code_page)),
             candidate: self.candidate,
             ignore_case: self.ignore_case,
             harbour: self.harbour_times,

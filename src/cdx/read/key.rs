@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use crate::bytes::{to_hex, trim_end};
-use crate::cdx::table::{CodePage, Datum, JULIAN_DAY_OF_1970, MILLIS_PER_DAY};
+use crate::cdx::collation::Collation;
+use crate::cdx::table::{CodePage, Datum, JULIAN_DAY_OF_1970, MILLIS_PER_DAY, Numeric};
 use crate::encoding::Encoding;
 use crate::{Bytes, Date, DateTime, Decimal, Error, ErrorKind, Result, Value};
 
@@ -104,6 +105,8 @@ pub(in crate::cdx) struct Codec {
     pub(in crate::cdx) key_type: Option<KeyType>,
     pub(in crate::cdx) nullable: bool,
     pub(in crate::cdx) collated: bool,
+    /// The tables of weights that its collation may have. Text can be encoded if there is just one.
+    pub(in crate::cdx) weights: &'static [Collation],
     pub(in crate::cdx) candidate: bool,
     pub(in crate::cdx) ignore_case: bool,
     /// The file has Harbour's mark, so datetimes are rounded in Harbour's way.
@@ -131,6 +134,7 @@ impl Codec {
             key_type: None,
             nullable,
             collated,
+            weights: &[],
             candidate,
             ignore_case,
             harbour,
@@ -204,10 +208,12 @@ impl Codec {
         self.typed(match value {
             Value::Bool(_) => KeyType::Logical,
             Value::Date(_) | Value::DateTime(_) => KeyType::DateTime,
+            // Every tag of a file can name a collation, whatever its type. Collated text takes two bytes a character.
+            Value::Text(_) if self.collated && !matches!(self.value_length(), 2 | 6 | 10..) => return Err(needs_type()),
             Value::Text(_) if self.collated || self.pad != Some(Pad::Zero) => KeyType::Text,
             Value::Text(_) if KeyType::Logical.fits(self.value_length()) => KeyType::Logical,
             Value::Text(text) if text.parse::<DateTime>().is_ok() => KeyType::DateTime,
-            _ => self.type_for(Datum::Number(0.0)),
+            _ => self.type_for(Datum::Number(Numeric::Integer(0))),
         })
     }
 
@@ -251,7 +257,7 @@ impl Codec {
         out.extend(self.nullable.then_some(NOT_NULL));
         match key_type {
             KeyType::Text if self.collated => {
-                return Err(Error::usage("the keys are a collation's weights, not text: give the key as bytes"));
+                self.collation()?.append_confirmed(&self.encoding.encode(value.to_text()?)?, out)?;
             }
             KeyType::Text => {
                 let start = out.len();
@@ -273,6 +279,18 @@ impl Codec {
             KeyType::Date | KeyType::DateTime => out.extend(self.moment_key(julian_millis(key_type, value)?)),
         }
         Ok(())
+    }
+
+    pub(super) fn collation(self) -> Result<&'static Collation> {
+        let reason = match self.weights {
+            [only] => return Ok(only),
+            [] => "are not known",
+            _ => "come in two kinds",
+        };
+        Err(Error::usage(format_args!(
+            "the keys are the weights of a collation, which in code page {} {reason}: give the key as bytes",
+            self.encoding.0
+        )))
     }
 
     /// The key of a moment, given in milliseconds since the start of Julian day 0.
@@ -332,9 +350,14 @@ impl Codec {
         match self.decode(key) {
             Ok(Some(Value::Text(text))) => format!("{text:?}"),
             Ok(Some(value)) => value.to_string(),
+            _ if self.collated => to_hex(trim_end(key, self.pad_byte())),
             _ => format!("{:?}", Bytes::from(trim_end(key, self.pad_byte()))),
         }
     }
+}
+
+pub(super) fn needs_type() -> Error {
+    Error::usage("the keys may be text or numbers: give the key type")
 }
 
 pub(super) fn logical_key(truth: bool) -> u8 {

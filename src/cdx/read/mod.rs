@@ -28,7 +28,7 @@ pub use index::Index;
 pub(super) use key::{Codec, NOT_NULL};
 pub use key::{KeyType, Pad};
 pub(super) use keys::Keys;
-pub(super) use order::{OrderSurvey, a_locale_excuses};
+pub(super) use order::{OrderSurvey, a_locale_excuses, deciding_letters};
 pub(super) use read_ahead::ReadAhead;
 pub use rows::{Row, Rows};
 pub use tag::Tag;

@@ -1,5 +1,7 @@
 //! National orders, which some engines use for text without saying so in the header.
 
+use std::collections::BTreeSet;
+
 use crate::cdx::layout::shared;
 
 /// Pairs that some alphabet counts as one letter, each with the last letter that it follows in any of them.
@@ -44,6 +46,21 @@ pub(in crate::cdx) fn a_locale_excuses(first: &[u8], second: &[u8]) -> bool {
         }
         _ => false,
     }
+}
+
+/// The bytes beyond ASCII that put one of these padded keys after the one before. A national order may disagree.
+pub(in crate::cdx) fn deciding_letters<K: AsRef<[u8]>>(keys: impl Iterator<Item = K>) -> BTreeSet<u8> {
+    let (mut letters, mut previous) = (BTreeSet::new(), None::<K>);
+    for key in keys {
+        if let Some(previous) = &previous {
+            let at = shared(previous.as_ref(), key.as_ref());
+            letters.extend(
+                [previous, &key].map(|key| key.as_ref().get(at)).into_iter().flatten().filter(|byte| !byte.is_ascii()),
+            );
+        }
+        previous = Some(key);
+    }
+    letters
 }
 
 /// Whether keys are in a national order: some descend by their bytes, and a locale excuses each that does.

@@ -5,7 +5,8 @@ use std::ops::{Bound, RangeBounds};
 use super::cursor::{Cut, Limit};
 use super::directory::Listing;
 use super::inference::{Inferred, infer_keys, lacks_null_byte};
-use super::{Codec, IndexFile, KeyType, OrderSurvey, Pad, Part, Row, Rows, TagDefinition, Tree};
+use super::key::needs_type;
+use super::{Codec, IndexFile, KeyType, NOT_NULL, OrderSurvey, Pad, Part, Row, Rows, TagDefinition, Tree};
 use crate::bytes::trim_end;
 use crate::cdx::layout::{IndexHeader, Order};
 use crate::{Error, PageNumber, Result, Source, Value};
@@ -14,6 +15,8 @@ use crate::{Error, PageNumber, Result, Source, Value};
 ///
 /// A key to look for is a [`Value`] of the tag's type or the text of one; [`Value::Binary`] is taken as the key's own
 /// bytes. Bounds are in stored order, which ascends even in a descending tag: see [`Rows::in_tag_order`].
+///
+/// With the `collations` feature, text is sought in a collated tag too, by its weights in the tag's code page.
 #[derive(Debug)]
 pub struct Tag<'a, S = std::fs::File> {
     pub(in crate::cdx) tree: Tree<'a, S>,
@@ -22,6 +25,8 @@ pub struct Tag<'a, S = std::fs::File> {
     proven_pad: Option<Pad>,
     /// It has option 0x04, and nothing shows that Visual FoxPro wrote it. To other engines that means no candidate key.
     pub(in crate::cdx) doubtful_candidate: bool,
+    /// Its header has the statistics that only FoxPro keeps.
+    pub(in crate::cdx) has_statistics: bool,
 }
 
 impl<S> Clone for Tag<'_, S> {
@@ -62,11 +67,12 @@ impl<'a, S: Source> Tag<'a, S> {
             ignore_case: header.ignores_case(),
             ..TagDefinition::new(name, key_expression, header.key_length)
         };
+        let has_statistics = header.statistics != [0; 3];
         let by_visual_foxpro = file.is_compound() && file.header.options.candidate()
-            || header.statistics != [0; 3]
+            || has_statistics
             || file.table.as_ref().is_some_and(|table| table.header.is_visual_foxpros());
         let doubtful_candidate = definition.candidate && !by_visual_foxpro;
-        let mut tag = Self { tree, definition, proven_pad: None, doubtful_candidate };
+        let mut tag = Self { tree, definition, proven_pad: None, doubtful_candidate, has_statistics };
         if tree.is_bitmap {
             tag.definition.key_length = 1;
             (tag.definition.key_type, tag.definition.pad) = (Some(KeyType::Logical), Some(Pad::Zero));
@@ -169,8 +175,15 @@ impl<'a, S: Source> Tag<'a, S> {
     }
 
     /// The entries whose key starts with this text, or with these bytes.
+    ///
+    /// In a collated tag, case and accents do not count here, and no key ends in a space.
     pub fn starting_with<'v>(&self, prefix: impl Into<Value<'v>>) -> Result<Rows<'a, S>> {
-        let (_, prefix) = self.encode(&prefix.into())?;
+        let value = prefix.into();
+        let (codec, mut prefix) = self.encode(&value)?;
+        if let Some(text) = value.as_str().filter(|_| codec.collated && codec.key_type == Some(KeyType::Text)) {
+            let heads = codec.collation()?.prefix(&codec.encoding.encode(text)?)?;
+            prefix = codec.nullable.then_some(NOT_NULL).into_iter().chain(heads).collect();
+        }
         let first = Limit::Key(Cut { prefix: prefix.clone(), after: false });
         Ok(self.between(first, Limit::Key(Cut { prefix, after: true })))
     }
@@ -203,10 +216,25 @@ impl<'a, S: Source> Tag<'a, S> {
         rows
     }
 
-    fn encode(&self, key: &Value<'_>) -> Result<(Codec, Vec<u8>)> {
+    /// Of two tables of weights, a head that only the older has shows that one, and Visual FoxPro's table the newer.
+    fn codec_to_seek(&self) -> Codec {
+        const KEYS_TO_SAMPLE: usize = 64;
         let codec = self.definition.codec();
+        let [newer, older] = codec.weights else { return codec };
+        let highest = newer.highest_head();
+        let is_older = |row: Row| row.key().iter().any(|&head| head > highest);
+        let weights = match &self.tree.file.table {
+            _ if self.rows().rev().flatten().take(KEYS_TO_SAMPLE).any(is_older) => older,
+            Some(table) if table.header.is_visual_foxpros() => newer,
+            _ => return codec,
+        };
+        Codec { weights: std::slice::from_ref(weights), ..codec }
+    }
+
+    fn encode(&self, key: &Value<'_>) -> Result<(Codec, Vec<u8>)> {
+        let codec = self.codec_to_seek();
         if codec.pad.is_none() && key.as_str().is_some() && codec.value_length() > 1 {
-            return Err(self.named(Error::usage("the keys may be text or numbers: give the key type")));
+            return Err(self.named(needs_type()));
         }
         let mut bytes = Vec::with_capacity(codec.key_length.into());
         let typed = codec.suiting(key).map_err(|error| self.named(error))?;

@@ -80,8 +80,50 @@ impl CodePage {
         Ok(())
     }
 
-    fn is_turkish(self) -> bool {
+    pub(super) fn is_turkish(self) -> bool {
         matches!(self.0, Some(857 | 1254))
+    }
+
+    pub(super) fn is_multi_byte(self) -> bool {
+        matches!(self.0, Some(932 | 936 | 949 | 950 | 65001))
+    }
+
+    /// The character that one byte stands for.
+    pub(super) fn character(self, byte: u8) -> Option<char> {
+        Encoding(self.0?).decode(&[byte]).ok()?.chars().next()
+    }
+
+    /// The byte for that case of a character, if the code page has it.
+    pub(super) fn byte_in_case(self, byte: u8, upper: bool) -> Option<u8> {
+        let other = other_case(self.character(byte)?, upper);
+        let [other] = self.encoding().encode(&other.to_string()).ok()?[..] else { return None };
+        Some(other)
+    }
+
+    /// Every byte that some engine may make of `byte` in that case, whichever code page it was set to.
+    pub(super) fn all_in_case(byte: u8, upper: bool) -> Vec<u8> {
+        /// Small letters whose capitals a DOS code page can lack, and the capitals that then stand in.
+        const STAND_INS: [(&str, u8); 6] =
+            [("áàâ", b'A'), ("èêë", b'E'), ("íìîï", b'I'), ("óòô", b'O'), ("úùû", b'U'), ("ÿ", b'Y')];
+        let turkish: &[u8] = match (byte, upper) {
+            (b'i', true) => &[0xdd, 0x98],
+            (b'I', false) => &[0xfd, 0x8d],
+            (0xdd | 0x98, false) => b"i",
+            _ => &[],
+        };
+        let in_page = |page: Self| {
+            let stand_in = |letter| STAND_INS.iter().find(|(small, _)| upper && small.contains(letter));
+            page.byte_in_case(byte, upper).or_else(|| Some(stand_in(page.character(byte)?)?.1))
+        };
+        let mut all = vec![byte];
+        for other in MARKS.iter().filter_map(|&(page, _)| in_page(Self(Some(page)))).chain(turkish.iter().copied()) {
+            if !all.contains(&other) {
+                all.push(other);
+            }
+        }
+        // An engine may follow a code page that is unknown here, so even this byte is in question.
+        all.resize(all.len().max(2), b'?');
+        all
     }
 
     fn set_case_of_letters(self, text: &mut [u8], upper: bool) -> Result<()> {

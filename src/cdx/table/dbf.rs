@@ -1,9 +1,10 @@
 //! An open table.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::path::Path;
+use std::fs::{DirEntry, File};
+use std::path::{Path, PathBuf};
 
+use super::questions::{Answers, Engine};
 use super::{CodePage, Datum, Dialect, Expression, Record, Table};
 use crate::cdx::layout::{DbfHeader, DbfRecord, RecordNumber};
 use crate::source::{cut_short, open};
@@ -24,7 +25,7 @@ pub struct Dbf<S = File> {
 }
 
 impl Dbf {
-    /// Opens a file. If its database container lies beside it, that gives the fields their long names.
+    /// Opens a file. If its database container is found, that gives the fields their long names.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let table = Self::new(open(path.as_ref())?).map_err(|error| error.context(path.as_ref().display()))?;
         Ok(table.with_container_beside(path))
@@ -60,13 +61,22 @@ impl<S: Source> Dbf<S> {
         Ok(self)
     }
 
-    /// Like [`with_container`](Self::with_container), if the one that the header names can be read in `path`'s folder.
+    /// Tells where the table lies. That gives it its name, which is its alias in expressions.
+    ///
+    /// It also does as [`with_container`](Self::with_container), if the one that the header names can be read: where
+    /// the header says, from `path`'s folder, or else in that folder.
     #[must_use]
     pub fn with_container_beside(mut self, path: impl AsRef<Path>) -> Self {
-        let beside = self.table.container().and_then(|name| file_beside(path.as_ref().with_file_name(name), "dbc"));
-        let container = beside.filter(|path| path.is_file()).and_then(|path| Dbf::new(File::open(path).ok()?).ok());
-        if let Some(lists) = container.and_then(|container| container.listed_fields().ok()) {
-            self.table.name_fields(lists);
+        let path = path.as_ref();
+        self.table.name = path.file_stem().map(|name| name.to_string_lossy().into());
+        let backlink = self.table.container().unwrap_or_default();
+        let steps: Vec<_> = backlink.split(['\\', '/', ':']).collect();
+        let found = [&steps[..], &steps[steps.len() - 1..]].map(|steps| follow(path, steps));
+        for container in found.into_iter().flatten().filter(|path| path.is_file()) {
+            let lists = open(&container).and_then(Dbf::new).and_then(|container| container.listed_fields());
+            if lists.is_ok_and(|lists| self.table.name_fields(lists)) {
+                break;
+            }
         }
         self
     }
@@ -76,13 +86,14 @@ impl<S: Source> Dbf<S> {
         let compile = |source| Expression::compile(source, &self.table, Dialect::default());
         let is_field = compile("!DELETED() AND TRIM(objecttype) == 'Field'")?;
         let (parent, name) = (compile("parentid")?, compile("TRIM(objectname)")?);
+        let answers = self.foxpros_answers();
         let (mut records, mut buffer, mut tables) = (self.records(), Vec::new(), BTreeMap::<_, Vec<_>>::new());
         while let Some(record) = records.next().transpose()? {
-            if is_field.evaluate(record, &mut buffer)? == Datum::Logical(true)
-                && let Datum::Number(parent) = parent.evaluate(record, &mut buffer)?
-                && let Datum::Text(name) = name.evaluate(record, &mut buffer)?
+            if is_field.evaluate(record, &answers, &mut buffer)? == Datum::Logical(true)
+                && let Datum::Number(parent) = parent.evaluate(record, &answers, &mut buffer)?
+                && let Datum::Text(name) = name.evaluate(record, &answers, &mut buffer)?
             {
-                tables.entry(parent.to_bits()).or_default().push(name.to_vec());
+                tables.entry(parent.real().to_bits()).or_default().push(name.to_vec());
             }
         }
         Ok(tables.into_values().collect())
@@ -124,9 +135,7 @@ impl<S: Source> Dbf<S> {
                 self.record_count()
             )));
         }
-        let mut bytes = vec![0; self.header().record_length.into()];
-        self.source.read_exact_at(self.offset_of(number.0 - 1), &mut bytes)?;
-        Record { number, bytes: &bytes }.declared(self.header())
+        Record { number, bytes: &self.bytes_of(number)? }.declared(self.header())
     }
 
     /// The value of an xBase expression for each record, as FoxPro computes it.
@@ -135,11 +144,29 @@ impl<S: Source> Dbf<S> {
     /// or for one record.
     pub fn evaluate(&self, expression: &str) -> Result<impl Iterator<Item = Result<Value<'static>>> + use<'_, S>> {
         let expression = Expression::compile(expression, &self.table, Dialect::default())?;
-        let (mut records, mut text) = (self.records(), Vec::new());
+        if let Some(alias) = expression.other_alias.as_ref().filter(|_| self.table.name.is_some()) {
+            return Err(Error::unsupported(format_args!("the alias {alias} is not the name of the table")));
+        }
+        let (answers, mut records, mut text) = (self.foxpros_answers(), self.records(), Vec::new());
         Ok(std::iter::from_fn(move || {
-            let value = |record| expression.evaluate(record, &mut text)?.to_value(self.table.code_page);
+            let value = |record: Record<'_>| {
+                let datum = expression.evaluate(record, &answers, &mut text);
+                answers.verify_none_open().map_err(|error| error.context(format_args!("record {}", record.number)))?;
+                datum?.to_value(self.table.code_page)
+            };
             records.next().map(|record| record.and_then(value))
         }))
+    }
+
+    fn foxpros_answers(&self) -> Answers {
+        Answers::new(self.table.code_page, Engine::FoxPro)
+    }
+
+    /// The bytes of a record that the table has.
+    pub(in crate::cdx) fn bytes_of(&self, number: RecordNumber) -> Result<Vec<u8>> {
+        let mut bytes = vec![0; self.header().record_length.into()];
+        self.source.read_exact_at(self.offset_of(number.0 - 1), &mut bytes)?;
+        Ok(bytes)
     }
 
     pub(in crate::cdx) fn records(&self) -> Records<'_, S> {
@@ -150,6 +177,18 @@ impl<S: Source> Dbf<S> {
     fn offset_of(&self, count: u32) -> u64 {
         self.header().length() as u64 + u64::from(count) * u64::from(self.header().record_length)
     }
+}
+
+/// The `.dbc` at the end of the steps from a table's folder. Each is a name in any letter case, or `..`.
+fn follow(table: &Path, steps: &[&str]) -> Option<PathBuf> {
+    let (name, folders) = steps.split_last().filter(|(name, _)| !name.is_empty())?;
+    let mut folder = Path::new(".").join(table.parent()?);
+    for step in folders {
+        let is_meant = |entry: &DirEntry| entry.file_name().eq_ignore_ascii_case(step);
+        let in_any_case = || Some(folder.read_dir().ok()?.flatten().find(is_meant)?.path());
+        folder = Some(folder.join(step)).filter(|exact| exact.is_dir()).or_else(in_any_case)?;
+    }
+    file_beside(folder.join(name), "dbc")
 }
 
 /// Lends the records of a table one by one, and reads them in runs.

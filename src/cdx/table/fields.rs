@@ -2,6 +2,7 @@
 
 use super::CodePage;
 use crate::cdx::layout::{DbfField, DbfFieldType, DbfHeader, FieldView};
+use crate::describe::size;
 use crate::page::decode;
 use crate::{Error, ErrorKind, Result, Source};
 
@@ -9,6 +10,8 @@ use crate::{Error, ErrorKind, Result, Source};
 pub(in crate::cdx) struct Table {
     pub(in crate::cdx) header: DbfHeader,
     pub(in crate::cdx) code_page: CodePage,
+    /// The name of its file without the extension, if that is known. It is the alias that engines give it by default.
+    pub(in crate::cdx) name: Option<String>,
     views: Vec<FieldView>,
     /// The name of each field in the database container, if that has been read.
     long_names: Vec<Vec<u8>>,
@@ -33,13 +36,19 @@ impl Table {
             return Err(Error::unsupported("a table of dBASE 7 is not supported"));
         }
         let not_a_table = |_| Error::new(ErrorKind::UnknownFormat, "not a .dbf table: its list of fields has no end");
-        let header: DbfHeader = decode(&bytes, 0).map_err(not_a_table)?;
+        let header = with_odd_terminator(&bytes).map_or_else(|| decode(&bytes, 0), Ok).map_err(not_a_table)?;
         Ok(Self {
             code_page: CodePage::of_mark(header.code_page_mark),
             views: header.views(),
+            name: None,
             long_names: Vec::new(),
             header,
         })
+    }
+
+    /// Whether `alias` is the one that an engine makes of the table's name.
+    pub(super) fn is_called(&self, alias: &str) -> bool {
+        self.name.as_ref().is_some_and(|name| name.replace([' ', '-'], "_").to_uppercase() == alias.to_uppercase())
     }
 
     /// The fields that `name` can mean, in any letter case.
@@ -75,15 +84,16 @@ impl Table {
         }
     }
 
-    /// The file name of the database container that the table belongs to, without its folder.
+    /// The path of the database container that the table belongs to, as Windows writes it: usually from the table's folder.
     pub(super) fn container(&self) -> Option<String> {
         let path = self.header.backlink.split(|&byte| byte == 0).next().filter(|_| self.header.is_visual_foxpros())?;
-        let path = self.code_page.decode(path);
-        path.rsplit(['\\', '/', ':']).next().filter(|name| !name.is_empty()).map(str::to_owned)
+        (!path.is_empty()).then(|| self.code_page.decode(path))
     }
 
     /// Takes the long names from among the lists of fields of a container's tables, if just one fits the descriptors.
-    pub(super) fn name_fields(&mut self, lists: Vec<Vec<Vec<u8>>>) {
+    ///
+    /// It tells whether one did.
+    pub(super) fn name_fields(&mut self, lists: Vec<Vec<Vec<u8>>>) -> bool {
         let fits = |names: &Vec<Vec<u8>>| {
             names.len() == self.views.len()
                 && self.fields().zip(names).all(|(field, long)| self.may_stand_for(field.descriptor.name(), long))
@@ -91,11 +101,21 @@ impl Table {
         let mut fitting: Vec<_> = lists.into_iter().filter(fits).collect();
         fitting.dedup();
         self.long_names = fitting.pop().filter(|_| fitting.is_empty()).unwrap_or_default();
+        !self.long_names.is_empty()
     }
 
     fn fields(&self) -> impl Iterator<Item = Field<'_>> {
         self.header.fields.iter().zip(&self.views).map(|(descriptor, &view)| Field { descriptor, view })
     }
+}
+
+/// The header, if a control byte other than 0x0D ends its fields. They must then make up a record exactly.
+fn with_odd_terminator(bytes: &[u8]) -> Option<DbfHeader> {
+    let mut starts = (DbfHeader::FIELDS_START..bytes.len()).step_by(size::<DbfField>());
+    let end = starts.find(|&start| bytes[start] < b' ').filter(|&end| end > DbfHeader::FIELDS_START)?;
+    let mut mended = (bytes[end] != DbfHeader::TERMINATOR).then(|| bytes.to_vec())?;
+    mended[end] = DbfHeader::TERMINATOR;
+    decode(&mended, 0).ok().filter(|header: &DbfHeader| header.used_length() == usize::from(header.record_length))
 }
 
 impl Field<'_> {

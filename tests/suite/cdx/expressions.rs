@@ -103,12 +103,17 @@ fn visual_foxpros_types_and_functions_have_these_values() {
     for (expression, expected) in [
         ("UPPER(name)", "AÑO   |NULL|ZOË   "),
         ("TRIM(nulls.name) + LOWE('ÉÐ')", "añoéð|NULL|Zoëéð"),
+        ("1 + id * 3 / 2", "11.5|-0.5|NULL"),
+        ("'o' $ name AND NOT '' $ name", "true|NULL|true"),
+        ("FIELD->name + SPACE(1) + CHR(65)", "año    A|NULL|Zoë    A"),
+        ("340123450000000017 + id", "340123450000000024|340123450000000016|NULL"),
+        ("STR(2.675 - 1, 4, 2)", "1.68|1.68|1.68"),
         ("id - 1", "6.0|-2.0|NULL"),
         ("STR(id)", "         7|        -1|NULL"),
         ("STR(price, 5, 1)", "  1.5| -2.3|  0.0"),
         ("STR(price + 1000, 3)", "***|998|***"),
         ("seen", "2009-09-21 13:30:42|NULL|1999-12-31 23:59:59"),
-        ("TTOC(seen, 1)", "20090921133042|              |19991231235959"),
+        ("TTOC(seen, 1)", "20090921133042|00000000000000|19991231235959"),
         ("DTOC(born, 1)", "20000101|NULL|        "),
         ("born = {^2000-01-01}", "true|NULL|false"),
         ("EMPTY(born)", "false|false|true"),
@@ -137,7 +142,11 @@ fn what_is_not_certain_is_refused_with_the_reason() {
         ("m.name", "memory variable"),
         ("nothing", "no field nothing"),
         ("name + id", "text and a number"),
-        ("id * 2", "found \"* 2\""),
+        ("id % 2", "found \"% 2\""),
+        ("id / 0", "division by zero"),
+        ("price * 2", "currency and a number"),
+        ("CHR(256)", "CHR(256)"),
+        ("other->name", "the alias other"),
         ("PADR(name, 99999999999)", "width"),
         (&format!("{}id{}", "(".repeat(33), ")".repeat(33)), "nested"),
         (&"!".repeat(999), "nested"),
@@ -187,6 +196,25 @@ fn a_container_tells_which_field_a_long_name_means() {
     std::fs::write(folder.path().join("SHOP.DBC"), [to_bytes(&header), rows.concat().into_bytes()].concat()).unwrap();
     assert_eq!(value_of("customerid").unwrap(), "7.0|-1.0|NULL");
     assert_eq!(value_of("TRIM(CustomerIdentity)").unwrap(), "año|NULL|Zoë");
+
+    // The header's path leads there in any letter case.
+    let [data, tables] = ["Data", "tables"].map(|name| folder.path().join(name));
+    for (new_folder, name) in [(&data, "SHOP.DBC"), (&tables, "t.dbf")] {
+        std::fs::create_dir(new_folder).unwrap();
+        std::fs::rename(folder.path().join(name), new_folder.join(name)).unwrap();
+    }
+    assert_eq!(values(&Dbf::open(tables.join("t.dbf")).unwrap(), "customerid").unwrap(), "7.0|-1.0|NULL");
+}
+
+#[test]
+fn any_control_byte_ends_fields_that_make_up_a_record() {
+    for terminator in [0x00, 0x0a] {
+        let mut bytes = bytes_of("cases/nulls.dbf");
+        bytes[32 + 6 * 32] = terminator;
+        assert_eq!(values(&Dbf::new(&bytes).unwrap(), "id").unwrap(), "7.0|-1.0|NULL");
+        bytes[32 + 16] -= 1;
+        assert_eq!(Dbf::new(bytes).unwrap_err().kind(), ErrorKind::UnknownFormat);
+    }
 }
 
 #[test]
@@ -201,7 +229,7 @@ fn a_table_that_is_cut_foreign_or_encrypted_is_refused_as_such() {
 #[test]
 fn no_run_of_tokens_over_a_mutated_table_panics() {
     let tokens: Vec<_> =
-        "name id seen price born + - ) ) , , 1 9 'é' .T. = .AND. ! STR( UPPER( SUBS( PADL( RIGHT( VAL( DTOS( IIF("
+        "name id seen price born + - ) ) , , 1 9 'é' .T. = .AND. ! * / $ CHR( DESCEND( STRZERO( STR( UPPER( SUBS( PADL( RIGHT( VAL( DTOS( IIF("
             .split(' ')
             .collect();
     let (original, mut evaluated) = (bytes_of("cases/nulls.dbf"), 0);

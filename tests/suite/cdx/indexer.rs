@@ -2,22 +2,12 @@
 
 use pagespec::cdx::layout::{Content, KeyText, RecordNumber};
 use pagespec::cdx::{BuildOptions, Dbf, Index, Indexer, Tag, TagDefinition};
-use pagespec::{ErrorKind, PageNumber, PagedFile, Report, Source, file_beside};
+use pagespec::{ErrorKind, PageNumber, PagedFile, Source, file_beside};
 
-use super::{bytes_of, defined, edited, entries, hex, leaf, open, records, small_files, table, tags};
-
-fn messages(report: &Report) -> Vec<String> {
-    report.findings().iter().map(|finding| format!("{} {}", finding.rule.name, finding.message)).collect()
-}
+use super::{bytes_of, edited, entries, hex, leaf, messages, on, open, records, small_files, table, tags};
 
 fn made_from(table: &Dbf<impl Source>, tag: TagDefinition) -> Vec<u8> {
     Indexer::new(table).build([tag], &BuildOptions::default(), Vec::new()).unwrap().finish().unwrap()
-}
-
-fn on(expression: &str, key_length: u16, adjust: impl FnOnce(&mut TagDefinition)) -> TagDefinition {
-    let mut tag = defined(key_length, adjust);
-    tag.key_expression = expression.into();
-    tag
 }
 
 /// The entries with their keys padded, since writers trim differently.
@@ -63,8 +53,10 @@ fn an_engines_index_agrees_with_its_table_and_is_rebuilt_entry_for_entry() {
 
 #[test]
 fn harbour_agrees_on_every_function_and_operator() {
-    let report = Indexer::new(&table("expressions.dbf")).check(&open("expressions.cdx")).unwrap();
-    assert_eq!((report.findings(), report.notes()), (&[][..], &[][..]));
+    for name in ["expressions", "cases/arithmetic"] {
+        let report = Indexer::new(&table(&format!("{name}.dbf"))).check(&open(&format!("{name}.cdx"))).unwrap();
+        assert_eq!((report.findings(), report.notes()), (&[][..], &[][..]));
+    }
 }
 
 #[test]
@@ -165,7 +157,7 @@ fn a_tag_that_cannot_be_evaluated_is_named_and_only_its_record_numbers_are_check
     };
     for (bytes, reason) in [
         (with_header(&|_, key| *key = "MINE(name)".into()), "MINE()"),
-        (with_header(&|header, _| header.collation.0[..7].copy_from_slice(b"GENERAL")), "collation GENERAL"),
+        (with_header(&|header, _| header.collation.0[..7].copy_from_slice(b"PINYIN\0")), "collation PINYIN"),
     ] {
         let old = Index::new(bytes).unwrap();
         let report = Indexer::new(&table).check(&old).unwrap();

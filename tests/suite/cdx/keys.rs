@@ -166,7 +166,6 @@ fn collated_keys_stay_bytes() {
     assert_eq!(header.collation.trimmed(), b"GENERAL");
     let tag = index.tag("T").unwrap().with_key_type(KeyType::Text).unwrap();
     assert_eq!(tag.get_all(&[0x60, 0x61][..]).unwrap().next().unwrap().unwrap().value().unwrap(), None);
-    assert!(tag.seek("ab").unwrap_err().message().contains("collation"));
 }
 
 #[test]

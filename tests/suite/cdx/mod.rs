@@ -2,7 +2,9 @@
 
 mod build;
 mod check;
+mod collations;
 mod command;
+mod dialects;
 mod engines;
 mod expressions;
 mod generate;
@@ -15,11 +17,12 @@ mod read;
 
 use std::fs;
 
-use pagespec::cdx::layout::{Body, Content, Leaf, Node, Page, RecordNumber};
-use pagespec::cdx::{BuildOptions, Builder, Dbf, Index, Row, Tag, TagDefinition};
-use pagespec::{PageModel, PageNumber, PagedFile, Result, Source, Value};
+use pagespec::cdx::layout::{Body, Content, DbfField, DbfHeader, Leaf, Node, Page, RecordNumber};
+use pagespec::cdx::{BuildOptions, Builder, Dbf, Index, Indexer, Row, Tag, TagDefinition};
+use pagespec::{PageModel, PageNumber, PagedFile, Report, Result, Source, Value};
 
 use crate::support::files::{RealFile, real_files, sample};
+use crate::support::property::to_bytes;
 
 /// The real files for a test that is slow on each entry. Only the long run takes the large ones.
 fn small_files(verdicts: &[&str]) -> Vec<RealFile> {
@@ -63,6 +66,37 @@ fn defined(key_length: u16, adjust: impl FnOnce(&mut TagDefinition)) -> TagDefin
     let mut tag = TagDefinition::new("T", "field", key_length);
     adjust(&mut tag);
     tag
+}
+
+fn messages(report: &Report) -> Vec<String> {
+    report.findings().iter().map(|finding| format!("{} {}", finding.rule.name, finding.message)).collect()
+}
+
+fn on(expression: &str, key_length: u16, adjust: impl FnOnce(&mut TagDefinition)) -> TagDefinition {
+    let mut tag = defined(key_length, adjust);
+    tag.key_expression = expression.into();
+    tag
+}
+
+/// A table of dBASE III's type with that code page mark, and one character field, `C`, of 16 bytes.
+fn table_of(code_page_mark: u8, texts: &[&[u8]]) -> Dbf<Vec<u8>> {
+    let model = table("lowbytes.dbf").header().clone();
+    let fields = vec![DbfField { name: pagespec::Padded::new(b"C").unwrap(), length: 16, ..model.fields[0] }];
+    let header = DbfHeader { code_page_mark, fields, record_count: texts.len() as u32, record_length: 17, ..model };
+    let records = texts.iter().flat_map(|text| [b" ", *text, &[b' '; 16][text.len()..]].concat());
+    Dbf::new(to_bytes(&header).into_iter().chain(records).collect()).unwrap()
+}
+
+/// The rules that `check` finds broken and its notes, and then the keys of a rebuild by record, or why there is none.
+fn verdict(table: &Dbf<impl Source>, old: &Index<impl Source>) -> (String, Result<Vec<Vec<u8>>, String>) {
+    let report = Indexer::new(table).check(old).unwrap();
+    let rules = report.findings().iter().map(|finding| finding.rule.name);
+    let rebuilt = Indexer::new(table).rebuild(old, Vec::new()).map_err(|error| error.to_string()).map(|new| {
+        let mut entries = entries(tags(&Index::new(new).unwrap())[0].rows());
+        entries.sort();
+        entries.into_iter().map(|(_, key)| key).collect()
+    });
+    (Vec::from_iter(rules.chain(report.notes().iter().map(String::as_str))).join("; "), rebuilt)
 }
 
 /// A new file with the tags and entries of `index`, given last first.

@@ -2,102 +2,114 @@
 
 use std::vec;
 
-use super::parse::{Parser, mismatch};
-use super::tree::{Choice, DatePart, Logical, Moment, Number, Term, Text};
+use super::tree::{Choice, DatePart, Logical, Moment, Number, Term, Text, mismatch};
 use crate::{Error, Result};
 
-const NAMES: [&str; 25] = [
-    "ALLTRIM", "BINTOC", "DAY", "DELETED", "DTOC", "DTOS", "EMPTY", "IF", "IIF", "LEFT", "LOWER", "LTRIM", "MONTH",
-    "PADL", "PADR", "RECNO", "RIGHT", "RTRIM", "STR", "SUBSTR", "TRIM", "TTOC", "UPPER", "VAL", "YEAR",
+const NAMES: [&str; 29] = [
+    "ALLTRIM", "BINTOC", "CHR", "DAY", "DELETED", "DESCEND", "DTOC", "DTOS", "EMPTY", "IF", "IIF", "LEFT", "LOWER",
+    "LTRIM", "MONTH", "PADL", "PADR", "RECNO", "RIGHT", "RTRIM", "SPACE", "STR", "STRZERO", "SUBSTR", "TRIM", "TTOC",
+    "UPPER", "VAL", "YEAR",
 ];
 
 /// xBase lets a function's name be cut to this many letters.
 const SHORTEST_ABBREVIATION: usize = 4;
-/// The width that FoxPro's `STR` gives a number by default.
-const DEFAULT_WIDTH: usize = 10;
 
-struct Arguments(vec::IntoIter<Term>);
+/// The arguments of one call that are still to be taken.
+struct Call {
+    arguments: vec::IntoIter<Term>,
+    harbour: bool,
+}
 
-impl Parser<'_> {
-    pub(super) fn call(&mut self, name: &str, arguments: Vec<Term>) -> Result<Term> {
-        let name = name.to_uppercase();
-        let is_meant = |full: &&str| *full == name || name.len() >= SHORTEST_ABBREVIATION && full.starts_with(&name);
-        let unknown = || Error::unsupported(format_args!("the function {name}() is not supported"));
-        let name = NAMES.into_iter().find(is_meant).ok_or_else(unknown)?;
-        let mut arguments = Arguments(arguments.into_iter());
-        let term = self.function(name, &mut arguments).and_then(|term| match arguments.0.next() {
-            None => Ok(term),
-            Some(_) => Err(Error::unsupported("it has more arguments than are supported")),
-        });
-        term.map_err(|error| error.context(format_args!("{name}()")))
-    }
+/// The call of a function, by Harbour's rules or else by FoxPro's.
+pub(super) fn call(name: &str, arguments: Vec<Term>, harbour: bool) -> Result<Term> {
+    let name = name.to_uppercase();
+    let is_meant = |full: &&str| *full == name || name.len() >= SHORTEST_ABBREVIATION && full.starts_with(&name);
+    let unknown = || Error::unsupported(format_args!("the function {name}() is not supported"));
+    let name = NAMES.into_iter().find(is_meant).ok_or_else(unknown)?;
+    let mut call = Call { arguments: arguments.into_iter(), harbour };
+    let term = call.function(name).and_then(|term| match call.arguments.next() {
+        None => Ok(term),
+        Some(_) => Err(Error::unsupported("it has more arguments than are supported")),
+    });
+    term.map_err(|error| error.context(format_args!("{name}()")))
+}
 
-    fn function(&mut self, name: &str, arguments: &mut Arguments) -> Result<Term> {
-        let part =
-            |arguments: &mut Arguments, part| Ok::<_, Error>(Number::Part(arguments.next()?.moment()?.into(), part));
+impl Call {
+    fn function(&mut self, name: &str) -> Result<Term> {
         Ok(match name {
             "DELETED" => Term::Logical(Logical::Deleted),
-            "EMPTY" => Term::Logical(Logical::Empty(arguments.next()?.into())),
-            "IIF" | "IF" => choice(arguments.next()?.logical()?, arguments.next()?, arguments.next()?)?,
+            "DESCEND" => descend(self.next()?)?,
+            "EMPTY" => Term::Logical(Logical::Empty(self.next()?.into())),
+            "IIF" | "IF" => choice(self.next()?.logical()?, self.next()?, self.next()?)?,
             "RECNO" => Term::Number(Number::Recno),
-            "VAL" => Term::Number(Number::Parsed(arguments.next()?.text()?.into())),
-            "YEAR" => Term::Number(part(arguments, DatePart::Year)?),
-            "MONTH" => Term::Number(part(arguments, DatePart::Month)?),
-            "DAY" => Term::Number(part(arguments, DatePart::Day)?),
-            _ => Term::Text(self.text_function(name, arguments)?),
+            "VAL" => Term::Number(Number::Parsed(self.next()?.text()?.into())),
+            "YEAR" => self.date_part(DatePart::Year)?,
+            "MONTH" => self.date_part(DatePart::Month)?,
+            "DAY" => self.date_part(DatePart::Day)?,
+            _ => Term::Text(self.text_function(name)?),
         })
     }
 
-    fn text_function(&mut self, name: &str, arguments: &mut Arguments) -> Result<Text> {
-        let (first, harbour) = (arguments.next()?, self.dialect.harbour);
-        let blanks: &[u8] = if harbour { b" \t\r\n" } else { b" " };
+    fn date_part(&mut self, part: DatePart) -> Result<Term> {
+        Ok(Term::Number(Number::Part(self.next()?.moment()?.into(), part)))
+    }
+
+    fn text_function(&mut self, name: &str) -> Result<Text> {
+        let first = self.next()?;
+        let blanks: &[u8] = if self.harbour { b" \t\r\n" } else { b" " };
         Ok(match name {
-            "UPPER" | "LOWER" => {
-                Text::Case { text: first.text()?.into(), upper: name == "UPPER", code_page: self.table.code_page }
-            }
+            "UPPER" | "LOWER" => Text::Case { text: first.text()?.into(), upper: name == "UPPER" },
             "ALLTRIM" | "LTRIM" => {
                 Text::Trim { text: first.text()?.into(), leading: blanks, trailing: name != "LTRIM" }
             }
             "TRIM" | "RTRIM" => Text::Trim { text: first.text()?.into(), leading: &[], trailing: true },
-            "SUBSTR" => {
-                Text::Slice { text: first.text()?.into(), start: arguments.number()?, length: arguments.optional()? }
-            }
-            "LEFT" => Text::Slice {
-                text: first.text()?.into(),
-                start: Number::Literal(1.0),
-                length: Some(arguments.number()?),
+            "SUBSTR" => Text::Slice { text: first.text()?.into(), start: self.number()?, length: self.optional()? },
+            "LEFT" => Text::Slice { text: first.text()?.into(), start: Number::whole(1), length: Some(self.number()?) },
+            "RIGHT" => Text::Right { text: first.padded_text()?.into(), length: self.number()? },
+            "PADL" | "PADR" => self.pad(first, name == "PADL")?,
+            "SPACE" => Text::Pad {
+                text: Text::Literal(Vec::new()).into(),
+                length: first.number()?,
+                fill: b' ',
+                on_left: false,
             },
-            "RIGHT" => Text::Right { text: first.padded_text()?.into(), length: arguments.number()? },
-            "PADL" | "PADR" => self.pad(first, arguments, name == "PADL")?,
-            "STR" => self.str(first.number()?, arguments)?,
+            "CHR" => {
+                let code = first.number()?;
+                let constant = code.as_whole().and_then(|code| u8::try_from(code).ok());
+                constant.map_or(Text::Byte(code), |byte| Text::Literal(vec![byte]))
+            }
+            "STR" | "STRZERO" => {
+                let (width, decimals) = (self.optional()?, self.optional()?.unwrap_or(Number::whole(0)));
+                let (format, zeros) = (width.map(|width| [width, decimals]), name == "STRZERO");
+                // FoxPro has no STRZERO.
+                Text::Str { number: first.number()?, format, zeros, harbour: self.harbour || zeros }
+            }
             "DTOS" => Text::Digits { moment: first.moment()?, with_time: false },
-            "DTOC" | "TTOC" => match arguments.optional()? {
-                Some(Number::Literal(1.0)) => Text::Digits { moment: first.moment()?, with_time: name == "TTOC" },
+            "DTOC" | "TTOC" => match self.optional()?.and_then(|form| form.as_whole()) {
+                Some(1) => Text::Digits { moment: first.moment()?, with_time: name == "TTOC" },
                 _ => return Err(Error::unsupported("without 1 as its second argument, it depends on SET DATE")),
             },
-            _ => match arguments.optional()?.unwrap_or(Number::Literal(4.0)) {
-                Number::Literal(width @ (1.0 | 2.0 | 4.0)) => {
-                    Text::Binary { number: first.number()?, width: width as usize }
-                }
+            _ => match self.optional()?.map_or(Some(4), |width| width.as_whole()) {
+                Some(width @ (1 | 2 | 4)) => Text::Binary { number: first.number()?, width: width as usize },
                 _ => return Err(Error::unsupported("only widths of 1, 2 and 4 are supported")),
             },
         })
     }
 
-    fn pad(&self, padded: Term, arguments: &mut Arguments, on_left: bool) -> Result<Text> {
+    fn pad(&mut self, padded: Term, on_left: bool) -> Result<Text> {
         let text = match padded {
             Term::Number(
                 number @ (Number::Recno | Number::Digits { decimals: 0, .. } | Number::Integer { decimals: 0, .. }),
             ) => {
-                let (width, decimals) = (Number::Literal(u8::MAX.into()), Number::Literal(0.0));
-                let text = Text::Str { number, width, decimals, harbour: self.dialect.harbour }.into();
+                let format = Some([u8::MAX.into(), 0].map(Number::whole));
+                let text = Text::Str { number, format, zeros: false, harbour: self.harbour }.into();
                 Text::Trim { text, leading: b" ", trailing: false }
             }
             _ if on_left => padded.padded_text()?,
             _ => padded.text()?,
         };
-        let length = arguments.number()?;
-        let fill = match arguments.0.next() {
+        let length = self.number()?;
+        let fill = match self.arguments.next() {
             None => b' ',
             Some(Term::Text(Text::Literal(fill))) if fill.len() == 1 && (fill == b" " || !text.ends_in_varchar()) => {
                 fill[0]
@@ -107,24 +119,26 @@ impl Parser<'_> {
         Ok(Text::Pad { text: text.into(), length, fill, on_left })
     }
 
-    /// Without a width, FoxPro gives ten digits and no decimals. Harbour and Clipper give those of the field.
-    fn str(&mut self, number: Number, arguments: &mut Arguments) -> Result<Text> {
-        let harbour = self.dialect.harbour;
-        if let Some(width) = arguments.optional()? {
-            let decimals = arguments.optional()?.unwrap_or(Number::Literal(0.0));
-            return Ok(Text::Str { number, width, decimals, harbour });
-        }
-        let of_field = if let Number::Digits { view, decimals } = number { Some((view.width, decimals)) } else { None };
-        self.depends_on_engine |= of_field != Some((DEFAULT_WIDTH, 0));
-        let unknown = || Error::unsupported("in Harbour it needs a width, unless it is of a numeric field");
-        let (width, decimals) = if harbour { of_field.ok_or_else(unknown)? } else { (DEFAULT_WIDTH, 0) };
-        Ok(Text::Str {
-            number,
-            width: Number::Literal(width as f64),
-            decimals: Number::Literal(decimals.into()),
-            harbour,
-        })
+    fn next(&mut self) -> Result<Term> {
+        self.arguments.next().ok_or_else(|| Error::unsupported("it has too few arguments"))
     }
+
+    fn number(&mut self) -> Result<Number> {
+        self.next()?.number()
+    }
+
+    fn optional(&mut self) -> Result<Option<Number>> {
+        self.arguments.next().map(Term::number).transpose()
+    }
+}
+
+fn descend(term: Term) -> Result<Term> {
+    Ok(match term {
+        Term::Number(number) => Term::Number(Number::Descending(number.into())),
+        Term::Date(date) => Term::Number(Number::DescendingDate(date.into())),
+        Term::Logical(logical) => Term::Logical(Logical::Not(logical.into())),
+        other => Term::Text(Text::Descending(other.padded_text()?.into())),
+    })
 }
 
 fn choice(condition: Logical, then: Term, otherwise: Term) -> Result<Term> {
@@ -140,46 +154,4 @@ fn choice(condition: Logical, then: Term, otherwise: Term) -> Result<Term> {
         (Term::Logical(a), Term::Logical(b)) => Term::Logical(Logical::Choice(of(condition, a, b))),
         (then, otherwise) => return Err(mismatch("a choice", &then, &otherwise)),
     })
-}
-
-impl Arguments {
-    fn next(&mut self) -> Result<Term> {
-        self.0.next().ok_or_else(|| Error::unsupported("it has too few arguments"))
-    }
-
-    fn number(&mut self) -> Result<Number> {
-        self.next()?.number()
-    }
-
-    fn optional(&mut self) -> Result<Option<Number>> {
-        self.0.next().map(Term::number).transpose()
-    }
-}
-
-impl Term {
-    fn text(self) -> Result<Text> {
-        if let Self::Text(text) = self { Ok(text) } else { Err(self.is_not("text")) }
-    }
-
-    /// Text for a use in which its trailing spaces matter.
-    pub(super) fn padded_text(self) -> Result<Text> {
-        let unknown = || Error::unsupported("it is not known whether a varchar field is padded here");
-        Some(self.text()?).filter(|text| !text.ends_in_varchar()).ok_or_else(unknown)
-    }
-
-    fn number(self) -> Result<Number> {
-        if let Self::Number(number) | Self::Currency(number) = self { Ok(number) } else { Err(self.is_not("a number")) }
-    }
-
-    fn moment(self) -> Result<Moment> {
-        if let Self::Date(moment) | Self::DateTime(moment) = self { Ok(moment) } else { Err(self.is_not("a date")) }
-    }
-
-    pub(super) fn logical(self) -> Result<Logical> {
-        if let Self::Logical(logical) = self { Ok(logical) } else { Err(self.is_not("a logical value")) }
-    }
-
-    fn is_not(&self, expected: &str) -> Error {
-        Error::unsupported(format_args!("expected {expected}, found {}", self.type_name()))
-    }
 }

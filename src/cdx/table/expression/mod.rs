@@ -1,7 +1,8 @@
 //! Key and FOR expressions: the part of xBase that indexes use.
 //!
 //! An expression is compiled once into a typed tree, which is then evaluated without allocating. Whatever depends on
-//! an engine's settings, or differs between engines, is an error of kind `Unsupported` and never a guess.
+//! an engine's settings, or differs between engines, is a [`Question`](super::questions::Question) or an error of kind
+//! `Unsupported`, and never a guess.
 
 mod evaluate;
 mod functions;
@@ -10,9 +11,12 @@ mod outcome;
 mod parse;
 mod tree;
 
+use super::questions::Answers;
 use super::{CodePage, Record, Table};
 use crate::cdx::layout::RecordNumber;
 use crate::{Date, DateTime, Error, Result, Value};
+use evaluate::Scope;
+pub(in crate::cdx) use numbers::Numeric;
 use outcome::Stop;
 use parse::Parser;
 use tree::Term;
@@ -36,8 +40,10 @@ pub(in crate::cdx) struct Dialect {
 #[derive(Debug)]
 pub(in crate::cdx) struct Expression {
     term: Term,
-    /// It has an `STR` whose default width is not the same in FoxPro and in Harbour.
-    pub(in crate::cdx) depends_on_engine: bool,
+    /// An alias that is not the table's name. Its fields are read from the table all the same.
+    pub(in crate::cdx) other_alias: Option<String>,
+    /// It has a function or a nullable field, without which no evaluation asks a question.
+    pub(in crate::cdx) has_questions: bool,
 }
 
 /// The value of an expression.
@@ -45,7 +51,7 @@ pub(in crate::cdx) struct Expression {
 pub(in crate::cdx) enum Datum<'a> {
     Null,
     Text(&'a [u8]),
-    Number(f64),
+    Number(Numeric),
     Currency(f64),
     /// Milliseconds since the start of Julian day 0. The empty date is 0.
     Date(i64),
@@ -63,7 +69,7 @@ impl Expression {
     pub(in crate::cdx) fn example(&self) -> Datum<'static> {
         match self.term {
             Term::Text(_) => Datum::Text(&[]),
-            Term::Number(_) => Datum::Number(0.0),
+            Term::Number(_) => Datum::Number(Numeric::Integer(0)),
             Term::Currency(_) => Datum::Currency(0.0),
             Term::Date(_) => Datum::Date(0),
             Term::DateTime(_) => Datum::DateTime(0),
@@ -72,15 +78,21 @@ impl Expression {
     }
 
     /// The value for one record. Text is put together in `buffer`.
-    pub(in crate::cdx) fn evaluate<'b>(&self, record: Record<'_>, buffer: &'b mut Vec<u8>) -> Result<Datum<'b>> {
+    pub(in crate::cdx) fn evaluate<'b>(
+        &self,
+        record: Record<'_>,
+        answers: &Answers,
+        buffer: &'b mut Vec<u8>,
+    ) -> Result<Datum<'b>> {
         buffer.clear();
+        let scope = Scope { record, answers };
         let outcome = match &self.term {
-            Term::Text(text) => text.append(record, buffer).map(|()| Datum::Text(buffer)),
-            Term::Number(number) => number.evaluate(record, buffer).map(Datum::Number),
-            Term::Currency(number) => number.evaluate(record, buffer).map(Datum::Currency),
-            Term::Date(moment) => moment.evaluate(record, buffer).map(Datum::Date),
-            Term::DateTime(moment) => moment.evaluate(record, buffer).map(Datum::DateTime),
-            Term::Logical(logical) => logical.evaluate(record, buffer).map(Datum::Logical),
+            Term::Text(text) => text.append(scope, buffer).map(|()| Datum::Text(buffer)),
+            Term::Number(number) => number.evaluate(scope, buffer).map(Datum::Number),
+            Term::Currency(number) => number.evaluate(scope, buffer).map(|amount| Datum::Currency(amount.real())),
+            Term::Date(moment) => moment.evaluate(scope, buffer).map(Datum::Date),
+            Term::DateTime(moment) => moment.evaluate(scope, buffer).map(Datum::DateTime),
+            Term::Logical(logical) => logical.evaluate(scope, buffer).map(Datum::Logical),
         };
         outcome.or_else(|stop| match stop {
             Stop::Null => Ok(Datum::Null),
@@ -89,9 +101,9 @@ impl Expression {
     }
 
     /// The length of the text for a blank record, which is how Harbour and Clipper choose a key length.
-    pub(in crate::cdx) fn blank_length(&self, table: &Table) -> Option<usize> {
+    pub(in crate::cdx) fn blank_length(&self, table: &Table, answers: &Answers) -> Option<usize> {
         let blank = vec![b' '; table.header.used_length()];
-        match self.evaluate(Record { number: RecordNumber(1), bytes: &blank }, &mut Vec::new()) {
+        match self.evaluate(Record { number: RecordNumber(1), bytes: &blank }, answers, &mut Vec::new()) {
             Ok(Datum::Text(text)) => Some(text.len()),
             _ => None,
         }
@@ -107,7 +119,8 @@ impl Datum<'_> {
             Self::Text(bytes) => {
                 Some(code_page.encoding().decode(bytes).map_or(bytes.into(), Value::Text).into_owned())
             }
-            Self::Number(number) | Self::Currency(number) => Some(number.into()),
+            Self::Number(number) => Some(number.long_integer().map_or(number.real().into(), Value::from)),
+            Self::Currency(amount) => Some(amount.into()),
             Self::Date(millis) => date_of(millis).map(Value::Date),
             Self::DateTime(millis) => since_1970(millis)
                 .and_then(|millis| {

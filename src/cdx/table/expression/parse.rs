@@ -2,7 +2,9 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-use super::tree::{Comparison, Logical, Moment, Number, Pair, Term, Text};
+use super::functions::call;
+use super::numbers::leading_number;
+use super::tree::{Comparison, Logical, Moment, Number, Pair, Term, Text, mismatch};
 use super::{Dialect, Expression, millis_of};
 use crate::cdx::layout::DbfFieldType as Type;
 use crate::cdx::table::Table;
@@ -33,14 +35,23 @@ pub(super) struct Parser<'a> {
     source: &'a str,
     rest: &'a str,
     depth: usize,
-    pub(super) table: &'a Table,
-    pub(super) dialect: Dialect,
-    pub(super) depends_on_engine: bool,
+    table: &'a Table,
+    dialect: Dialect,
+    other_alias: Option<String>,
+    has_questions: bool,
 }
 
 impl<'a> Parser<'a> {
     pub(super) fn new(source: &'a str, table: &'a Table, dialect: Dialect) -> Self {
-        Self { source: source.trim(), rest: source.trim(), depth: 0, table, dialect, depends_on_engine: false }
+        Self {
+            source: source.trim(),
+            rest: source.trim(),
+            depth: 0,
+            table,
+            dialect,
+            other_alias: None,
+            has_questions: false,
+        }
     }
 
     pub(super) fn whole(mut self) -> Result<Expression> {
@@ -53,7 +64,7 @@ impl<'a> Parser<'a> {
         if !self.rest.is_empty() {
             return Err(self.unexpected("an operator that is supported"));
         }
-        Ok(Expression { term, depends_on_engine: self.depends_on_engine })
+        Ok(Expression { term, other_alias: self.other_alias, has_questions: self.has_questions })
     }
 
     fn disjunction(&mut self) -> Result<Term> {
@@ -77,6 +88,9 @@ impl<'a> Parser<'a> {
             return Ok(Term::Logical(Logical::Not(self.nested(Self::negation)?.logical()?.into())));
         }
         let left = self.sum()?;
+        if self.eat("$") {
+            return Ok(Term::Logical(Logical::Within([left.text()?, self.sum()?.text()?].into())));
+        }
         let Some(&(_, comparison)) = COMPARISONS.iter().find(|(operator, _)| self.eat(operator)) else {
             return Ok(left);
         };
@@ -98,16 +112,28 @@ impl<'a> Parser<'a> {
     }
 
     fn sum(&mut self) -> Result<Term> {
-        let mut left = self.signed()?;
+        let mut left = self.product()?;
         while let Some(operator) = ["+", "-"].into_iter().find(|operator| self.eat(operator)) {
-            left = add(left, self.signed()?, operator == "-")?;
+            left = add(left, self.product()?, operator == "-")?;
+        }
+        Ok(left)
+    }
+
+    fn product(&mut self) -> Result<Term> {
+        let mut left = self.signed()?;
+        while let Some(operator) = ["*", "/"].into_iter().find(|operator| self.eat(operator)) {
+            let operation = if operator == "*" { Number::Product } else { Number::Quotient };
+            left = match (left, self.signed()?) {
+                (Term::Number(left), Term::Number(right)) => Term::Number(operation([left, right].into())),
+                (left, right) => return Err(mismatch(&format!("{operator:?}"), &left, &right)),
+            };
         }
         Ok(left)
     }
 
     fn signed(&mut self) -> Result<Term> {
         let Some(sign) = ["+", "-"].into_iter().find(|sign| self.eat(sign)) else { return self.operand() };
-        add(Term::Number(Number::Literal(0.0)), self.nested(Self::signed)?, sign == "-")
+        add(Term::Number(Number::whole(0)), self.nested(Self::signed)?, sign == "-")
     }
 
     fn operand(&mut self) -> Result<Term> {
@@ -122,12 +148,16 @@ impl<'a> Parser<'a> {
         let mut name = self.name()?;
         if self.eat("(") {
             let arguments = self.nested(Self::arguments)?;
-            return self.call(name, arguments);
+            self.has_questions = true;
+            return call(name, arguments, self.dialect.harbour);
         }
         // A dot ends an alias unless it starts an operator.
         while self.eat("->") || ![".AND.", ".OR."].iter().any(|word| self.is_at(word)) && self.eat(".") {
             if name.eq_ignore_ascii_case("M") || name.eq_ignore_ascii_case("MEMVAR") {
                 return Err(Error::unsupported("it reads a memory variable"));
+            }
+            if !["FIELD", "_FIELD"].iter().any(|word| name.eq_ignore_ascii_case(word)) && !self.table.is_called(name) {
+                self.other_alias.get_or_insert_with(|| name.to_owned());
             }
             name = self.name()?;
         }
@@ -167,12 +197,15 @@ impl<'a> Parser<'a> {
         let whole = digits(self.rest);
         let fraction = self.rest[whole..].strip_prefix('.').map_or(0, digits);
         let (number, rest) = self.rest.split_at(if fraction > 0 { whole + 1 + fraction } else { whole });
-        let Ok(number) = number.parse() else { return Ok(None) };
+        if number.is_empty() {
+            return Ok(None);
+        }
         self.rest = rest.trim_start();
-        Ok(Some(Term::Number(Number::Literal(number))))
+        let (value, decimals) = (leading_number(number.as_bytes()).0, fraction.try_into().unwrap_or(u8::MAX));
+        Ok(Some(Term::Number(Number::Literal { value, decimals })))
     }
 
-    fn field(&self, name: &str, is_whole_key: bool) -> Result<Term> {
+    fn field(&mut self, name: &str, is_whole_key: bool) -> Result<Term> {
         let mut fields = self.table.fields_named(name);
         if let Some(length) = self.dialect.key_length.filter(|_| is_whole_key)
             && fields.iter().any(|field| field.suits(length))
@@ -192,6 +225,7 @@ impl<'a> Parser<'a> {
                 )));
             }
         };
+        self.has_questions |= view.null_bit.is_some();
         let (decimals, harbour) = (descriptor.decimals, self.dialect.harbour);
         Ok(match (descriptor.field_type, view.width) {
             (Type::CHARACTER, _) => Term::Text(Text::Field(view)),
@@ -200,7 +234,7 @@ impl<'a> Parser<'a> {
             (Type::INTEGER | Type::AUTOINCREMENT | Type::ROW_VERSION, 1..=8) => {
                 Term::Number(Number::Integer { view, decimals })
             }
-            (Type::DOUBLE, 8) => Term::Number(Number::Double(view)),
+            (Type::DOUBLE, 8) => Term::Number(Number::Double { view, decimals }),
             (Type::CURRENCY, 8) if harbour => Term::Number(Number::Integer { view, decimals: 4 }),
             (Type::CURRENCY, 8) => Term::Currency(Number::Integer { view, decimals: 4 }),
             (Type::DATE, 3 | 4 | 8) => Term::Date(Moment::DateField(view)),
@@ -292,8 +326,4 @@ fn add(left: Term, right: Term, subtracts: bool) -> Result<Term> {
         (Term::Date(left), Term::Date(right)) if subtracts => Term::Number(Number::DaysBetween([left, right].into())),
         (left, right) => return Err(mismatch(if subtracts { "\"-\"" } else { "\"+\"" }, &left, &right)),
     })
-}
-
-pub(super) fn mismatch(operation: &str, left: &Term, right: &Term) -> Error {
-    Error::unsupported(format_args!("{operation} of {} and {} is not supported", left.type_name(), right.type_name()))
 }

@@ -2,8 +2,9 @@
 
 use std::cmp::Ordering;
 
+use super::numbers::Numeric;
 use crate::cdx::layout::FieldView;
-use crate::cdx::table::CodePage;
+use crate::{Error, Result};
 
 /// An expression of any type.
 #[derive(Debug)]
@@ -28,7 +29,6 @@ pub(super) enum Text {
     Case {
         text: Box<Text>,
         upper: bool,
-        code_page: CodePage,
     },
     /// Removes any of the `leading` bytes from the start, and spaces from the end if `trailing`.
     Trim {
@@ -52,12 +52,17 @@ pub(super) enum Text {
         fill: u8,
         on_left: bool,
     },
+    /// `STR`, or with `zeros` `STRZERO`. The `format` is the width and the decimals, if they are given.
     Str {
         number: Number,
-        width: Number,
-        decimals: Number,
+        format: Option<[Number; 2]>,
+        zeros: bool,
         harbour: bool,
     },
+    /// `CHR`.
+    Byte(Number),
+    /// `DESCEND`.
+    Descending(Box<Text>),
     /// `DTOS`, or with the time `TTOC`.
     Digits {
         moment: Moment,
@@ -73,7 +78,10 @@ pub(super) enum Text {
 
 #[derive(Debug)]
 pub(super) enum Number {
-    Literal(f64),
+    Literal {
+        value: Numeric,
+        decimals: u8,
+    },
     /// A field of ASCII digits.
     Digits {
         view: FieldView,
@@ -84,11 +92,20 @@ pub(super) enum Number {
         view: FieldView,
         decimals: u8,
     },
-    Double(FieldView),
+    Double {
+        view: FieldView,
+        decimals: u8,
+    },
     /// `RECNO`.
     Recno,
     Sum(Box<[Number; 2]>),
     Negative(Box<Number>),
+    Product(Box<[Number; 2]>),
+    Quotient(Box<[Number; 2]>),
+    /// `DESCEND` of a number.
+    Descending(Box<Number>),
+    /// `DESCEND` of a date.
+    DescendingDate(Box<Moment>),
     /// `VAL`.
     Parsed(Box<Text>),
     Part(Box<Moment>, DatePart),
@@ -126,6 +143,8 @@ pub(super) enum Logical {
     And(Box<[Logical; 2]>),
     Or(Box<[Logical; 2]>),
     Empty(Box<Term>),
+    /// `$`: whether the first text occurs in the second.
+    Within(Box<[Text; 2]>),
     Compare(Box<Pair>, Comparison),
     Choice(Box<Choice<Logical>>),
 }
@@ -156,6 +175,32 @@ pub(super) struct Choice<T> {
 }
 
 impl Term {
+    pub(super) fn text(self) -> Result<Text> {
+        if let Self::Text(text) = self { Ok(text) } else { Err(self.is_not("text")) }
+    }
+
+    /// Text for a use in which its trailing spaces matter.
+    pub(super) fn padded_text(self) -> Result<Text> {
+        let unknown = || Error::unsupported("it is not known whether a varchar field is padded here");
+        Some(self.text()?).filter(|text| !text.ends_in_varchar()).ok_or_else(unknown)
+    }
+
+    pub(super) fn number(self) -> Result<Number> {
+        if let Self::Number(number) | Self::Currency(number) = self { Ok(number) } else { Err(self.is_not("a number")) }
+    }
+
+    pub(super) fn moment(self) -> Result<Moment> {
+        if let Self::Date(moment) | Self::DateTime(moment) = self { Ok(moment) } else { Err(self.is_not("a date")) }
+    }
+
+    pub(super) fn logical(self) -> Result<Logical> {
+        if let Self::Logical(logical) = self { Ok(logical) } else { Err(self.is_not("a logical value")) }
+    }
+
+    fn is_not(&self, expected: &str) -> Error {
+        Error::unsupported(format_args!("expected {expected}, found {}", self.type_name()))
+    }
+
     pub(super) fn type_name(&self) -> &'static str {
         match self {
             Self::Text(_) => "text",
@@ -168,17 +213,33 @@ impl Term {
     }
 }
 
+impl Number {
+    pub(super) fn whole(number: i64) -> Self {
+        Self::Literal { value: Numeric::Integer(number), decimals: 0 }
+    }
+
+    pub(super) fn as_whole(&self) -> Option<i64> {
+        let Self::Literal { value, .. } = *self else { return None };
+        Some(value.real()).filter(|number| number.fract() == 0.0).map(|number| number as i64)
+    }
+}
+
 impl Text {
     /// Whether it ends in a varchar field. It is not known whether FoxPro pads one within a key.
     pub(super) fn ends_in_varchar(&self) -> bool {
         match self {
             Self::Field(view) => view.length_bit.is_some(),
             Self::Join(pair) | Self::JoinTrimmed(pair) => pair[1].ends_in_varchar(),
-            Self::Case { text, .. } | Self::Slice { text, .. } | Self::Trim { text, trailing: false, .. } => {
-                text.ends_in_varchar()
-            }
+            Self::Descending(text)
+            | Self::Case { text, .. }
+            | Self::Slice { text, .. }
+            | Self::Trim { text, trailing: false, .. } => text.ends_in_varchar(),
             Self::Choice(choice) => choice.then.ends_in_varchar() || choice.otherwise.ends_in_varchar(),
             _ => false,
         }
     }
+}
+
+pub(super) fn mismatch(operation: &str, left: &Term, right: &Term) -> Error {
+    Error::unsupported(format_args!("{operation} of {} and {} is not supported", left.type_name(), right.type_name()))
 }

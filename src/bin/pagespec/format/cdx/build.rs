@@ -26,8 +26,13 @@ pub fn is_table(path: &Path) -> bool {
 pub fn from_table(args: &Args, output: &mut File) -> Result<()> {
     let table = open_table(&args.rows, args.code_page)?;
     let indexer = args.skip_tag.iter().fold(Indexer::new(&table), |indexer, tag| indexer.without(tag));
-    let (tags, options) = schema(args, |old| indexer.schema_of(&old))?;
-    let builder = indexer.build(tags, &options, output).map_err(|error| match error.kind() {
+    let mut old = None;
+    let (tags, options) = schema(args, |index| indexer.schema_of(old.insert(index)))?;
+    let builder = match &old {
+        Some(old) => indexer.build_like(old, tags, &options, output),
+        None => indexer.build(tags, &options, output),
+    };
+    let builder = builder.map_err(|error| match error.kind() {
         ErrorKind::Unsupported => {
             let advice = if table.code_page().is_none() {
                 "leave a tag out with --skip-tag, or if the code page is lacking, give --code-page"

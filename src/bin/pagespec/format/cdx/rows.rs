@@ -27,6 +27,15 @@ pub fn rows(input: &Input<'_>, args: &rows::Args, printer: &rows::Printer<'_>) -
         None => tags,
     };
     let runs = tags.iter().map(|tag| selected_rows(tag, input, args)).collect::<Result<Vec<_>>>()?;
+    let is_weighed = |tag: &Tag<'_>| {
+        tag.definition().collation.is_some() && tag.definition().key_type.is_none_or(|known| known == KeyType::Text)
+    };
+    let seeks_text = [&args.from, &args.to].into_iter().flatten().any(|key| !key.starts_with("0x"));
+    if index.code_page().is_none() && seeks_text && tags.iter().any(is_weighed) {
+        input.note(
+            "no code page is marked, so the weights of Windows-1252 are a guess; if it is wrong, give --code-page",
+        );
+    }
     printer.header(COLUMNS)?;
     for (tag, runs) in tags.iter().zip(runs) {
         printer.print(runs, |row, cells| {
