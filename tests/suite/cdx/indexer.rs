@@ -60,6 +60,19 @@ fn harbour_agrees_on_every_function_and_operator() {
 }
 
 #[test]
+fn harbour_formats_a_double_to_sixteen_digits_of_its_binary_value() {
+    let mut options = BuildOptions::default();
+    options.harbour_mark = true;
+    let table = super::table_of(0, &[b"9610901503434.8"]);
+    let key = |expression| {
+        let built = Indexer::new(&table).build([on(expression, 20, |_| ())], &options, Vec::new())?.finish()?;
+        pagespec::Result::<_>::Ok(entries(Index::new(built)?.tag("T")?.rows()).remove(0).1)
+    };
+    assert_eq!(key("STR(VAL(c), 18, 4)").unwrap(), b"9610901503434.8010");
+    assert!(key("STR(VAL(c) * 100.5, 20)").unwrap_err().message().contains("not exact"));
+}
+
+#[test]
 fn without_harbours_mark_the_key_length_shows_whose_str_it_is() {
     let table = table("expressions.dbf");
     for (key_length, first) in [(9, " -999.999"), (10, "     -1000")] {

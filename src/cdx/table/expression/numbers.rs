@@ -114,7 +114,7 @@ pub(super) fn append_str(
         return Err(unknown(format_args!("STR() cannot format {number} in a width of {width}")));
     }
     let start = out.len();
-    append_digits(value, decimals, answers, out);
+    append_digits(value, decimals, answers, out)?;
     round(out, start, decimals);
     if number < 0.0 && out[start..].iter().any(|digit| (b'1'..=b'9').contains(digit)) {
         out.insert(start, b'-');
@@ -143,27 +143,29 @@ pub(super) fn fill_with_zeros(text: &mut [u8]) {
 }
 
 /// Appends the number's magnitude, as the decimal that an engine then rounds: to it 1.005 is not just below that.
-fn append_digits(value: Numeric, decimals: usize, answers: &Answers, out: &mut Vec<u8>) {
+fn append_digits(value: Numeric, decimals: usize, answers: &Answers, out: &mut Vec<u8>) -> Outcome<()> {
+    // From here on, Harbour's arithmetic gets the last digit before the point wrong now and then.
+    const TOO_LARGE_FOR_HARBOUR: f64 = 1e14;
     let (start, magnitude) = (out.len(), value.real().abs());
     if let Numeric::Integer(integer) = value {
-        return match value.long_integer().map_or(ALL_DIGITS, |_| answers.to(Question::IntegerPrecision)) {
+        match value.long_integer().map_or(ALL_DIGITS, |_| answers.to(Question::IntegerPrecision)) {
             ALL_DIGITS => out.extend_from_slice(itoa::Buffer::new().format(integer.unsigned_abs()).as_bytes()),
             precision => append_significant(magnitude, precision, out),
-        };
+        }
+        return Ok(());
     }
     let _ = write!(out, "{magnitude}");
-    let shortest = &out[start..];
-    let has_more_decimals = shortest.iter().rev().position(|&byte| byte == b'.').is_some_and(|count| count > decimals);
-    if !has_more_decimals && significant_digits(shortest) <= SAFE_DIGITS {
-        return;
+    let point = out[start..].iter().position(|&byte| byte == b'.').unwrap_or(out.len() - start);
+    if out.len() - start <= point + 1 + decimals && point + decimals < SAFE_DIGITS {
+        return Ok(());
     }
     out.truncate(start);
-    let precision = answers.to(Question::Precision);
-    if precision == HARBOUR && append_as_harbour(magnitude, decimals, out) {
-        return;
+    match answers.to(Question::Precision) {
+        HARBOUR if magnitude < TOO_LARGE_FOR_HARBOUR => append_as_harbour(magnitude, decimals, out),
+        HARBOUR => return Err(unknown(format_args!("Harbour's STR() is not exact for {magnitude}"))),
+        precision => append_significant(magnitude, precision, out),
     }
-    out.truncate(start);
-    append_significant(magnitude, if precision == HARBOUR { 16 } else { precision }, out);
+    Ok(())
 }
 
 fn append_significant(magnitude: f64, digits: u8, out: &mut Vec<u8>) {
@@ -171,15 +173,11 @@ fn append_significant(magnitude: f64, digits: u8, out: &mut Vec<u8>) {
     let _ = write!(out, "{}", format!("{magnitude:.after_first$e}").parse().unwrap_or(magnitude));
 }
 
-fn significant_digits(number: &[u8]) -> usize {
-    number.iter().filter(|byte| byte.is_ascii_digit()).skip_while(|&&digit| digit == b'0').count()
-}
-
-/// Appends the number as Harbour rounds it, unless it has more digits before the point than the 16 that Harbour trusts.
+/// Appends the number as Harbour rounds it, to 16 significant digits at most.
 ///
 /// Harbour gets each decimal by multiplying the fraction by ten. A 4 rounds up if nines follow it up to the 16th digit,
 /// and then at least a 2.
-fn append_as_harbour(magnitude: f64, decimals: usize, out: &mut Vec<u8>) -> bool {
+fn append_as_harbour(magnitude: f64, decimals: usize, out: &mut Vec<u8>) {
     const TRUSTED: usize = 16;
     let (start, mut fraction) = (out.len(), magnitude.fract());
     let mut next_digit = || {
@@ -188,7 +186,7 @@ fn append_as_harbour(magnitude: f64, decimals: usize, out: &mut Vec<u8>) -> bool
         b'0' + scaled as u8
     };
     let _ = write!(out, "{:.0}.", magnitude.trunc());
-    let (mut shown, mut kept) = (significant_digits(&out[start..]), 0);
+    let (mut shown, mut kept) = (if magnitude < 1.0 { 0 } else { out.len() - start - 1 }, 0);
     while kept < decimals && shown < TRUSTED {
         out.push(next_digit());
         (shown, kept) = (shown + usize::from(shown > 0 || !out.ends_with(b"0")), kept + 1);
@@ -200,7 +198,6 @@ fn append_as_harbour(magnitude: f64, decimals: usize, out: &mut Vec<u8>) -> bool
         && next_digit() >= b'2';
     out.push(if is_nearly_half { b'5' } else { deciding });
     round(out, start, kept);
-    shown <= TRUSTED
 }
 
 /// Rounds the digits from `start` on, half up.
