@@ -1,4 +1,4 @@
-//! Runs of bytes inside declarations, and how a dump spells them.
+//! Runs of bytes inside declarations, and their text in a dump.
 
 use std::fmt;
 use std::io::{self, Read, Seek, Write};
@@ -7,7 +7,8 @@ use std::ops::{Deref, DerefMut};
 use binrw::{BinRead, BinResult, BinWrite, Endian, VecArgs, binrw};
 use smallvec::SmallVec;
 
-use crate::page::MAX_PAGE_SIZE;
+/// No format here has a larger page, so no run of bytes in a declaration is longer.
+pub(crate) const MAX_PAGE_SIZE: usize = 1 << 16;
 
 /// A byte string of variable length. Up to 24 bytes need no allocation.
 ///
@@ -253,13 +254,6 @@ pub(crate) fn from_hex(digits: &str) -> Option<Vec<u8>> {
     let (pairs, []) = digits.as_bytes().as_chunks::<2>() else { return None };
     let nibble = |digit: u8| char::from(digit).to_digit(16);
     pairs.iter().map(|&[high, low]| Some((nibble(high)? << 4 | nibble(low)?) as u8)).collect()
-}
-
-#[cfg(feature = "arbitrary")]
-impl<'a> arbitrary::Arbitrary<'a> for Bytes {
-    fn arbitrary(u: &mut arbitrary::Unstructured<'a>) -> arbitrary::Result<Self> {
-        crate::fuzz::bytes_up_to(u, u8::MAX.into()).map(Self::from)
-    }
 }
 
 #[cfg(feature = "serde")]

@@ -1,6 +1,11 @@
 //! Text in the encodings that files use, named by their Windows code page numbers.
 
 use std::borrow::Cow;
+#[cfg(not(feature = "files"))]
+use std::str::from_utf8;
+
+#[cfg(feature = "files")]
+use simdutf8::basic::from_utf8;
 
 use crate::bytes::to_hex;
 use crate::{Error, Result};
@@ -23,7 +28,7 @@ impl Encoding {
     #[inline(always)]
     pub(crate) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         if (self == Self::UTF8 || self.extends_ascii() && bytes.is_ascii())
-            && let Ok(text) = simdutf8::basic::from_utf8(bytes)
+            && let Ok(text) = from_utf8(bytes)
         {
             return Ok(Cow::Borrowed(text));
         }

@@ -7,7 +7,7 @@ use arbitrary::Unstructured;
 use binrw::Endian;
 
 use crate::source::read_page;
-use crate::{Error, Label, PageModel, PageNumber, PagedFile, Result, Rule};
+use crate::{Bytes, Error, Label, PageModel, PageNumber, PagedFile, Result, Rule};
 
 /// The one fault in a damaged file: the finding that `check` must report.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -130,12 +130,12 @@ fn alter(bytes: &mut [u8], label: &Label, random: &mut Random) -> String {
         }
     };
     let size = bytes.len();
-    let place = |bit: usize| (if label.endian == Endian::Big { size - 1 - bit / 8 } else { bit / 8 }, bit % 8);
-    let places: Vec<(usize, usize)> = bits.take_while(|&bit| bit < 8 * size).take(64).map(place).collect();
-    let old = places.iter().rev().fold(0, |value, &(byte, bit)| value << 1 | u64::from(bytes[byte] >> bit & 1));
-    let flipped = old ^ 1 << random.below(places.len());
+    let position = |bit: usize| (if label.endian == Endian::Big { size - 1 - bit / 8 } else { bit / 8 }, bit % 8);
+    let positions: Vec<(usize, usize)> = bits.take_while(|&bit| bit < 8 * size).take(64).map(position).collect();
+    let old = positions.iter().rev().fold(0, |value, &(byte, bit)| value << 1 | u64::from(bytes[byte] >> bit & 1));
+    let flipped = old ^ 1 << random.below(positions.len());
     let new = [0, u64::MAX, old.wrapping_add(1), old.wrapping_sub(1), flipped, random.next()][random.below(6)];
-    for (index, (byte, bit)) in places.into_iter().enumerate() {
+    for (index, (byte, bit)) in positions.into_iter().enumerate() {
         bytes[byte] = bytes[byte] & !(1 << bit) | ((new >> index & 1) as u8) << bit;
     }
     name
@@ -202,4 +202,10 @@ pub(crate) fn bytes_exactly(u: &mut Unstructured<'_>, length: usize) -> arbitrar
 pub(crate) fn bytes_up_to(u: &mut Unstructured<'_>, most: usize) -> arbitrary::Result<Vec<u8>> {
     let length = u.int_in_range(0..=most)?;
     bytes_exactly(u, length)
+}
+
+impl arbitrary::Arbitrary<'_> for Bytes {
+    fn arbitrary(u: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
+        bytes_up_to(u, u8::MAX.into()).map(Self::from)
+    }
 }

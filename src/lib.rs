@@ -52,6 +52,14 @@
 //! | make fuzz inputs | the `generate` module, and `mutate` |
 //! | declare a structure of your own | [`derive_describe`] |
 //!
+//! Three names mean something else in each format, after its own words. [`AnyRow`] reads the rows of all three alike.
+//!
+//! | | `innodb` | `cdx` | `davisbase` |
+//! |---|---|---|---|
+//! | `Index` | one B-tree of a table | a whole file, whose trees are `Tag`s | the entries of an `.ndx` file |
+//! | scan | `Scan` finds loose pages in a disk image | none | `scan` is `range` by reading every page |
+//! | `Row::value` | a column's value, or why it cannot be decoded | the key, or `None` if its type is unknown | a column's value, or `None` beyond the last |
+//!
 //! Input is untrusted: what is wrong with it gives an [`Error`] that names the place, never a panic.
 //!
 //! # Features
@@ -59,6 +67,8 @@
 //! | Feature | Adds |
 //! |---|---|
 //! | `innodb`, `cdx`, `davisbase` | each format; on by default |
+//! | `innodb-layout`, `cdx-layout`, `davisbase-layout` | only that format's `layout`: the declarations, whole pages, checksums and [`Describe`] |
+//! | `files` | what the formats' readers share, such as [`Value`], [`Source`] and [`PagedFile`]. Only a `-layout` feature alone lacks it. |
 //! | `compression` | InnoDB's compressed tables |
 //! | `charsets` | text in code pages and legacy character sets |
 //! | `collations` | text keys in FoxPro's collations; implies `charsets` |
@@ -66,6 +76,8 @@
 //! | `serde` | `Serialize` and `Deserialize` for pages and values, and rows into your own types |
 //! | `arbitrary` | `Arbitrary` for every structure, the generators, and `mutate`; implies `charsets` |
 //! | `cli` | the `pagespec` command, and all of the above |
+//!
+//! [`upgrading`] lists the results that differ from an earlier release's.
 
 #![cfg_attr(docsrs, feature(doc_cfg))]
 // The shared code serves all three formats, so a build with fewer leaves some of it idle.
@@ -77,20 +89,30 @@
 #[macro_use]
 mod declare;
 
+mod address;
 mod bytes;
 mod describe;
-mod encoding;
 mod error;
+mod page;
+
+// A `-layout` feature alone goes without these. A build with no format at all has them, and is promised to keep them.
+#[cfg(any(feature = "files", not(feature = "_layout")))]
+mod encoding;
+#[cfg(any(feature = "files", not(feature = "_layout")))]
 mod file;
+#[cfg(any(feature = "files", not(feature = "_layout")))]
 mod finding;
+#[cfg(any(feature = "files", not(feature = "_layout")))]
+mod row;
+#[cfg(any(feature = "files", not(feature = "_layout")))]
+mod source;
+#[cfg(any(feature = "files", not(feature = "_layout")))]
+mod value;
+
 #[cfg(feature = "arbitrary")]
 mod fuzz;
-mod page;
-mod row;
-mod source;
 #[cfg(feature = "schema")]
 mod sql;
-mod value;
 
 #[cfg(feature = "cdx")]
 pub mod cdx;
@@ -99,10 +121,31 @@ pub mod davisbase;
 #[cfg(feature = "innodb")]
 pub mod innodb;
 
+/// The declarations of the FoxPro compact index. The feature `cdx` adds the rest.
+#[cfg(all(feature = "cdx-layout", not(feature = "cdx")))]
+pub mod cdx {
+    pub mod layout;
+}
+
+/// The declarations of DavisBase. The feature `davisbase` adds the rest.
+#[cfg(all(feature = "davisbase-layout", not(feature = "davisbase")))]
+pub mod davisbase {
+    pub mod layout;
+}
+
+/// The declarations of InnoDB. The feature `innodb` adds the rest.
+#[cfg(all(feature = "innodb-layout", not(feature = "innodb")))]
+pub mod innodb {
+    pub mod layout;
+}
+
 #[cfg(feature = "arbitrary")]
 pub use arbitrary;
 pub use binrw;
 pub use macro_rules_attribute::apply;
+
+#[doc = include_str!("../docs/upgrading.md")]
+pub mod upgrading {}
 
 /// What the expansion of [`derive_describe`] needs. It is no part of the API.
 #[doc(hidden)]
@@ -110,19 +153,23 @@ pub mod derived {
     pub use crate::describe::{ByteOrder, Frame, Labeler, StoredType, sum};
 }
 
+pub use address::{PageNumber, PageOffset};
 pub use bytes::{Bytes, Padded};
 pub use describe::{BitLabel, Describe, Explanation, FieldInfo, Label, Structure};
 #[cfg(feature = "charsets")]
 pub use encoding::decode_text;
 pub use error::{Error, ErrorKind, Missing, Result};
-pub use file::{Difference, PagedFile, Pages, RoundTrip};
-pub use finding::{Finding, Report, Rule, Severity};
 #[cfg(feature = "arbitrary")]
 pub use fuzz::{Change, Damage, Mutant, Mutation, entropy, mutate};
-pub use page::{Gap, PageModel, PageNumber, PageOffset};
-pub use row::{AnyRow, Batch, ColumnKey, Inserts};
-pub use source::{Source, file_beside};
-pub use value::{Csv, Date, DateTime, Decimal, Json, Spelling, Sql, Time, Value};
+pub use page::{Gap, PageModel};
+#[cfg(any(feature = "files", not(feature = "_layout")))]
+pub use {
+    file::{Difference, PagedFile, Pages, RoundTrip},
+    finding::{Finding, Report, Rule, Severity},
+    row::{AnyRow, Batch, ColumnKey, Inserts},
+    source::{Source, file_beside},
+    value::{Csv, Date, DateTime, Decimal, Json, Spelling, Sql, Time, Value},
+};
 
 /// The examples in the README and the guides are tests.
 #[cfg(all(doctest, feature = "cli"))]

@@ -34,18 +34,21 @@ macro_rules! bits {
                 }
 
                 /// Its bytes, in their order on disk.
+                #[inline]
                 pub fn to_disk(self) -> [u8; size_of::<$name>()] {
                     $crate::describe::in_order(self.0.into_bytes(), Self::ORDER)
                 }
 
                 /// Reads it from its bytes, the least significant first.
                 #[deprecated(note = "use `from_disk`, which takes the bytes in their order on disk")]
+                #[inline]
                 pub const fn from_bytes(bytes: [u8; size_of::<$name>()]) -> Self {
                     Self([<$name Bits>]::from_bytes(bytes))
                 }
 
                 /// Its bytes, the least significant first.
                 #[deprecated(note = "use `to_disk`, which gives the bytes in their order on disk")]
+                #[inline]
                 pub const fn into_bytes(self) -> [u8; size_of::<$name>()] {
                     self.0.into_bytes()
                 }
@@ -56,21 +59,24 @@ macro_rules! bits {
             $(accessors!($(#$field_attribute)* $field: $type);)*
         }
 
-        /// The same as `from_disk`.
+        /// The same as `from_disk`. In release 4412a6d it took the least significant byte first: see [`upgrading`](crate::upgrading).
         impl From<[u8; size_of::<$name>()]> for $name {
+            #[inline]
             fn from(bytes: [u8; size_of::<$name>()]) -> Self {
                 Self::from_disk(bytes)
             }
         }
 
-        /// The same as `to_disk`.
+        /// The same as `to_disk`. In release 4412a6d it gave the least significant byte first: see [`upgrading`](crate::upgrading).
         impl From<$name> for [u8; size_of::<$name>()] {
+            #[inline]
             fn from(bits: $name) -> Self {
                 bits.to_disk()
             }
         }
 
         impl std::fmt::Debug for $name {
+            #[inline]
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 f.debug_struct(stringify!($name))$(.field(stringify!($field), &self.$field()))*.finish()
             }
@@ -81,11 +87,13 @@ macro_rules! bits {
             const BYTE_ORDER: $crate::describe::ByteOrder = $crate::describe::ByteOrder::of_number(8 * size_of::<$name>())
                 .within($crate::describe::ByteOrder::Declared(Self::ORDER));
 
+            #[inline]
             fn structure() -> $crate::Structure {
                 let fields = &[$(bit_field!($(#$field_attribute)* $field: $type)),*];
                 $crate::Structure::packed(stringify!($name), doc_of!($([doc $($doc)*])*), Self::ORDER, fields)
             }
 
+            #[inline]
             fn label(&self, labeler: &mut $crate::describe::Labeler<'_>) {
                 labeler.packed(&Self::structure(), Self::ORDER, [$(format!("{:?}", self.$field())),*]);
             }
@@ -116,7 +124,7 @@ macro_rules! bit_field {
     )};
 }
 
-/// Passes on the six accessors that modular-bitfield gives a field.
+/// Passes on the six accessors that modular-bitfield gives a field. Being inline, they are compiled only where used.
 macro_rules! accessors {
     ($(#$attribute:tt)* $field:ident: $type:ty) => { pastey::paste! {
         $(#$attribute)*
@@ -127,27 +135,32 @@ macro_rules! accessors {
         }
 
         #[doc = concat!("Sets [`", stringify!($field), "`](Self::", stringify!($field), "). Panics if the value is too wide.")]
+        #[inline]
         pub fn [<set_ $field>](&mut self, value: <$type as Specifier>::InOut) {
             self.0.[<set_ $field>](value);
         }
 
         #[doc = concat!("A copy with another [`", stringify!($field), "`](Self::", stringify!($field), "). Panics if the value is too wide.")]
         #[must_use]
+        #[inline]
         pub fn [<with_ $field>](self, value: <$type as Specifier>::InOut) -> Self {
             Self(self.0.[<with_ $field>](value))
         }
 
         /// The same as the setter, but a value that is too wide is an error.
+        #[inline]
         pub fn [<set_ $field _checked>](&mut self, value: <$type as Specifier>::InOut) -> Result<(), modular_bitfield::error::OutOfBounds> {
             self.0.[<set_ $field _checked>](value)
         }
 
         /// A copy with another value in the field, or an error if the value is too wide.
+        #[inline]
         pub fn [<with_ $field _checked>](self, value: <$type as Specifier>::InOut) -> Result<Self, modular_bitfield::error::OutOfBounds> {
             self.0.[<with_ $field _checked>](value).map(Self)
         }
 
         /// The same as the getter: every bit pattern of this field has a value.
+        #[inline]
         pub fn [<$field _or_err>](&self) -> Result<<$type as Specifier>::InOut, modular_bitfield::error::InvalidBitPattern<<$type as Specifier>::Bytes>> {
             self.0.[<$field _or_err>]()
         }
@@ -158,6 +171,7 @@ macro_rules! accessors {
 macro_rules! NestedBits {
     ($(#$attribute:tt)* pub struct $name:ident { $($(#$field_attribute:tt)* pub $field:ident: $type:ty),* $(,)? }) => {
         impl std::fmt::Debug for $name {
+            #[inline]
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 let set = [$(self.$field().then_some(stringify!($field))),*].into_iter().flatten();
                 write!(f, "{{{}}}", set.collect::<Vec<_>>().join(", "))
@@ -184,12 +198,12 @@ macro_rules! NestedBits {
 
 /// For an enum that is a field of a bitfield. Its table lists the number of each variant.
 macro_rules! NestedCode {
-    ($(#$attribute:tt)* pub enum $name:ident { $($(#$variant_attribute:tt)* $variant:ident = $value:literal),* $(,)? }) => {
+    ($(#$attribute:tt)* pub enum $name:ident { $($(#$variant_attribute:tt)* $variant:ident),* $(,)? }) => {
         describe_nested!($name, $crate::Structure::code(
             stringify!($name),
             doc_of!($($attribute)*),
             $crate::describe::StoredType::bits("", <$name as Specifier>::BITS),
-            &[$((concat!(stringify!($variant), " = ", stringify!($value)), doc_of!($($variant_attribute)*), $value)),*],
+            &[$((stringify!($variant), doc_of!($($variant_attribute)*), $name::$variant as u64)),*],
         ));
     };
 }
@@ -199,11 +213,13 @@ macro_rules! describe_nested {
         impl $crate::Describe for $name {
             const BITS: Option<usize> = Some(<$name as Specifier>::BITS);
 
+            #[inline]
             fn structure() -> $crate::Structure {
                 $table
             }
 
             // It has no byte to itself: the bitfield that holds it gives its label.
+            #[inline]
             fn label(&self, _: &mut $crate::describe::Labeler<'_>) {}
         }
     };
@@ -212,6 +228,7 @@ macro_rules! describe_nested {
 macro_rules! bit_traits {
     ($name:ident, $($field:ident: $type:ty),*) => {
         impl Default for $name {
+            #[inline]
             fn default() -> Self {
                 Self::new()
             }

@@ -73,6 +73,7 @@ macro_rules! describe {
             ]);
             const BYTE_ORDER: $crate::derived::ByteOrder = $crate::directives!(frame $($attribute)*).order;
 
+            #[inline]
             fn structure() -> $crate::Structure {
                 let fields = &[$((
                     (stringify!($field), $crate::doc_of!($($field_attribute)*), $crate::describe!(@stored $type)),
@@ -82,6 +83,7 @@ macro_rules! describe {
                 $crate::Structure::framed(stringify!($name), $crate::doc_of!($($attribute)*), frame, fields)
             }
 
+            #[inline]
             fn label(&self, labeler: &mut $crate::derived::Labeler<'_>) {
                 let outer = $crate::directives!(frame $($attribute)*);
                 outer.label_magic(labeler, stringify!($name));
@@ -89,7 +91,7 @@ macro_rules! describe {
                     labeler,
                     outer,
                     (stringify!($name), stringify!($field), $crate::doc_of!($($field_attribute)*)),
-                    |_labeler| $crate::directives!((label _labeler, self, self.$field, $type) $($field_attribute)*),
+                    &|_labeler| $crate::directives!((label _labeler, self, self.$field, $type) $($field_attribute)*),
                 );)*
             }
         }
@@ -101,14 +103,16 @@ macro_rules! describe {
             const BYTE_ORDER: $crate::derived::ByteOrder = <$type as $crate::Describe>::BYTE_ORDER
                 .within($crate::directives!(frame $($attribute)* $($field_attribute)*).order);
 
+            #[inline]
             fn structure() -> $crate::Structure {
                 let stored = $crate::derived::StoredType::of::<Self>(stringify!($type));
                 $crate::Structure::newtype(stringify!($name), $crate::doc_of!($($attribute)*), stored)
             }
 
+            #[inline]
             fn label(&self, labeler: &mut $crate::derived::Labeler<'_>) {
                 $crate::directives!(frame $($attribute)*).label_magic(labeler, stringify!($name));
-                labeler.value(stringify!($name), $crate::doc_of!($($attribute)*), |labeler| {
+                labeler.value(stringify!($name), $crate::doc_of!($($attribute)*), &|labeler| {
                     $crate::Describe::label(&self.0, labeler)
                 });
             }
@@ -121,6 +125,7 @@ macro_rules! describe {
             const BITS: Option<usize> = $crate::directives!(frame $($attribute)*).repr_bits();
             const BYTE_ORDER: $crate::derived::ByteOrder = $crate::directives!(frame $($attribute)*).order;
 
+            #[inline]
             fn structure() -> $crate::Structure {
                 let variants = &[$((
                     (
@@ -134,13 +139,14 @@ macro_rules! describe {
                 $crate::Structure::choice(stringify!($name), $crate::doc_of!($($attribute)*), frame, variants)
             }
 
+            #[inline]
             fn label(&self, labeler: &mut $crate::derived::Labeler<'_>) {
                 let outer = $crate::directives!(frame $($attribute)*);
                 outer.label_magic(labeler, stringify!($name));
                 match self {$(
                     Self::$variant $(($crate::describe!(@bind inner, $type)))? => {
                         $crate::directives!(frame $($variant_attribute)*).label_magic(labeler, stringify!($name));
-                        labeler.variant(stringify!($name), $crate::doc_of!($($variant_attribute)*), |labeler| {
+                        labeler.variant(stringify!($name), $crate::doc_of!($($variant_attribute)*), &|labeler| {
                             outer.label_repr(labeler, stringify!($variant));
                             $(<$type as $crate::Describe>::label(inner, labeler);)?
                         });

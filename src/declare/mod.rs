@@ -9,6 +9,8 @@
 //!
 //! `derive_describe`, which users have too, says which of binrw's directives the labels follow.
 //!
+//! What they derive is `#[inline]`, so that an importer compiles only those functions that it calls.
+//!
 //! Where the labels of a field depend on another field, `#[cfg_attr(false, label = Self::method)]` names the method that
 //! makes them. The compiler drops that attribute, so only `describe!` sees it.
 
@@ -84,6 +86,7 @@ macro_rules! codes {
         }
 
         impl std::fmt::Debug for $name {
+            #[inline]
             fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
                 $(if let (None, Some(meaning)) = (self.name(), $meaning(*self)) {
                     return write!(f, "{} ({meaning})", self.0);
@@ -96,12 +99,14 @@ macro_rules! codes {
             const BITS: Option<usize> = <$type as $crate::Describe>::BITS;
             const BYTE_ORDER: $crate::describe::ByteOrder = <$type as $crate::Describe>::BYTE_ORDER;
 
+            #[inline]
             fn structure() -> $crate::Structure {
                 $crate::Structure::code(stringify!($name), doc_of!($($attribute)*), describe!(@stored $type), &[$(
                     (concat!(stringify!($code), " = ", stringify!($value)), doc_of!($($code_attribute)*), $value)
                 ),*])
             }
 
+            #[inline]
             fn label(&self, labeler: &mut $crate::describe::Labeler<'_>) {
                 labeler.leaf(size_of::<$type>(), format_args!("{self:?}"));
             }

@@ -17,7 +17,7 @@ pub struct Label {
     pub range: Range<usize>,
     /// The declaration that the field belongs to, or `None` for bytes outside every declared structure.
     pub structure: Option<&'static str>,
-    /// The field's place in the page, such as `cells[2].rowid`.
+    /// The field's path in the page, such as `cells[2].rowid`.
     pub path: String,
     /// The decoded value. Text is quoted and escaped, and a long run is shortened.
     pub value: String,

@@ -2,7 +2,7 @@
 
 use binrw::Endian;
 
-use super::{ByteOrder, Labeler, sum};
+use super::{ByteOrder, sum};
 
 pub(super) const MAGIC_DOC: &str = "A constant that marks the structure.";
 
@@ -14,7 +14,7 @@ pub struct Frame {
     pub(super) after: Option<usize>,
     pub(super) magic: usize,
     pub(super) magic_order: ByteOrder,
-    repr: Option<usize>,
+    pub(super) repr: Option<usize>,
     presence: Presence,
     /// The byte order that the directives set.
     pub order: ByteOrder,
@@ -121,29 +121,5 @@ impl Frame {
     /// The width of an enum that is stored as a number.
     pub const fn repr_bits(self) -> Option<usize> {
         if let Some(bytes) = self.repr { self.around(Some(8 * bytes)) } else { None }
-    }
-
-    pub fn label_repr(self, labeler: &mut Labeler<'_>, variant: &str) {
-        self.repr.into_iter().for_each(|bytes| labeler.leaf(bytes, variant));
-    }
-
-    pub fn label_magic(self, labeler: &mut Labeler<'_>, structure: &'static str) {
-        if self.magic > 0 {
-            labeler.field(structure, "magic", MAGIC_DOC, self.order.endian(), |labeler| labeler.written(self.magic));
-        }
-    }
-
-    /// Labels a field of the struct whose frame is `owner`.
-    pub fn label_field(
-        self,
-        labeler: &mut Labeler<'_>,
-        owner: Self,
-        (structure, name, doc): (&'static str, &str, &'static str),
-        body: impl FnOnce(&mut Labeler<'_>),
-    ) {
-        labeler.skip(self.before.unwrap_or(0));
-        self.label_magic(labeler, structure);
-        labeler.field(structure, name, doc, self.order.within(owner.order).endian(), body);
-        labeler.skip(self.after.unwrap_or(0));
     }
 }

@@ -5,6 +5,7 @@ use std::io::Cursor;
 
 use binrw::{BinRead, Endian};
 
+use super::frame::{Frame, MAGIC_DOC};
 use super::table::first_paragraph;
 use super::{BitLabel, Describe, Label, Structure};
 use crate::Bytes;
@@ -56,22 +57,26 @@ impl<'a> Labeler<'a> {
     }
 
     /// Labels an enum's variant, whose doc replaces that of the field which holds it.
-    pub fn variant(&mut self, structure: &'static str, doc: &'static str, body: impl FnOnce(&mut Self)) {
+    pub fn variant(&mut self, structure: &'static str, doc: &'static str, body: &dyn Fn(&mut Self)) {
         self.within(Scope { structure, doc, ..self.scope }, body);
     }
 
     /// Labels a newtype. Its own doc is used only where no field holds it.
-    pub fn value(&mut self, structure: &'static str, doc: &'static str, body: impl FnOnce(&mut Self)) {
+    pub fn value(&mut self, structure: &'static str, doc: &'static str, body: &dyn Fn(&mut Self)) {
         if self.scope.doc.is_empty() { self.variant(structure, doc, body) } else { body(self) }
     }
 
     pub(crate) fn elements<T: Describe>(&mut self, elements: &[T]) {
         for (index, element) in elements.iter().enumerate() {
-            self.within(self.scope, |labeler| {
-                let _ = write!(labeler.path, "[{index}]");
-                element.label(labeler);
-            });
+            self.element(index, &|labeler| element.label(labeler));
         }
+    }
+
+    fn element(&mut self, index: usize, body: &dyn Fn(&mut Self)) {
+        self.within(self.scope, |labeler| {
+            let _ = write!(labeler.path, "[{index}]");
+            body(labeler);
+        });
     }
 
     /// The point from which [`mirror_since`](Self::mirror_since) is to work.
@@ -86,7 +91,7 @@ impl<'a> Labeler<'a> {
         }
     }
 
-    /// A computed field has no place in the struct, so its value is read back.
+    /// A computed field is not kept in the struct, so its value is read back.
     pub fn computed<T: Describe + for<'b> BinRead<Args<'b> = ()>>(&mut self) {
         let mut rest = Cursor::new(self.bytes.get(self.position..).unwrap_or_default());
         if let Ok(value) = T::read_options(&mut rest, self.scope.endian, ()) {
@@ -143,5 +148,32 @@ impl<'a> Labeler<'a> {
         let Scope { structure, doc, endian } = self.scope;
         let (path, meaning) = (self.path.clone(), first_paragraph(doc));
         self.labels.push_mut(Label { range, structure: Some(structure), path, value, meaning, bits, endian })
+    }
+}
+
+#[allow(missing_docs, reason = "only the derive calls them")]
+impl Frame {
+    pub fn label_repr(self, labeler: &mut Labeler<'_>, variant: &str) {
+        self.repr.into_iter().for_each(|bytes| labeler.leaf(bytes, variant));
+    }
+
+    pub fn label_magic(self, labeler: &mut Labeler<'_>, structure: &'static str) {
+        if self.magic > 0 {
+            labeler.field(structure, "magic", MAGIC_DOC, self.order.endian(), |labeler| labeler.written(self.magic));
+        }
+    }
+
+    /// Labels a field of the struct whose frame is `owner`. It is not generic, since each copy would cost compile time.
+    pub fn label_field(
+        self,
+        labeler: &mut Labeler<'_>,
+        owner: Self,
+        (structure, name, doc): (&'static str, &str, &'static str),
+        body: &dyn Fn(&mut Labeler<'_>),
+    ) {
+        labeler.skip(self.before.unwrap_or(0));
+        self.label_magic(labeler, structure);
+        labeler.field(structure, name, doc, self.order.within(owner.order).endian(), body);
+        labeler.skip(self.after.unwrap_or(0));
     }
 }

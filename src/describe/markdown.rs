@@ -8,7 +8,7 @@ use super::{FieldInfo, Structure};
 
 impl fmt::Display for Structure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_code = self.is_choice && self.fields.iter().all(|field| field.name.contains(" = "));
+        let is_code = self.is_choice && self.fields.iter().all(|field| name_and_value(field).is_some());
         let title = code(self.name);
         match (is_code, self.is_choice) {
             (true, _) => {
@@ -21,8 +21,8 @@ impl fmt::Display for Structure {
         }
         for field in if self.fields.is_empty() { self.wrapped.as_slice() } else { &self.fields } {
             let meaning = field.doc.replace('|', "\\|");
-            if let Some((name, value)) = field.name.split_once(" = ").filter(|_| is_code) {
-                row(f, &[value, &code(name), &meaning])?;
+            if let Some((name, value)) = name_and_value(field).filter(|_| is_code) {
+                row(f, &[&value, &code(name), &meaning])?;
                 continue;
             }
             let offset = field.offset.map_or("…".into(), |offset| offset.to_string());
@@ -31,6 +31,12 @@ impl fmt::Display for Structure {
         }
         Ok(())
     }
+}
+
+/// A code's value as its declaration writes it, which may be in hex.
+fn name_and_value(field: &FieldInfo) -> Option<(&str, String)> {
+    let written = field.name.split_once(" = ").map(|(name, value)| (name, value.to_owned()));
+    written.or(field.value.map(|value| (field.name, value.to_string())))
 }
 
 fn heading(f: &mut fmt::Formatter<'_>, cells: &[&str]) -> fmt::Result {

@@ -136,7 +136,7 @@ impl Structure {
         Self { fields: declared.iter().map(variant).collect(), is_choice: true, ..Self::scalar(name, doc, None) }
     }
 
-    /// A number with named values, each as `NAME = VALUE`, its doc comment and the number.
+    /// A number with named values, each as its name, doc comment and number.
     pub(crate) fn code(
         name: &'static str,
         doc: &'static str,

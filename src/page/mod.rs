@@ -3,22 +3,19 @@
 mod canvas;
 mod scanner;
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 
 use binrw::meta::{ReadEndian, WriteEndian};
-use binrw::{BinRead, BinWrite, binrw};
+use binrw::{BinRead, BinWrite};
 use macro_rules_attribute::apply;
 
 pub use canvas::Canvas;
 pub(crate) use scanner::{Scanner, decode, decode_fixed, decode_with};
 
+pub(crate) use crate::bytes::MAX_PAGE_SIZE;
 use crate::describe::own_endian;
-use crate::{Bytes, Describe, Explanation, Result};
-
-/// No format here has a larger page.
-pub(crate) const MAX_PAGE_SIZE: usize = 1 << 16;
+use crate::{Bytes, Describe, Explanation, PageOffset, Result};
 
 /// A structure that reads and writes without arguments.
 pub(crate) trait Declared:
@@ -29,62 +26,6 @@ pub(crate) trait Declared:
 impl<T> Declared for T where
     T: Describe + ReadEndian + WriteEndian + for<'a> BinRead<Args<'a> = ()> + for<'a> BinWrite<Args<'a> = ()>
 {
-}
-
-/// The number of a page, counted from 0 at the start of the file.
-#[apply(variable)]
-#[binrw]
-#[derive(Copy, Default, Hash, PartialOrd, Ord)]
-pub struct PageNumber(pub u32);
-
-/// Never all ones, which a link would store as "none".
-#[cfg(feature = "arbitrary")]
-impl arbitrary::Arbitrary<'_> for PageNumber {
-    fn arbitrary(u: &mut arbitrary::Unstructured<'_>) -> arbitrary::Result<Self> {
-        u.int_in_range(0..=Self::NONE.0 - 1).map(Self)
-    }
-}
-
-impl PageNumber {
-    const NONE: Self = Self(u32::MAX);
-
-    /// Reads a link in which all ones mean "none".
-    pub(crate) fn from_link(stored: Self) -> Option<Self> {
-        (stored != Self::NONE).then_some(stored)
-    }
-
-    pub(crate) fn to_link(link: &Option<Self>) -> Self {
-        link.unwrap_or(Self::NONE)
-    }
-
-    /// Where the page starts in the file.
-    pub fn offset(self, page_size: usize) -> u64 {
-        u64::from(self.0) * page_size as u64
-    }
-}
-
-impl fmt::Display for PageNumber {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
-}
-
-/// A distance in bytes from the start of a page.
-#[apply(fixed)]
-#[binrw]
-#[derive(Default, PartialOrd, Ord)]
-pub struct PageOffset(pub u16);
-
-impl From<PageOffset> for usize {
-    fn from(offset: PageOffset) -> Self {
-        offset.0.into()
-    }
-}
-
-impl fmt::Display for PageOffset {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.fmt(f)
-    }
 }
 
 /// Bytes of a page that lie outside its declared structures. A byte in no structure and no gap is zero.
@@ -113,7 +54,7 @@ pub trait PageModel {
     /// The damage or unsupported feature, if any, that kept some of the page from being parsed.
     fn note(&self) -> Option<&str>;
 
-    /// Puts the gaps and then each structure in its place. Writing, labelling and counting all come from this.
+    /// Puts the gaps and then each structure at its offset. Writing, labelling and counting all come from this.
     #[doc(hidden)]
     fn paint(&self, canvas: &mut Canvas) -> Result<()>;
 

@@ -48,6 +48,7 @@ pub trait AnyRow {
     }
 
     /// Appends every value as text, each after what `before` appends for its position. It stops at the first error.
+    #[cfg_attr(not(api_snapshot), doc(hidden))]
     fn write_values(
         &self,
         format: &impl Spelling,

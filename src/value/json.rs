@@ -1,5 +1,6 @@
 //! How values are formatted in JSON.
 
+use super::FloatBuffer;
 use super::Value;
 use super::digits::Digits;
 use super::quoting::{has_any, in_quotes};
@@ -25,11 +26,11 @@ impl Value<'_> {
                     }
                     out.push_number(magnitude);
                 }
-                Err(_) => out.extend_from_slice(itoa::Buffer::new().format(*value).as_bytes()),
+                Err(_) => out.extend_from_slice(value.to_string().as_bytes()),
             },
             Self::Float(value) => match non_finite(*value) {
                 Some(name) => quoted(name.as_bytes(), out),
-                None => out.extend_from_slice(zmij::Buffer::new().format_finite(*value).as_bytes()),
+                None => out.extend_from_slice(FloatBuffer::new().format_finite(*value).as_bytes()),
             },
             Self::Decimal(value) => in_quotes(b'"', out, |out| value.format(out)),
             Self::Date(value) => in_quotes(b'"', out, |out| value.format(out)),

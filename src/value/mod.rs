@@ -2,6 +2,8 @@
 
 mod decimal;
 mod digits;
+#[cfg(not(feature = "files"))]
+mod float;
 mod json;
 mod quoting;
 mod spelling;
@@ -14,8 +16,12 @@ use std::fmt;
 pub use decimal::Decimal;
 #[cfg(feature = "innodb")]
 pub(crate) use digits::{Digits, Word};
+#[cfg(not(feature = "files"))]
+use float::Buffer as FloatBuffer;
 pub use spelling::{Csv, Json, Spelling, Sql};
 pub use time::{Date, DateTime, Time};
+#[cfg(feature = "files")]
+use zmij::Buffer as FloatBuffer;
 
 use crate::bytes::{from_hex, to_hex};
 use crate::{Error, Result};
@@ -208,7 +214,10 @@ impl fmt::Display for Value<'_> {
             Self::Null => f.pad("NULL"),
             Self::Bool(value) => value.fmt(f),
             Self::Integer(value) => value.fmt(f),
-            Self::Float(value) => f.pad(json::non_finite(*value).unwrap_or(zmij::Buffer::new().format(*value))),
+            Self::Float(value) => match json::non_finite(*value) {
+                Some(name) => f.pad(name),
+                None => f.pad(FloatBuffer::new().format_finite(*value)),
+            },
             Self::Decimal(value) => value.fmt(f),
             Self::Date(value) => value.fmt(f),
             Self::Time(value) => value.fmt(f),

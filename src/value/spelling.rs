@@ -24,12 +24,14 @@ pub trait Spelling {
 
     /// Appends `text` if it is all ASCII that needs no escape, and tells whether it did. One pass then both validates
     /// and formats it. Any other text is decoded and given to [`write`](Self::write).
+    #[cfg_attr(not(api_snapshot), doc(hidden))]
     fn write_plain(&self, _text: &[u8], _out: &mut Vec<u8>) -> bool {
         false
     }
 
     /// What stands before and after a decimal, if it is otherwise written as it displays. Its digits can then go
     /// straight to the output. With `None`, it is given to [`write`](Self::write).
+    #[cfg_attr(not(api_snapshot), doc(hidden))]
     fn decimal_quote(&self) -> Option<&[u8]> {
         None
     }

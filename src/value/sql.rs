@@ -1,5 +1,6 @@
 //! How values are formatted in the SQL of MySQL and MariaDB.
 
+use super::FloatBuffer;
 use super::Value;
 use super::quoting::{has_any, in_quotes};
 use crate::Result;
@@ -25,7 +26,7 @@ impl Value<'_> {
             Self::Float(value) if !value.is_finite() => return Err(self.is_not("a finite number, as SQL has no other")),
             Self::Float(value) => {
                 // Without an exponent it would be a DECIMAL, which has no negative zero.
-                let mut buffer = zmij::Buffer::new();
+                let mut buffer = FloatBuffer::new();
                 let digits = buffer.format_finite(*value).as_bytes();
                 out.extend_from_slice(digits);
                 out.extend_from_slice(if digits.contains(&b'e') { b"" } else { b"e0" });

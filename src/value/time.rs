@@ -1,17 +1,14 @@
 //! Dates and times as databases hold them, which a calendar crate's types cannot: `0000-00-00`, `-838:59:59`.
 
+mod calendar;
 mod loose;
 
 use std::fmt;
 use std::str::FromStr;
 
-use jiff::SignedDuration;
-use jiff::civil;
-
 use super::digits::{Digits, Word};
 use crate::{Error, Result};
 
-const EPOCH: civil::Date = civil::date(1970, 1, 1);
 const MICROS_PER_SECOND: i64 = 1_000_000;
 const SECONDS_PER_DAY: i64 = 86_400;
 
@@ -31,14 +28,15 @@ pub struct Date {
 impl Date {
     /// The day that many days after 1970-01-01, if it lies within the years -9999 to 9999.
     pub fn from_unix_days(days: i64) -> Option<Self> {
-        let date = EPOCH.checked_add(SignedDuration::from_secs(days.checked_mul(SECONDS_PER_DAY)?)).ok()?;
-        Some(Self { year: date.year(), month: date.month() as u8, day: date.day() as u8 })
+        let (year, month, day) = calendar::DAYS.contains(&days).then(|| calendar::date(days))?;
+        Some(Self { year, month, day })
     }
 
     /// The days since 1970-01-01, if the calendar has this day.
     pub fn unix_days(self) -> Option<i64> {
-        let date = civil::Date::new(self.year, self.month.try_into().ok()?, self.day.try_into().ok()?).ok()?;
-        Some(date.duration_since(EPOCH).as_secs() / SECONDS_PER_DAY)
+        let days = calendar::days(self.year, self.month, self.day);
+        // A day that the calendar lacks comes back as another.
+        (Self::from_unix_days(days) == Some(self)).then_some(days)
     }
 
     #[inline(always)]

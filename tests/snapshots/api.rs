@@ -19,6 +19,10 @@ fn the_commands_and_their_options_are_these() {
     });
 }
 
+/// `api_snapshot` brings back the few methods that rustdoc hides and that are promised all the same.
+const RUSTDOC: &str = "rustdoc --lib --features schema,serde,arbitrary
+    -- -Zunstable-options --output-format=json --cfg api_snapshot";
+
 /// A line that goes or changes in this snapshot is a break; a new one is not.
 #[test]
 #[ignore = "needs the toolchain whose rustdoc JSON the public-api crate reads"]
@@ -26,12 +30,7 @@ fn the_public_api_is_this() {
     let target = project().join("target/public-api");
     let mut rustdoc = Command::new(env!("CARGO"));
     rustdoc.current_dir(project()).env("RUSTC_BOOTSTRAP", "pagespec").env("CARGO_TARGET_DIR", &target);
-    Outcome::of(
-        rustdoc.args(
-            "rustdoc --lib --features schema,serde,arbitrary -- -Zunstable-options --output-format=json".split(' '),
-        ),
-    )
-    .success();
+    Outcome::of(rustdoc.args(RUSTDOC.split_whitespace())).success();
     let api = public_api::Builder::from_rustdoc_json(target.join("doc/pagespec.json"))
         .omit_blanket_impls(true)
         .build()
@@ -68,6 +67,10 @@ fn the_public_api_is_this() {
         }
     }
     lines.extend((!traits.is_empty()).then(|| format!("    implements {}", traits.join(", "))));
+    let arguments = lines.iter().filter_map(|line| line.split([' ', '<']).find(|word| word.ends_with("BinReadArgs")));
+    let is_exported = |path: &&str| lines.iter().any(|line| line.starts_with(&format!("pub struct {path}")));
+    let unnameable: Vec<_> = arguments.filter(|path| !is_exported(path)).collect();
+    assert!(unnameable.is_empty(), "a reader takes these arguments, which are not exported: {unnameable:?}");
     Folder::new("api").snapshot("library", "every public item", || Ok(lines.join("\n")));
 }
 

@@ -6,6 +6,32 @@ use binrw::meta::WriteEndian;
 use crate::describe::{ByteOrder, Labeler, StoredType, own_endian};
 use crate::{Describe, Structure};
 
+/// A float in a dump.
+#[cfg(feature = "serde")]
+#[derive(serde::Deserialize)]
+#[serde(untagged, expecting = "expected a number, or its bits in hex")]
+enum Dumped {
+    Number(f64),
+    Text(String),
+}
+
+#[cfg(feature = "serde")]
+impl Dumped {
+    fn number(&self) -> Option<f64> {
+        match self {
+            Self::Number(number) => Some(*number),
+            Self::Text(text) => text.trim().parse().ok(),
+        }
+    }
+
+    fn unexpected(&self) -> serde::de::Unexpected<'_> {
+        match self {
+            Self::Number(number) => serde::de::Unexpected::Float(*number),
+            Self::Text(text) => serde::de::Unexpected::Str(text),
+        }
+    }
+}
+
 macro_rules! exact_float {
     ($(#$attribute:tt)* $name:ident($float:ty, $bits:ty)) => {
         $(#$attribute)*
@@ -34,7 +60,7 @@ macro_rules! exact_float {
             }
 
             fn label(&self, labeler: &mut Labeler<'_>) {
-                labeler.value(stringify!($name), doc_of!($($attribute)*), |labeler| self.0.label(labeler));
+                labeler.value(stringify!($name), doc_of!($($attribute)*), &|labeler| self.0.label(labeler));
             }
         }
 
@@ -53,13 +79,15 @@ macro_rules! exact_float {
         #[cfg(feature = "serde")]
         impl<'de> serde::Deserialize<'de> for $name {
             fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                let value = crate::Value::deserialize(deserializer)?;
-                let float = match value.as_str().and_then(|text| text.strip_prefix("0x")) {
-                    Some(digits) => <$bits>::from_str_radix(digits, 16).ok().map(<$float>::from_bits),
-                    None => value.to_float().ok().map(|wide| wide as $float).filter(|float| float.is_finite()),
+                let dumped = Dumped::deserialize(deserializer)?;
+                let float = match &dumped {
+                    Dumped::Text(text) if let Some(digits) = text.strip_prefix("0x") => {
+                        <$bits>::from_str_radix(digits, 16).ok().map(<$float>::from_bits)
+                    }
+                    _ => dumped.number().map(|wide| wide as $float).filter(|float| float.is_finite()),
                 };
                 let expected = concat!("a finite ", stringify!($float), " or its bits in hex");
-                float.map(Self).ok_or_else(|| serde::de::Error::custom(value.is_not(expected)))
+                float.map(Self).ok_or_else(|| serde::de::Error::invalid_value(dumped.unexpected(), &expected))
             }
         }
     };

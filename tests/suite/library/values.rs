@@ -83,3 +83,39 @@ fn a_literal_of_sql_has_no_backslash_or_control_character() {
     }
     assert!(Value::from(f64::NAN).write_sql(&mut Vec::new()).is_err());
 }
+
+#[test]
+fn the_calendar_agrees_with_jiffs() {
+    use jiff::civil;
+    let days_of = |date: civil::Date| date.duration_since(civil::date(1970, 1, 1)).as_secs() / 86_400;
+    for year in [-9999, -401, -400, -1, 0, 1, 1582, 1899, 1900, 1969, 1970, 2000, 2023, 2024, 2100, 9999] {
+        for (month, day) in (0..=13).flat_map(|month| (0..=32).map(move |day| (month, day))) {
+            let expected = civil::Date::new(year, month as i8, day as i8).ok().map(days_of);
+            let date = Date { year, month, day };
+            assert_eq!(
+                (date.unix_days(), expected.and_then(Date::from_unix_days)),
+                (expected, expected.and(Some(date)))
+            );
+        }
+    }
+    for beyond in [i64::MIN, days_of(civil::Date::MIN) - 1, days_of(civil::Date::MAX) + 1, i64::MAX] {
+        assert_eq!(Date::from_unix_days(beyond), None);
+    }
+    assert_eq!(
+        [i16::MIN, -10_000, 10_000, i16::MAX].map(|year| Date { year, month: 1, day: 1 }.unix_days()),
+        [None; 4]
+    );
+}
+
+#[path = "../../../src/value/float.rs"]
+mod without_features;
+
+#[test]
+fn a_float_has_the_same_text_in_a_build_without_features() {
+    let random = entropy(2, 40_000);
+    let random = random.as_chunks().0.iter().map(|&bytes| f64::from_le_bytes(bytes));
+    let powers = (-20..25).flat_map(|power| [1.0, 0.999, 1.25].map(|digits| digits * 10f64.powi(power)));
+    for float in powers.chain([0.0]).chain(random).filter(|float| float.is_finite()).flat_map(|float| [float, -float]) {
+        assert_eq!(without_features::Buffer::new().format_finite(float), Value::Float(float).to_string());
+    }
+}

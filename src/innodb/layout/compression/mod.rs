@@ -16,16 +16,23 @@ mod zip_off_page;
 mod zip_trailer;
 mod zip_view;
 
-pub use whole_page::{CompressedSize, FullCrc32CompressedPage, MariaDbCompressedPage, MySqlCompressedPage};
+pub use whole_page::{
+    CompressedSize, FullCrc32CompressedPage, FullCrc32CompressedPageBinReadArgs, MariaDbCompressedPage,
+    MySqlCompressedPage,
+};
 pub use zip_fields::{ZipColumns, ZipFields, ZipFormat};
-pub use zip_fragment::{PageListBase, ZipFragment, ZipFragmentPage};
+pub use zip_fragment::{PageListBase, ZipFragment, ZipFragmentPage, ZipFragmentPageBinReadArgs};
 pub use zip_index::ZipIndexPage;
-pub use zip_log::{LongZipLength, ZipContent, ZipLength, ZipLogEntry, ZipLogRecord};
+pub use zip_log::{
+    LongZipLength, ZipContent, ZipContentBinReadArgs, ZipLength, ZipLengthBinReadArgs, ZipLogEntry,
+    ZipLogEntryBinReadArgs, ZipLogRecord, ZipLogRecordBinReadArgs,
+};
 pub use zip_number::{LongZipNumber, ShortZipNumber, ZipNumber};
 pub use zip_off_page::{
-    ZipBlobPage, ZipFragmentEntry, ZipFragmentEntryPage, ZipLobEntry, ZipLobFirstPage, ZipLobIndexPage,
+    ZipBlobPage, ZipBlobPageBinReadArgs, ZipFragmentEntry, ZipFragmentEntryPage, ZipFragmentEntryPageBinReadArgs,
+    ZipLobEntry, ZipLobFirstPage, ZipLobFirstPageBinReadArgs, ZipLobIndexPage, ZipLobIndexPageBinReadArgs,
 };
-pub use zip_trailer::{DenseSlot, ZipTrailer};
+pub use zip_trailer::{DenseSlot, ZipTrailer, ZipTrailerBinReadArgs};
 
 pub(crate) use codec::{Flush, MAX_ZLIB_RATIO, Zlib};
 pub(crate) use packing::Packing;

@@ -14,15 +14,18 @@ mod text;
 use binrw::binrw;
 use macro_rules_attribute::apply;
 
-pub use expression::{Expression, ExpressionKind, ExpressionList, Expressions, Generation};
-pub use extra::{ColumnStorage, Extra, Partitioning, StorageSection};
-pub use form::{Behaviour, Field, FieldFlags, FieldType, Form};
+pub use expression::{
+    Expression, ExpressionKind, ExpressionList, ExpressionListBinReadArgs, Expressions, ExpressionsBinReadArgs,
+    Generation,
+};
+pub use extra::{ColumnStorage, Extra, ExtraBinReadArgs, Partitioning, StorageSection};
+pub use form::{Behaviour, Field, FieldFlags, FieldType, Form, FormBinReadArgs};
 pub use header::{CreateOptions, EngineCode, Header, RowType, TableChoices};
 pub use keys::{Key, KeyAlgorithm, KeyCountStart, KeyCounts, KeyFlags, KeyPart, KeyPartField, KeyPartFlags, Keys};
 pub use page::FrmPage;
 pub use segment::{
     ApplicationPeriod, ColumnFlags, EngineOption, OptionLength, OptionValue, Period, Segment, SegmentContent,
-    SegmentKind, SegmentLength, SpatialOptions, TypeName,
+    SegmentContentBinReadArgs, SegmentKind, SegmentLength, SpatialOptions, TypeName,
 };
 pub use text::{Names, ShortText, Text, ZeroEnded};
 

@@ -90,7 +90,7 @@ impl Describe for Field {
     }
 
     fn label(&self, labeler: &mut Labeler<'_>) {
-        labeler.variant("Field", "The field's bytes in the record.", |labeler| self.data.label(labeler));
+        labeler.variant("Field", "The field's bytes in the record.", &|labeler| self.data.label(labeler));
         labeler.field("Field", "external", "", None, |labeler| self.external.iter().for_each(|to| to.label(labeler)));
     }
 }

@@ -111,25 +111,25 @@ impl NewHeader {
 pub enum Status {
     /// A row or index entry, on a leaf (`REC_STATUS_ORDINARY`).
     #[doc(alias("REC_STATUS_ORDINARY"))]
-    Ordinary = 0,
+    Ordinary,
     /// A key and a child page, above the leaves (`REC_STATUS_NODE_PTR`).
     #[doc(alias("REC_STATUS_NODE_PTR"))]
-    NodePointer = 1,
+    NodePointer,
     /// The record before all others on its page (`REC_STATUS_INFIMUM`).
     #[doc(alias("REC_STATUS_INFIMUM"))]
-    Infimum = 2,
+    Infimum,
     /// The record after all others on its page (`REC_STATUS_SUPREMUM`).
     #[doc(alias("REC_STATUS_SUPREMUM"))]
-    Supremum = 3,
+    Supremum,
     /// In MariaDB, a row with instantly added fields (`REC_STATUS_INSTANT`).
     #[doc(alias("REC_STATUS_INSTANT"))]
-    Instant = 4,
+    Instant,
     /// Unused.
-    Reserved5 = 5,
+    Reserved5,
     /// Unused.
-    Reserved6 = 6,
+    Reserved6,
     /// Unused.
-    Reserved7 = 7,
+    Reserved7,
 }
 
 /// The info bits of a record: the high half of its header's first byte.

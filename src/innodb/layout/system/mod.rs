@@ -15,15 +15,25 @@ mod undo;
 
 pub use change_buffer::ChangeBufferHeader;
 pub use column_type::{MainType, PreciseType};
-pub use dictionary::{ColumnCount, DictionaryHeader, SysColumn, SysField, SysIndex, SysTable};
+pub use dictionary::{
+    ColumnCount, DictionaryHeader, SysColumn, SysColumnBinReadArgs, SysField, SysFieldBinReadArgs, SysIndex,
+    SysIndexBinReadArgs, SysTable, SysTableBinReadArgs,
+};
 pub use doublewrite::{DoublewriteArea, DoublewriteHeader};
 pub use export::{ExportColumn, ExportField, ExportFile, ExportIndex, ExportName, FieldStorage};
 pub use flags::{IndexFlags, TableFlags};
-pub use foreign_key::{ForeignKeyInfo, SysForeign, SysForeignColumn};
-pub use rollback_segment::{RollbackSegment, RollbackSegmentArray};
+pub use foreign_key::{
+    ForeignKeyInfo, SysForeign, SysForeignBinReadArgs, SysForeignColumn, SysForeignColumnBinReadArgs,
+};
+pub use rollback_segment::{
+    RollbackSegment, RollbackSegmentArray, RollbackSegmentArrayBinReadArgs, RollbackSegmentBinReadArgs,
+};
 pub use sdi::{SdiHeader, SdiRoot};
 pub use sdi_type::SdiColumnType;
 pub use transaction_system::{BinlogPosition, RollbackSegmentSlot, TransactionSystemHeader, TransactionSystemPage};
-pub use undo::{UndoLog, UndoLogFlags, UndoLogHeader, UndoPage, UndoPageHeader, UndoSegmentHeader, UndoState, Xid};
+pub use undo::{
+    UndoLog, UndoLogBinReadArgs, UndoLogFlags, UndoLogHeader, UndoPage, UndoPageHeader, UndoSegmentHeader, UndoState,
+    Xid,
+};
 
 pub(crate) use dictionary::DictionaryTable;
