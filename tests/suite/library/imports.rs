@@ -45,6 +45,21 @@ fn each_room_of_innodb_imports_only_those_before_it() {
     assert!(upward.is_empty(), "these import a later room:\n{}", upward.join("\n"));
 }
 
+#[test]
+fn no_sibling_modules_import_each_other_in_a_cycle() {
+    let edges: BTreeMap<_, _> = IMPORTS.iter().filter_map(|import| Some((import.siblings()?, import))).collect();
+    let reaches = |start: &[String], goal: &[String]| {
+        let (mut pending, mut seen) = (vec![start], BTreeSet::new());
+        while let Some(module) = pending.pop() {
+            pending.extend(edges.keys().filter(|(from, to)| *from == module && seen.insert(*to)).map(|(_, to)| *to));
+        }
+        seen.contains(goal)
+    };
+    let cyclic: Vec<_> =
+        edges.iter().filter(|((from, to), _)| reaches(to, from)).map(|(_, import)| import.describe()).collect();
+    assert!(cyclic.is_empty(), "these imports lie on cycles:\n{}", cyclic.join("\n"));
+}
+
 /// A path, split at `::`. It starts with `lib` or `main`.
 type Name = Vec<String>;
 
@@ -61,6 +76,12 @@ struct Import {
 impl Import {
     fn describe(&self) -> String {
         format!("{} imports {} from {}", self.from.join("::"), self.item, self.to.join("::"))
+    }
+
+    /// The two modules of one parent that it joins, unless one end holds the other.
+    fn siblings(&self) -> Option<(&[String], &[String])> {
+        let fork = self.from.iter().zip(&self.to).position(|(from, to)| from != to)?;
+        Some((&self.from[..=fork], &self.to[..=fork]))
     }
 }
 
@@ -104,9 +125,13 @@ impl Modules {
     fn read(&mut self, file: &Path, module_name: Name) {
         let tokens = tokens(&fs::read_to_string(file).unwrap());
         let (mut module, mut children) = (Module::default(), Vec::new());
+        let mut depth = 0;
         for [keyword, item, next] in tokens.array_windows() {
             match keyword.as_str() {
-                "mod" if next == ";" => children.push(item.clone()),
+                "{" => depth += 1,
+                "}" => depth -= 1,
+                // Within braces, `lib.rs` names a format's `layout` again, for the builds that have nothing else of it.
+                "mod" if next == ";" && depth == 0 => children.push(item.clone()),
                 "struct" | "enum" | "trait" | "type" | "fn" | "const" | "static" => {
                     _ = module.defined.insert(item.clone())
                 }

@@ -3,6 +3,7 @@
 mod describe;
 mod documents;
 mod errors;
+mod importer;
 mod imports;
 mod mutation;
 mod rows;
