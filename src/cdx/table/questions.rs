@@ -209,7 +209,11 @@ impl Answers {
         let of = |byte| self.to(Question::Case { byte, upper });
         let in_ascii = |byte: u8| if upper { byte.to_ascii_uppercase() } else { byte.to_ascii_lowercase() };
         if text.is_ascii() && (!text.contains(&letter_i) || of(letter_i) == in_english) {
-            text.iter_mut().for_each(|byte| *byte = in_ascii(*byte));
+            if upper {
+                text.make_ascii_uppercase()
+            } else {
+                text.make_ascii_lowercase()
+            }
             return Ok(());
         }
         let may_be_double = self.code_page.0.is_none() || self.code_page.is_multi_byte();
