@@ -5,7 +5,7 @@ use std::fs;
 use tempfile::TempDir;
 
 use crate::support::command::{Outcome, pagespec};
-use crate::support::files::sample;
+use crate::support::files::{json_lines, sample};
 
 const TABLE: &str =
     "CREATE TABLE t (id INT PRIMARY KEY, name VARCHAR(40), price DECIMAL(10,3), seen DATETIME) CHARSET=utf8mb4";
@@ -46,6 +46,30 @@ fn every_form_of_the_same_rows_builds_the_same_table() {
     for form in forms {
         let (built, rows) = build("innodb", TABLE, &form, &[]);
         assert_eq!(rows, ROWS, "{}\n{}", String::from_utf8_lossy(&form), built.stderr);
+    }
+}
+
+#[test]
+fn quotes_never_join_rows_or_vanish_in_silence() {
+    let names =
+        |rows: &str| json_lines(rows).iter().map(|row| row["name"].as_str().unwrap().to_owned()).collect::<Vec<_>>();
+    let titles = "id\tname\n1\t\"Heroes\n2\tLow\n3\t12\"\n4\t\"Fame\"\n";
+    for rows in [titles.to_owned(), titles.replace('\t', "|"), titles.replace('\n', "\r\n")] {
+        build("innodb", TABLE, &rows, &[]).0.fails(1, "line 2: quotes join 3 lines");
+        let kept = build("innodb", TABLE, &rows, &["--quotes", "text"]).1;
+        assert_eq!(names(&kept), ["\"Heroes", "Low", "12\"", "\"Fame\""]);
+    }
+    let (built, rows) = build("innodb", TABLE, titles, &["--quotes", "enclose"]);
+    assert_eq!(names(&rows), ["Heroes\n2\tLow\n3\t12", "Fame"]);
+    assert!(!built.stderr.contains("quotes"), "{}", built.stderr);
+
+    build("innodb", TABLE, titles.replace('\t', ","), &[]).0.fails(0, "line 2: quotes were taken to join 3 lines");
+    build("innodb", TABLE, "id\tname\n4\t\"Fame\"\n", &[])
+        .0
+        .fails(0, "line 2: the quotes around a cell were taken off");
+    for spreadsheets in ["id\tname\n1\t\"two\nlines\"\n2\t\"12\"\"\"\n", "\"id\"\t\"name\"\n4\t\"Fame\"\n"] {
+        let (built, _) = build("innodb", TABLE, spreadsheets, &[]);
+        assert!(built.code == Some(0) && !built.stderr.contains("quotes"), "{}", built.stderr);
     }
 }
 

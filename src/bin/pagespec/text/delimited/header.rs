@@ -20,15 +20,17 @@ pub(super) struct Header {
     pub(super) columns: Vec<Option<usize>>,
     /// Where the line after it starts.
     pub(super) end: usize,
+    /// Whether a name stands in quotes, which shows that they enclose the other cells too.
+    pub(super) is_quoted: bool,
     line: usize,
     /// The first name that is no column's, or is one's a second time.
     stray: Option<String>,
 }
 
 impl Header {
-    pub(super) fn find(head: &[u8], columns: &[Column], source: &Source) -> Result<Self> {
+    pub(super) fn find(head: &[u8], columns: &[Column], has_quotes: bool, source: &Source) -> Result<Self> {
         let (names, mut best) = (Names::new(columns), None::<Self>);
-        let mut records = DELIMITERS.map(|delimiter| Record::new(Dialect { delimiter, is_spaced: true }));
+        let mut records = DELIMITERS.map(|delimiter| Record::new(Dialect { delimiter, is_spaced: true, has_quotes }));
         for (line, start) in line_starts(head).take(MAX_TITLE_LINES + 1) {
             for (record, delimiter) in records.iter_mut().zip(DELIMITERS) {
                 let Outcome::Read(length) = record.parse(&head[start..], true) else { continue };
@@ -38,8 +40,9 @@ impl Header {
                         .split(|&byte| byte == delimiter)
                         .skip(1)
                         .all(|cell| cell.starts_with(b" "));
-                let header =
-                    Self { dialect: Dialect { delimiter, is_spaced }, columns, end: start + length, line, stray };
+                let (dialect, is_quoted) =
+                    (Dialect { delimiter, is_spaced, has_quotes }, record.cells().any(|cell| cell.1));
+                let header = Self { dialect, columns, end: start + length, is_quoted, line, stray };
                 if header.named() > best.as_ref().map_or(0, Self::named) {
                     best = Some(header);
                 }

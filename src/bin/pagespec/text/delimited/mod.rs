@@ -2,6 +2,7 @@
 
 mod cell;
 mod header;
+mod quoting;
 mod record;
 
 use pagespec::{Error, Result, Value};
@@ -9,6 +10,7 @@ use pagespec::{Error, Result, Value};
 pub use cell::{Column, Kind};
 use cell::{Converter, Mark};
 use header::Header;
+use quoting::{Doubt, Quotes};
 use record::{Outcome, Record};
 
 use super::Source;
@@ -25,6 +27,9 @@ pub struct Options {
     /// CSV: what stands before a number's fraction, where 1.234 or 1,234 leaves that open [default: from the numbers]
     #[arg(long, value_name = "MARK")]
     decimal_mark: Option<Mark>,
+    /// CSV and TSV: what quotes are, where the file leaves that open [default: they enclose cells]
+    #[arg(long, value_name = "ROLE")]
+    quotes: Option<Quotes>,
 }
 
 /// `head` is the start of what `source` will give.
@@ -35,12 +40,15 @@ pub(super) fn delimited(
     options: Options,
     mut format: impl FnMut(&[Option<Value<'_>>], &mut Cells<'_>) + Send + 'static,
 ) -> Result<Chunks> {
-    let header = Header::find(head, &columns, &source)?;
+    let header = Header::find(head, &columns, options.quotes != Some(Quotes::Text), &source)?;
     let mut input = Input { bytes: Vec::new(), start: 0, has_ended: false, lines: LineCounter::START };
     input.has_ended = source.read_more(head.len() + 1, &mut input.bytes)?;
     input.pass(header.end);
     let (record, converter) = (Record::new(header.dialect), Converter::new(options, header.dialect.delimiter));
-    let mut reader = Reader { source, input, record, converter, header, columns, has_noted_empty: false };
+    let doubts_quotes = options.quotes.is_none() && !header.is_quoted;
+    let (has_noted_empty, has_noted_quotes) = (false, false);
+    let mut reader =
+        Reader { source, input, record, converter, header, columns, doubts_quotes, has_noted_empty, has_noted_quotes };
     Ok(Chunks::new(move || {
         let (mut lines, mut numbers) = (Lines::default(), Vec::new());
         while lines.bytes.len() < CHUNK_SIZE
@@ -98,7 +106,10 @@ struct Reader {
     converter: Converter,
     header: Header,
     columns: Vec<Column>,
+    /// Whether nothing has said what quotes are in this file.
+    doubts_quotes: bool,
     has_noted_empty: bool,
+    has_noted_quotes: bool,
 }
 
 impl Reader {
@@ -119,6 +130,7 @@ impl Reader {
                 Outcome::Malformed(cause) => return Err(self.source.fault(line, cause)),
                 Outcome::Read(length) => {
                     self.verify_size(length, line)?;
+                    self.verify_quotes(length, line)?;
                     self.input.pass(length);
                     if self.is_row(line) {
                         return Ok(Some(line));
@@ -134,6 +146,29 @@ impl Reader {
             || self.input.rest()[..length].iter().filter(|&&byte| byte.is_ascii_control() || byte == 0xc2).count();
         if 6 * length > self.source.limit && length + 5 * escaped() > self.source.limit {
             return Err(self.source.too_long(line));
+        }
+        Ok(())
+    }
+
+    /// A stray quote in one row and another in a later one would make one cell of all between them.
+    fn verify_quotes(&mut self, length: usize, line: usize) -> Result<()> {
+        const ADVICE: &str =
+            "--quotes text keeps them as characters, and --quotes enclose confirms that they enclose cells";
+        let (dialect, raw) = (self.header.dialect, &self.input.rest()[..length]);
+        let doubt = self.doubts_quotes.then(|| Doubt::about(&self.record, raw, dialect, self.header.columns.len()));
+        let doubt = match doubt.flatten() {
+            None => return Ok(()),
+            Some(Doubt::Rows(count)) if !dialect.is_csv() => {
+                let cause = format_args!("quotes join {count} lines, each of which could be a row; {ADVICE}");
+                return Err(self.source.fault(line, cause));
+            }
+            Some(Doubt::Rows(count)) => {
+                format!("quotes were taken to join {count} lines, each of which could be a row")
+            }
+            Some(Doubt::Cell) => "the quotes around a cell were taken off".to_owned(),
+        };
+        if !std::mem::replace(&mut self.has_noted_quotes, true) {
+            self.source.note(format_args!("line {line}: {doubt}; {ADVICE}"));
         }
         Ok(())
     }

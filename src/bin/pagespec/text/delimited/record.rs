@@ -12,6 +12,15 @@ pub(super) struct Dialect {
     pub(super) delimiter: u8,
     /// Whether spaces follow each delimiter, and are no part of the cells.
     pub(super) is_spaced: bool,
+    /// Whether quotes enclose cells.
+    pub(super) has_quotes: bool,
+}
+
+impl Dialect {
+    /// With commas and semicolons, enclosing quotes are the standard. With tabs and bars, they are one habit of two.
+    pub(super) fn is_csv(self) -> bool {
+        matches!(self.delimiter, b',' | b';')
+    }
 }
 
 pub(super) enum Outcome {
@@ -24,17 +33,17 @@ pub(super) enum Outcome {
 
 pub(super) struct Record {
     reader: Reader,
-    is_spaced: bool,
+    dialect: Dialect,
     text: Vec<u8>,
     /// Each cell's position in `text`, and whether it stood in quotes.
     cells: Vec<(Range<usize>, bool)>,
 }
 
 impl Record {
-    pub(super) fn new(Dialect { delimiter, is_spaced }: Dialect) -> Self {
+    pub(super) fn new(dialect: Dialect) -> Self {
         Self {
-            reader: ReaderBuilder::new().delimiter(delimiter).build(),
-            is_spaced,
+            reader: ReaderBuilder::new().delimiter(dialect.delimiter).quoting(dialect.has_quotes).build(),
+            dialect,
             text: Vec::new(),
             cells: Vec::new(),
         }
@@ -74,7 +83,7 @@ impl Record {
         }
         let (mut read, mut written) = (0, 0);
         while self.cells.len() < MAX_CELLS {
-            if self.is_spaced && read > 0 {
+            if self.dialect.is_spaced && read > 0 {
                 read += input[read..].iter().take_while(|&&byte| byte == b' ').count();
             }
             if read == input.len() && !is_last {
@@ -86,12 +95,13 @@ impl Record {
                 _ if is_last => (&input[read..], true),
                 _ => return Outcome::NeedsMore,
             };
-            let (cell, quoted) = (written..written + length, raw.starts_with(b"\""));
+            let (cell, quoted) = (written..written + length, self.dialect.has_quotes && raw.starts_with(b"\""));
             // csv-core accepts any quoting, so a stray quote would swallow the rows after it.
             let doubled = || self.text[cell.clone()].iter().filter(|&&byte| byte == b'"').count();
             if quoted && (!raw.ends_with(b"\"") || raw.len() != length + doubled() + 2) {
                 return Outcome::Malformed(
-                    "a cell that starts with a quote must end with one, and double those within it",
+                    "a cell that starts with a quote must end with one, and double those within it; if quotes are \
+                     ordinary characters in this file, give --quotes text",
                 );
             }
             (read, written) = (read + used, cell.end);
