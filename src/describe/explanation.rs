@@ -129,6 +129,13 @@ impl fmt::Display for Explanation {
                 (only, "") | ("", only) => only.to_owned(),
                 (path, value) => format!("{path} = {value}"),
             };
+            // A column's name comes from a file, and may be shown on a terminal.
+            if text.contains(char::is_control) {
+                text = text
+                    .chars()
+                    .map(|c| if c.is_control() { c.escape_default().collect() } else { c.to_string() })
+                    .collect();
+            }
             let lines: Vec<&[u8]> = self.bytes[label.range.clone()].chunks(PER_LINE).collect();
             for (index, line) in lines.iter().enumerate() {
                 // As in a hex dump, a star stands for repeats of the line above.

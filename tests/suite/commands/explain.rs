@@ -7,7 +7,7 @@ use tempfile::TempDir;
 
 use super::small_files;
 use crate::support::command::pagespec;
-use crate::support::files::real_files;
+use crate::support::files::{real_files, sample};
 
 fn assert_labelled_once(file: &impl PagedFile) {
     let (mut original, mut end) = (Vec::new(), 0);
@@ -63,4 +63,18 @@ fn text_from_a_file_stays_text() {
     }
     assert!(pagespec!("rows", file, "--output", "csv").success().ends_with(",\"'=1+1,\"\"\",\"\",\n"));
     assert!(pagespec!("rows", file, "--output", "csv", "--verbatim").success().ends_with(",\"=1+1,\"\"\",\"\",\n"));
+}
+
+#[test]
+fn no_control_character_in_a_name_reaches_a_terminal() {
+    let folder = TempDir::new().unwrap();
+    let (file, schema) = (folder.path().join("dogs.ibd"), folder.path().join("dogs.sql"));
+    let named = fs::read_to_string(sample("innodb", "dogs.sql")).unwrap().replace("`name`", "`na\r\u{9b}\u{1b}me`");
+    fs::copy(sample("innodb", "dogs.ibd"), &file).and_then(|_| fs::write(schema, named)).unwrap();
+    let library = innodb::open(&file).unwrap().tablespace().explain(pagespec::PageNumber(3)).unwrap().to_string();
+    let explained = pagespec!("explain", file, "--page", "3").success();
+    assert!(explained.contains(r"na\r\u{9b}\u{1b}me"));
+    for text in [explained, library, pagespec!("info", file).success()] {
+        assert!(!text.contains(|c: char| c.is_control() && c != '\n'), "{text:?}");
+    }
 }

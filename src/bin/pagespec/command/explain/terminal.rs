@@ -18,7 +18,8 @@ pub(super) fn render(page: &Explained) -> String {
         let style = if label.structure.is_some() { colour.on_default() } else { DIM };
         let value = if label.value.is_empty() { String::new() } else { format!(" = {}", harmless(&label.value)) };
         let structure = label.structure.map(|name| format!("{name}: ")).unwrap_or_default();
-        let mut text = format!("{style}{}{style:#}{value}  {DIM}{structure}{}{DIM:#}", label.path, label.meaning);
+        let (path, meaning) = (harmless(&label.path), harmless(&label.meaning));
+        let mut text = format!("{style}{path}{style:#}{value}  {DIM}{structure}{meaning}{DIM:#}");
         for piece in pieces(&page.explanation.bytes, label.range.clone(), label.range.start) {
             let (start, shown) = match piece {
                 Piece::Shown(range) => (range.start, hex(&page.explanation.bytes[range])),
