@@ -167,7 +167,7 @@ pub use {
     file::{Difference, PagedFile, Pages, RoundTrip},
     finding::{Finding, Report, Rule, Severity},
     row::{AnyRow, Batch, ColumnKey, Inserts},
-    source::{Source, file_beside},
+    source::{Source, file_beside, on_open},
     value::{Csv, Date, DateTime, Decimal, Json, Spelling, Sql, Time, Value},
 };
 

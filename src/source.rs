@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock};
 
 use crate::bytes::set_length;
 use crate::{Error, PageNumber, Result};
@@ -82,8 +82,39 @@ impl Source for File {
     }
 }
 
+static OBSERVERS: RwLock<Vec<fn(&Path)>> = RwLock::new(Vec::new());
+
+/// Has `observer` called, from now on, with the path of each file that this crate opens.
+///
+/// Opening one file may read others that are found beside it: a schema, a table, a catalog. A tool that writes files can
+/// learn here which ones it must not replace.
+///
+/// ```
+/// # #[cfg(feature = "cdx")] {
+/// pagespec::on_open(|path| println!("read {}", path.display()));
+/// pagespec::cdx::open("formats/cdx/samples/types.cdx")?; // and types.dbf
+/// # }
+/// # Ok::<(), pagespec::Error>(())
+/// ```
+pub fn on_open(observer: fn(&Path)) {
+    OBSERVERS.write().unwrap_or_else(PoisonError::into_inner).push(observer);
+}
+
+/// Opens a file that is read from its start to its end, and so may be a pipe. The library opens files only here.
+pub(crate) fn open_stream(path: &Path) -> io::Result<File> {
+    let (file, observers) = (File::open(path)?, OBSERVERS.read().unwrap_or_else(PoisonError::into_inner).clone());
+    observers.iter().for_each(|observer| observer(path));
+    Ok(file)
+}
+
+/// Opens a file that is read at offsets.
 pub(crate) fn open(path: &Path) -> Result<File> {
-    File::open(path).map_err(|error| Error::from(error).context(path.display()))
+    // Opening a pipe would wait for its writer, and it has no offsets anyway.
+    #[cfg(unix)]
+    if path.metadata().is_ok_and(|found| std::os::unix::fs::FileTypeExt::is_fifo(&found.file_type())) {
+        return Err(Error::usage("expected a file, found a pipe").context(path.display()));
+    }
+    open_stream(path).map_err(|error| Error::from(error).context(path.display()))
 }
 
 /// Makes `buffer` the `length` bytes at the start of `page`. A file that ends too soon is damaged.
@@ -108,7 +139,7 @@ pub(crate) fn cut_short(needed: u64, size: u64) -> Error {
     Error::damaged(format_args!("the file ends too soon: expected at least {needed} bytes, found {size}"))
 }
 
-/// The file with the same stem as `path` and the given extension, in any letter case.
+/// The regular file with the same stem as `path` and the given extension, in any letter case.
 ///
 /// ```
 /// let manifest = pagespec::file_beside("CARGO.lock", "TOML").unwrap();
@@ -122,5 +153,6 @@ pub fn file_beside(path: impl AsRef<Path>, extension: &str) -> Option<PathBuf> {
     let folder = wanted.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let name = wanted.file_name()?;
     let entries = folder.read_dir().ok()?.flatten();
-    entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name)).map(|entry| entry.path()).min()
+    let alike = entries.filter(|entry| entry.file_name().eq_ignore_ascii_case(name)).map(|entry| entry.path());
+    alike.filter(|path| path.is_file()).min()
 }

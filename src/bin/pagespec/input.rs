@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use pagespec::{Error, Result};
 
 use crate::format_name::FormatName;
+use crate::guard;
 use crate::message;
 
 /// How many losses in one file are named. Further ones are only counted.
@@ -81,14 +82,14 @@ pub fn open_regular(path: &Path) -> Result<File> {
     if !path.metadata()?.is_file() {
         return Err(message::usage("expected a regular file"));
     }
-    Ok(File::open(path)?)
+    Ok(guard::open(path)?)
 }
 
 /// The same, but it also takes a block device.
 pub fn open_seekable(path: &Path) -> Result<File> {
     #[cfg(unix)]
     if std::os::unix::fs::FileTypeExt::is_block_device(&path.metadata()?.file_type()) {
-        return Ok(File::open(path)?);
+        return Ok(guard::open(path)?);
     }
     open_regular(path)
 }

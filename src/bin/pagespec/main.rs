@@ -4,12 +4,15 @@ mod command;
 mod files;
 mod format;
 mod format_name;
+mod guard;
 mod input;
 mod lines;
 mod message;
 mod output;
 mod parallel;
 mod request;
+#[cfg(unix)]
+mod signals;
 mod temporary;
 mod text;
 
@@ -66,6 +69,7 @@ enum Command {
 fn main() -> ExitCode {
     let cli = Cli::parse();
     parallel::limit_threads(cli.threads);
+    pagespec::on_open(guard::add_input);
     let result = match cli.command {
         Command::Roundtrip(args) => roundtrip::run(&args),
         Command::Dump(args) => dump::run(&args),

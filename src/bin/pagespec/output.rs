@@ -1,12 +1,13 @@
 //! Standard output, and files that appear whole or not at all.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, IsTerminal, Seek, Write};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use pagespec::{Error, Result};
 
+use crate::guard;
 use crate::message::usage;
 use crate::temporary::Temporary;
 
@@ -38,25 +39,23 @@ pub fn print_json(json: &serde_json::Value) -> Result<()> {
     print(format!("{json}\n"))
 }
 
-/// Has `write` fill a temporary file, which becomes `path` if all goes well. `path` may not be one of the `inputs`.
+/// Has `write` fill a temporary file, which becomes `path` if all goes well. `path` may not be a file that the command
+/// reads, before `write` or within it.
 ///
 /// For `-`, the finished file is copied to standard output.
-pub fn write_file(path: &Path, inputs: &[&Path], write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
+pub fn write_file(path: &Path, write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
     if path == "-" {
         return print_file(write);
     }
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let real = |&input: &&Path| fs::canonicalize(if input == "-" { Path::new("/dev/stdin") } else { input });
-    if inputs.iter().flat_map(real).any(|input| input == target) {
-        return Err(usage(format_args!("{}: the output would replace an input", path.display())));
-    }
+    let target = guard::add_output(path);
+    guard::verify()?;
     if target.exists() && !target.is_file() {
         return Err(usage(format_args!("{}: the output must be a regular file", path.display())));
     }
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let written = || {
-        let mut temporary = Temporary::new_in(folder)?;
+        let mut temporary = Temporary::beside(&target)?;
         write(temporary.file())?;
+        guard::verify()?;
         Ok(temporary.persist(&target)?)
     };
     written().map_err(|error| with_output_context(error, path))
@@ -67,6 +66,8 @@ fn print_file(write: impl FnOnce(&mut File) -> Result<()>) -> Result<()> {
     if io::stdout().is_terminal() {
         return Err(usage("the output is binary, and standard output is a terminal: redirect it, or name a file"));
     }
+    #[cfg(unix)]
+    crate::signals::survive_size_limit();
     let written = || {
         let mut file = tempfile::tempfile()?;
         write(&mut file)?;

@@ -1,7 +1,7 @@
 //! A file that is being written, which is removed if the command fails or is interrupted.
 
 use std::collections::BTreeSet;
-use std::fs::File;
+use std::fs::{File, Metadata};
 use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, MutexGuard, PoisonError};
@@ -29,12 +29,22 @@ impl Drop for Listing {
 }
 
 impl Temporary {
-    pub fn new_in(folder: &Path) -> io::Result<Self> {
+    /// A file in the folder of `target`. If that exists, it is as private as `target` from the start.
+    pub fn beside(target: &Path) -> io::Result<Self> {
         #[cfg(unix)]
-        watch_signals();
+        crate::signals::before_dying(|| {
+            let unfinished = unfinished();
+            unfinished.iter().for_each(|path| _ = std::fs::remove_file(path));
+            // The lock is held to the end, so no other thread starts a file.
+            std::mem::forget(unfinished);
+        });
+        let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
         let mut unfinished = unfinished();
-        // Unlike tempfile's own, a file made this way gets the permissions that the umask allows.
-        let file = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
+        let file = match target.metadata() {
+            Ok(replaced) => in_place_of(&replaced, folder)?,
+            // Unlike tempfile's own, a file made this way gets the permissions that the umask allows.
+            Err(_) => tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?,
+        };
         unfinished.insert(file.path().to_owned());
         Ok(Self { _listing: Listing(file.path().to_owned()), file })
     }
@@ -48,25 +58,16 @@ impl Temporary {
     }
 }
 
-/// On Ctrl-C or SIGTERM, removes the unfinished files and then dies of the signal. SIGHUP is left alone, for `nohup`.
-#[cfg(unix)]
-fn watch_signals() {
-    use signal_hook::consts::{SIGINT, SIGTERM};
-
-    static WATCHING: std::sync::Once = std::sync::Once::new();
-    WATCHING.call_once(|| {
-        let (ready, is_ready) = std::sync::mpsc::channel::<()>();
-        // The thread takes over the signals itself, so that they still end the command if it cannot be started.
-        let _ = std::thread::Builder::new().spawn(move || {
-            let signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM]);
-            drop(ready);
-            if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
-                // The lock is held to the end, so no other thread starts a file.
-                let unfinished = unfinished();
-                unfinished.iter().for_each(|path| _ = std::fs::remove_file(path));
-                let _ = signal_hook::low_level::emulate_default_handler(signal);
-            }
-        });
-        let _ = is_ready.recv();
-    });
+/// A file with the permissions of the one that it will replace, and its owner and group as far as we may give them.
+fn in_place_of(replaced: &Metadata, folder: &Path) -> io::Result<NamedTempFile> {
+    let file = NamedTempFile::new_in(folder)?;
+    #[cfg(unix)]
+    {
+        use std::os::unix::fs::{MetadataExt, fchown};
+        let _ = fchown(&file, Some(replaced.uid()), None);
+        let _ = fchown(&file, None, Some(replaced.gid()));
+    }
+    // Some file systems have no permissions to set. The file then stays its owner's alone.
+    let _ = file.as_file().set_permissions(replaced.permissions());
+    Ok(file)
 }

@@ -64,7 +64,8 @@ impl<S: Source> Index<S> {
     #[must_use]
     pub fn with_dbf_beside(self, path: impl AsRef<Path>) -> Self {
         let is_container = path.as_ref().extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dcx"));
-        let file = file_beside(path, if is_container { "dbc" } else { "dbf" }).and_then(|path| File::open(path).ok());
+        let file = file_beside(path, if is_container { "dbc" } else { "dbf" })
+            .and_then(|path| crate::source::open(&path).ok());
         match file.and_then(|file| Table::read(&file).ok()) {
             Some(table) => self.with_table(table),
             None => self,

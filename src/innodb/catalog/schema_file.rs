@@ -22,7 +22,7 @@ pub(super) enum SchemaFile {
 impl SchemaFile {
     /// Any but a tablespace may be a pipe.
     pub(super) fn open(path: &Path) -> Result<Self> {
-        let file = std::fs::File::open(path)?;
+        let file = crate::source::open_stream(path)?;
         if file.metadata()?.is_file() && !FrmFile::recognizes(&file) && recognizes(&file) {
             return Ok(Self::Tablespace(Space::new(file, None)?.into()));
         }

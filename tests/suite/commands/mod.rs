@@ -6,6 +6,8 @@ mod explain;
 mod folders;
 mod input;
 mod output;
+#[cfg(target_os = "linux")]
+mod system;
 
 use std::path::PathBuf;
 

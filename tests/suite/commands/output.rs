@@ -8,6 +8,7 @@ use tempfile::TempDir;
 
 use super::{FORMATS, small_files};
 use crate::support::command::{Outcome, pagespec};
+use crate::support::files::project;
 use crate::support::files::{json_lines, read_json_lines, sample};
 
 #[test]
@@ -28,6 +29,40 @@ fn an_output_never_replaces_an_input() {
         build.args(["build", "innodb", "-", "--schema"]).arg(schema).arg("-o").arg(&rows);
         Outcome::of(build.stdin(fs::File::open(rows).unwrap())).fails(2, "would replace an input");
     }
+}
+
+#[test]
+fn an_output_never_replaces_a_file_that_was_found_beside_an_input() {
+    let folder = TempDir::new().unwrap();
+    let [index, table] = ["types.cdx", "types.dbf"].map(|name| {
+        let copy = folder.path().join(name.replace("dbf", "DBF"));
+        fs::copy(sample("cdx", name), &copy).map(|_| copy).unwrap()
+    });
+    let entries = folder.path().join("entries.jsonl");
+    fs::write(&entries, pagespec!("rows", index).success()).unwrap();
+    pagespec!("build", "cdx", entries, "--schema", index, "-o", table).fails(2, "would replace an input");
+    assert!(fs::read(table).unwrap() == fs::read(sample("cdx", "types.dbf")).unwrap());
+    assert_eq!(folder.path().read_dir().unwrap().count(), 3);
+}
+
+/// The guard learns of the library's files from that one place.
+#[test]
+fn the_library_opens_files_in_one_place() {
+    let mut folders = vec![project().join("src")];
+    let mut openers = Vec::new();
+    while let Some(folder) = folders.pop() {
+        for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("bin"))
+        {
+            let Ok(source) = fs::read_to_string(&path) else {
+                folders.push(path);
+                continue;
+            };
+            let mut code = source.lines().filter(|line| !line.trim_start().starts_with("//"));
+            let calls = [" File::open", ":File::open", "(File::open", "fs::read(", "fs::read_to"];
+            openers.extend(code.any(|line| calls.iter().any(|call| line.contains(call))).then_some(path));
+        }
+    }
+    assert_eq!(openers, [project().join("src/source.rs")]);
 }
 
 #[test]
@@ -116,28 +151,6 @@ fn a_full_disk_is_blamed_on_standard_output() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_pagespec"));
     command.arg("rows").arg(&small_files()[2]).stdout(fs::OpenOptions::new().write(true).open("/dev/full").unwrap());
     Outcome::of(&mut command).fails(2, "error: standard output: No space left");
-}
-
-#[test]
-#[cfg(unix)]
-fn an_interrupted_build_leaves_no_file_and_dies_of_the_signal() {
-    use std::os::unix::process::ExitStatusExt;
-
-    for signal in [2, 15] {
-        let folder = TempDir::new().unwrap();
-        let mut command = Command::new(env!("CARGO_BIN_EXE_pagespec"));
-        command.args(["build", "davisbase", "-", "--schema"]).arg(sample("davisbase", "ramse/dogs/input.sql"));
-        let mut child = command.arg("-o").arg(folder.path().join("dogs.tbl")).stdin(Stdio::piped()).spawn().unwrap();
-        let mut rows = child.stdin.take().unwrap();
-        std::io::Write::write_all(&mut rows, b"id,name\n").unwrap();
-        while folder.path().read_dir().unwrap().count() == 0 {
-            assert_eq!(child.try_wait().unwrap(), None);
-            std::thread::sleep(std::time::Duration::from_millis(5));
-        }
-        Outcome::of(Command::new("sh").arg("-c").arg(format!("kill -{signal} {}", child.id()))).success();
-        assert_eq!(child.wait().unwrap().signal(), Some(signal));
-        assert_eq!(folder.path().read_dir().unwrap().count(), 0);
-    }
 }
 
 #[test]

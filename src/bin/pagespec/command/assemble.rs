@@ -27,7 +27,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<()> {
     let lines = json_lines(Source::open(&args.dump, args.max_line)?);
-    write_file(&args.output, &[&args.dump], |file| {
+    write_file(&args.output, |file| {
         let (mut heading, mut written, mut file) = (None::<Heading>, 0, BufWriter::new(file));
         lines.for_each_line(|line| {
             let Some(heading) = &heading else { return parse_heading(line).map(|parsed| heading = Some(parsed)) };

@@ -16,10 +16,10 @@ pub fn run(args: &Args) -> Result<()> {
         ("--skip-tag", !args.skip_tag.is_empty()),
     ])?;
     if args.format == FormatName::Cdx && cdx::build::is_table(&args.rows) {
-        return write_file(&args.output, &[&args.rows, &args.schema], |file| cdx::build::from_table(args, file));
+        return write_file(&args.output, |file| cdx::build::from_table(args, file));
     }
     let rows = RowInput { source: Source::open(&args.rows, args.max_line())?, options: args.delimited };
-    write_file(&args.output, &[&args.rows, &args.schema], |file| with_format!(args.format, build(args, rows, file)))
+    write_file(&args.output, |file| with_format!(args.format, build(args, rows, file)))
 }
 
 fn build<F: Format>(args: &Args, rows: RowInput, output: &mut File) -> Result<()> {

@@ -35,7 +35,7 @@ pub fn run(args: &Args) -> Result<()> {
         files.iter().try_for_each(|(suffix, bytes)| {
             let _ =
                 fs::remove_file(path(&format!("{suffix}.{}", if args.damage { "rows.jsonl" } else { "damage.json" })));
-            write_file(&path(suffix), &[], |file| Ok(file.write_all(bytes)?))
+            write_file(&path(suffix), |file| Ok(file.write_all(bytes)?))
         })
     })
 }

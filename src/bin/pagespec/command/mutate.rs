@@ -1,9 +1,10 @@
 use std::io::{self, Seek, SeekFrom, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use pagespec::{Mutation, Result, file_beside};
 
 use crate::format::{Format, with_format};
+use crate::guard;
 use crate::input::{Input, ReadOptions};
 use crate::output::write_file;
 
@@ -26,10 +27,10 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<()> {
     args.read.one(&args.file, |input| {
         let mutation = with_format!(input.format, mutate(input, args.seed))?;
-        let beside = ["sql", "frm", "dbf", "dbc"].map(|extension| file_beside(input.path, extension));
-        let companions = beside.iter().chain([&args.read.schema]).flatten().map(PathBuf::as_path);
-        let inputs: Vec<&Path> = companions.chain([input.path]).collect();
-        write_file(&args.output, &inputs, |file| {
+        // A companion is spared even if this run had no need to read it.
+        let companions = ["sql", "frm", "dbf", "dbc"].map(|extension| file_beside(input.path, extension));
+        companions.iter().chain([&args.read.schema]).flatten().for_each(|path| guard::add_input(path));
+        write_file(&args.output, |file| {
             io::copy(&mut input.file()?, file)?;
             for (&offset, page) in &mutation.patches {
                 file.seek(SeekFrom::Start(offset))?;

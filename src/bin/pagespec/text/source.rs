@@ -2,13 +2,13 @@
 
 use std::borrow::Cow;
 use std::fmt::Display;
-use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use pagespec::{Error, ErrorKind, Result, decode_text};
 
+use crate::guard;
 use crate::message::{note, usage};
 
 /// The most that is read of a schema that comes through a pipe, whose length nothing tells.
@@ -17,7 +17,7 @@ const MAX_PIPED: u64 = 128 << 20;
 /// A whole text, such as a schema.
 pub fn read_text(path: &Path) -> Result<String> {
     let read = || {
-        let (file, mut bytes) = (File::open(path)?, Vec::new());
+        let (file, mut bytes) = (guard::open(path)?, Vec::new());
         let metadata = file.metadata()?;
         let limit = if metadata.is_file() { u64::MAX } else { MAX_PIPED };
         bytes.try_reserve_exact(metadata.len().try_into().unwrap_or(usize::MAX)).map_err(io::Error::from)?;
@@ -46,8 +46,12 @@ pub struct Source {
 impl Source {
     pub fn open(path: &Path, limit_mib: u32) -> Result<Self> {
         let named = |error: io::Error| Error::from(error).context(path.display());
-        let mut raw: Box<dyn Read + Send> =
-            if path == "-" { Box::new(io::stdin()) } else { Box::new(File::open(path).map_err(named)?) };
+        let mut raw: Box<dyn Read + Send> = if path == "-" {
+            guard::add_input(Path::new("/dev/stdin"));
+            Box::new(io::stdin())
+        } else {
+            Box::new(guard::open(path).map_err(named)?)
+        };
         let mut head = Vec::new();
         raw.by_ref().take(2).read_to_end(&mut head).map_err(named)?;
         let unmarked = match head[..] {

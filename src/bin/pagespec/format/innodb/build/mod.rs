@@ -50,9 +50,7 @@ fn finish(args: &build::Args, builder: Builder<&mut File>) -> Result<()> {
     match export_file {
         Some(_) if args.output == Path::new("-") => Err(usage("the output needs a name: the .cfg file goes beside it")),
         Some(_) if path == args.output => Err(usage("the output needs another name: the .cfg file goes beside it")),
-        Some(content) => write_file(&path, &[&args.rows, &args.schema], |file| {
-            Ok(std::io::Write::write_all(file, &cfg_bytes(&content)?)?)
-        }),
+        Some(content) => write_file(&path, |file| Ok(std::io::Write::write_all(file, &cfg_bytes(&content)?)?)),
         None => {
             if path != args.output && path.exists() {
                 note(Some(&path), "this does not describe the new file, so keep it away from the import");
