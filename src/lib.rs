@@ -160,7 +160,7 @@ pub use describe::{BitLabel, Describe, Explanation, FieldInfo, Label, Structure}
 pub use encoding::decode_text;
 pub use error::{Error, ErrorKind, Missing, Result};
 #[cfg(feature = "arbitrary")]
-pub use fuzz::{Change, Damage, Mutant, Mutation, entropy, mutate};
+pub use fuzz::{Case, Change, Damage, Mutant, Mutation, entropy, mutate};
 pub use page::{Gap, PageModel};
 #[cfg(any(feature = "files", not(feature = "_layout")))]
 pub use {

@@ -1,23 +1,13 @@
-//! What the formats' generators share, and the mutation of real files.
+//! The mutation of real files.
 
 use std::collections::BTreeMap;
-use std::ops::{Range, RangeInclusive};
+use std::ops::Range;
 
-use arbitrary::Unstructured;
 use binrw::Endian;
 
+use super::draw::Random;
 use crate::source::read_page;
-use crate::{Bytes, Error, Label, PageModel, PageNumber, PagedFile, Result, Rule};
-
-/// The one fault in a damaged file: the finding that `check` must report.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub struct Damage {
-    /// The rule that is broken.
-    pub rule: Rule,
-    /// The page on which it is broken.
-    pub page: PageNumber,
-}
+use crate::{Error, Label, PageModel, PageNumber, PagedFile, Result};
 
 /// A file with a few fields changed: the result of [`mutate`].
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -139,73 +129,4 @@ fn alter(bytes: &mut [u8], label: &Label, random: &mut Random) -> String {
         bytes[byte] = bytes[byte] & !(1 << bit) | ((new >> index & 1) as u8) << bit;
     }
     name
-}
-
-/// SplitMix64. It stands here, not in a dependency, because a seed must give the same file in every release.
-#[derive(Clone, Debug)]
-pub(crate) struct Random(pub(crate) u64);
-
-impl Random {
-    pub(crate) fn next(&mut self) -> u64 {
-        self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let mixed = (self.0 ^ self.0 >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        mixed ^ mixed >> 31
-    }
-
-    /// A number under `limit`, or 0 if there is none.
-    pub(crate) fn below(&mut self, limit: usize) -> usize {
-        self.next().checked_rem(limit as u64).unwrap_or(0) as usize
-    }
-
-    pub(crate) fn bytes(&mut self, length: usize) -> Vec<u8> {
-        let mut bytes = vec![0; length];
-        bytes.chunks_mut(8).for_each(|chunk| chunk.copy_from_slice(&self.next().to_le_bytes()[..chunk.len()]));
-        bytes
-    }
-}
-
-/// The bytes that a seed stands for, to feed an [`Unstructured`].
-///
-/// ```
-/// assert_eq!(pagespec::entropy(7, 16), pagespec::entropy(7, 4096)[..16]);
-/// ```
-pub fn entropy(seed: u64, length: usize) -> Vec<u8> {
-    Random(seed).bytes(length)
-}
-
-/// True once in `n` times. Unlike `Unstructured::ratio` it is false when the bytes have run out.
-pub(crate) fn one_in(u: &mut Unstructured<'_>, n: u8) -> arbitrary::Result<bool> {
-    Ok(u.int_in_range(1..=n)? == n)
-}
-
-/// A number in `range`: half of the time one of its ends, or of those `edges` that lie within it.
-pub(crate) fn edgy(
-    u: &mut Unstructured<'_>,
-    range: RangeInclusive<usize>,
-    edges: &[usize],
-) -> arbitrary::Result<usize> {
-    if !one_in(u, 2)? {
-        return u.int_in_range(range);
-    }
-    let candidates = || edges.iter().chain([range.start(), range.end()]).filter(|edge| range.contains(edge));
-    Ok(candidates().nth(u.choose_index(candidates().count())?).copied().unwrap_or(*range.start()))
-}
-
-/// Exactly `length` bytes, with zeros for those that `u` lacks.
-pub(crate) fn bytes_exactly(u: &mut Unstructured<'_>, length: usize) -> arbitrary::Result<Vec<u8>> {
-    let mut bytes = vec![0; length];
-    u.fill_buffer(&mut bytes)?;
-    Ok(bytes)
-}
-
-pub(crate) fn bytes_up_to(u: &mut Unstructured<'_>, most: usize) -> arbitrary::Result<Vec<u8>> {
-    let length = u.int_in_range(0..=most)?;
-    bytes_exactly(u, length)
-}
-
-impl arbitrary::Arbitrary<'_> for Bytes {
-    fn arbitrary(u: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
-        bytes_up_to(u, u8::MAX.into()).map(Self::from)
-    }
 }
