@@ -28,7 +28,8 @@ pub(crate) enum Token {
     Group(Vec<Vec<Token>>),
     /// One outside parentheses.
     Comma,
-    Other,
+    /// An operator, or any other punctuation.
+    Symbol(String),
 }
 
 impl Token {
@@ -288,8 +289,19 @@ fn lex(text: &str, limit: usize) -> Vec<Lexeme> {
     if text.contains(NO_BREAK_SPACE) {
         text = with_plain_spaces(&text);
     }
+    // The tokenizer opens `/*!50100 … */`, which a server runs, but not MariaDB's form of it.
+    let opened = |lexeme| match lexeme {
+        Lexeme::Whitespace(Whitespace::MultiLineComment(ref text)) if let Some(versioned) = text.strip_prefix("M!") => {
+            tokenize(versioned.trim_start_matches(|digit: char| digit.is_ascii_digit()))
+        }
+        lexeme => vec![lexeme],
+    };
+    tokenize(&text).into_iter().flat_map(opened).collect()
+}
+
+fn tokenize(text: &str) -> Vec<Lexeme> {
     let mut tokens = Vec::new();
-    let _ = Tokenizer::new(&MySqlDialect {}, &text).with_unescape(false).tokenize_with_location_into_buf(&mut tokens);
+    let _ = Tokenizer::new(&MySqlDialect {}, text).with_unescape(false).tokenize_with_location_into_buf(&mut tokens);
     tokens.into_iter().map(|token| token.token).collect()
 }
 
@@ -335,10 +347,11 @@ fn simplify(lexeme: Lexeme) -> Option<Token> {
         Lexeme::SingleQuotedString(text) | Lexeme::NationalStringLiteral(text) => Token::Text(unescaped(&text, '\'')),
         Lexeme::DoubleQuotedString(text) => Token::Text(unescaped(&text, '"')),
         Lexeme::HexStringLiteral(digits) => Token::Hex(digits),
+        Lexeme::SingleQuotedByteStringLiteral(digits) => Token::Word(format!("0b{digits}")),
         Lexeme::Whitespace(Whitespace::MultiLineComment(text)) => Token::Comment(text),
         Lexeme::Whitespace(_) => return None,
         Lexeme::Comma => Token::Comma,
-        _ => Token::Other,
+        other => Token::Symbol(other.to_string()),
     })
 }
 

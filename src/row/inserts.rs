@@ -3,6 +3,8 @@
 use std::io::Write;
 
 use super::AnyRow;
+use crate::bytes::push_hex;
+use crate::value::sql::{PREPARED_END, prepared};
 use crate::{Error, ErrorKind, Result};
 
 /// A statement ends once it is this long, which is well under every server's default `max_allowed_packet`.
@@ -28,6 +30,8 @@ pub struct Inserts {
     /// The position and name of each column that is written.
     columns: Vec<(usize, String)>,
     width: usize,
+    /// Whether statements must go in hex.
+    is_prepared: bool,
 }
 
 impl Inserts {
@@ -53,8 +57,10 @@ SET sql_mode = @pagespec_mode, time_zone = @pagespec_zone, foreign_key_checks = 
         let quoted = |name: &str| format!("`{}`", name.replace('`', "``"));
         let all: Vec<_> = columns.into_iter().collect();
         let names: Vec<_> = all.iter().copied().flatten().map(quoted).collect();
+        let head = format!("INSERT INTO {} ({}) VALUES\n", quoted(table), names.join(", "));
         Self {
-            head: format!("INSERT INTO {} ({}) VALUES\n", quoted(table), names.join(", ")),
+            is_prepared: head.contains("\r\n"),
+            head,
             columns: all
                 .iter()
                 .enumerate()
@@ -87,13 +93,31 @@ SET sql_mode = @pagespec_mode, time_zone = @pagespec_zone, foreign_key_checks = 
     pub fn push(&self, row: &impl AnyRow, batch: &mut Batch) -> Result<()> {
         let start = batch.sql.len();
         self.values(row, &mut batch.sql).inspect_err(|_| batch.sql.truncate(start))?;
-        if start == 0 || batch.sql.len() - batch.statement > STATEMENT_SIZE {
+        let starts_statement = start == 0 || batch.sql.len() - batch.statement > STATEMENT_SIZE;
+        if self.is_prepared {
+            self.turn_to_hex(start, starts_statement, batch);
+        } else if starts_statement {
             batch.sql.splice(start..start, self.head.bytes());
             batch.statement = start;
         } else {
             batch.sql[start - ";\n".len()] = b',';
         }
         Ok(())
+    }
+
+    /// Makes the row that the batch has from `start` on a part of a prepared statement.
+    #[cold]
+    fn turn_to_hex(&self, start: usize, starts_statement: bool, batch: &mut Batch) {
+        let row = batch.sql.split_off(start);
+        let row = &row[..row.len() - ";\n".len()];
+        if starts_statement {
+            batch.sql.extend(prepared(&[self.head.as_bytes(), row].concat()));
+            batch.statement = start;
+        } else {
+            batch.sql.truncate(start - PREPARED_END.len());
+            push_hex(&[b",", row].concat(), &mut batch.sql);
+            batch.sql.extend_from_slice(PREPARED_END);
+        }
     }
 
     fn values(&self, row: &impl AnyRow, out: &mut Vec<u8>) -> Result<()> {

@@ -7,7 +7,7 @@ mod float;
 mod json;
 mod quoting;
 mod spelling;
-mod sql;
+pub(crate) mod sql;
 mod time;
 
 use std::borrow::Cow;

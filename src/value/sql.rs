@@ -69,3 +69,15 @@ fn hex(bytes: &[u8], out: &mut Vec<u8>) {
     out.push(b'X');
     in_quotes(b'\'', out, |out| push_hex(bytes, out));
 }
+
+/// A statement in hex, for a name with CR LF in it: a client drops that CR, and a name has no escapes.
+pub(crate) fn prepared(statement: &[u8]) -> Vec<u8> {
+    let mut sql = b"SET @pagespec_statement = _utf8mb4 X'".to_vec();
+    push_hex(statement, &mut sql);
+    sql.extend_from_slice(PREPARED_END);
+    sql
+}
+
+/// What follows the digits of a [`prepared`] statement.
+pub(crate) const PREPARED_END: &[u8] =
+    b"';\nPREPARE pagespec FROM @pagespec_statement; EXECUTE pagespec; DEALLOCATE PREPARE pagespec;\n";

@@ -1,6 +1,6 @@
 //! From a row's values to its record. This part of building needs no order, so threads can share it.
 
-use std::sync::LazyLock;
+use std::sync::{Arc, LazyLock};
 
 use super::fit::{Fitted, Room};
 use super::secondary::{Entry, EntryEncoder};
@@ -8,7 +8,7 @@ use super::{BuildOptions, Engine};
 use crate::innodb::layout::{Content, InstantMark, RollPointer};
 use crate::innodb::schema::{Column, RowFormat, Schema};
 use crate::innodb::table::{Dialect, Plan, Role};
-use crate::innodb::types::ColumnType;
+use crate::innodb::types::{ColumnType, LabelIndex};
 use crate::{Bytes, DateTime, Describe, Error, Result, Value};
 
 /// Turns rows into records for a [`Builder`](super::Builder), on any thread.
@@ -23,6 +23,8 @@ pub struct Encoder {
     pub(super) counter: Option<usize>,
     /// The positions of the columns whose dates need not be days of the calendar.
     dates: Vec<usize>,
+    /// For each field that is an ENUM or SET, its labels.
+    labels: Arc<[Option<LabelIndex>]>,
 }
 
 /// A row that is ready for [`Builder::push_encoded`](super::Builder::push_encoded).
@@ -53,6 +55,11 @@ impl Encoder {
             sources: plan.fields.iter().map(|field| source(field.role)).collect(),
             counter: table.stored_columns().position(|column| column.auto_increment),
             dates: (0..).zip(table.stored_columns()).filter(|(_, column)| has_date(column)).map(|(at, _)| at).collect(),
+            labels: plan
+                .fields
+                .iter()
+                .map(|field| LabelIndex::new(&field.column.kind, field.column.collation))
+                .collect(),
             plan,
         }
     }
@@ -85,14 +92,19 @@ impl Encoder {
             return Err(Error::value(format_args!("expected {} values, found {}", self.plan.shown.len(), row.len())));
         }
         let (mut contents, mut scratch) = (Vec::with_capacity(self.sources.len()), Vec::with_capacity(256));
-        for (field, source) in self.plan.fields.iter().zip(&self.sources) {
+        for ((field, source), labels) in self.plan.fields.iter().zip(&self.sources).zip(&*self.labels) {
             let data = match source.map_or(&Value::Integer(0), |source| &row[source]) {
                 _ if field.role == Role::RollPointer => Some(NO_EARLIER_VERSION.clone()),
                 Value::Null if field.column.nullable => None,
                 Value::Null => return Err(field.column.context(Error::value("expected a value, found NULL"))),
                 value => {
                     scratch.clear();
-                    field.encode(self.room.style, value, &mut scratch)?;
+                    match labels {
+                        Some(labels) => {
+                            labels.encode(value, &mut scratch).map_err(|error| field.column.context(error))?
+                        }
+                        None => field.encode(self.room.style, value, &mut scratch)?,
+                    }
                     field.column.verify_range(value).map_err(|error| field.column.context(error))?;
                     Some(scratch[..].into())
                 }

@@ -5,7 +5,7 @@ use std::fmt::Display;
 use super::order::Order;
 use super::{BuildOptions, Engine};
 use crate::innodb::layout::{Style, Width};
-use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage};
+use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Server, Storage};
 use crate::innodb::types::{BlobSize, Charset, Collation, ColumnType};
 use crate::{Error, Result};
 
@@ -20,7 +20,7 @@ pub struct LeftOut {
 }
 
 pub(crate) fn target_table(schema: &Schema, options: &BuildOptions) -> Result<(Schema, Vec<LeftOut>)> {
-    let mut table = without_history(schema);
+    let mut table = without_history(readings(schema, options.engine).first().unwrap_or(schema));
     if let Some(engine) = options.engine {
         table.columns.iter_mut().try_for_each(|column| adapt(column, engine).map_err(|error| column.context(error)))?;
     }
@@ -55,6 +55,15 @@ pub(crate) fn target_table(schema: &Schema, options: &BuildOptions) -> Result<(S
         text.for_each(|column| column.collation = collation_of(column, Engine::MariaDb));
     }
     Ok((table, left_out))
+}
+
+/// The tables that the versions of `engine` make of a statement, if servers differ on it. The file holds the first.
+pub(super) fn readings(schema: &Schema, engine: Option<Engine>) -> Vec<Schema> {
+    schema.as_read_by(match engine {
+        Some(Engine::MySql) => &[Server::MySql8, Server::MySql9],
+        Some(Engine::MySql5) => &[Server::MySql5],
+        Some(Engine::MariaDb) | None => &[Server::MariaDb, Server::OldMariaDb],
+    })
 }
 
 /// A fresh table has no dropped columns, no full-text document id, and no row older than a column.
@@ -96,12 +105,21 @@ fn adapt(column: &mut Column, engine: Engine) -> Result<()> {
         }
         (kind, _) => kind,
     };
-    // MySQL 8's own collations start at 255, and MariaDB's at 576.
-    match (column.collation.map(|collation| (collation, collation.id())), engine) {
-        (Some((collation, 255..)), Engine::MySql5) | (Some((collation, 576..)), Engine::MySql) => {
-            lacks(&format_args!("the collation {collation}"))
-        }
+    column.remarks.for_mariadb = engine == Engine::MariaDb;
+    match column.collation.or_else(|| collation_of(column, engine)) {
+        Some(collation) if !has_collation(engine, collation) => lacks(&format_args!("the collation {collation}")),
         _ => Ok(()),
+    }
+}
+
+/// Whether some version of `engine` has it. MySQL 8's own collations start at 255, and MariaDB's at 576.
+fn has_collation(engine: Engine, collation: Collation) -> bool {
+    const TOLOWER: u16 = 76;
+    match engine {
+        Engine::MySql => collation.id() < 576,
+        Engine::MySql5 => !matches!(collation.id(), TOLOWER | 255..),
+        // It has no gb18030, and since 11.4 takes the names of MySQL 8's earlier collations.
+        Engine::MariaDb => !matches!(collation.id(), TOLOWER | 248..=250 | 303 | 304 | 306..=308 | 310..576),
     }
 }
 
@@ -109,7 +127,10 @@ fn adapt(column: &mut Column, engine: Engine) -> Result<()> {
 pub(super) fn collation_of(column: &Column, engine: Engine) -> Option<Collation> {
     const UTF8MB4_GENERAL_CI: u32 = 45;
     let charset = match column.kind {
-        ColumnType::Enum(_) | ColumnType::Set(_) => column.collation.map_or(Charset::UTF8MB4, Collation::charset),
+        ColumnType::Enum(_) | ColumnType::Set(_) => {
+            let of_labels = column.stored_labels.as_ref().map(|stored| stored.charset);
+            column.collation.map(Collation::charset).or(of_labels).unwrap_or(Charset::UTF8MB4)
+        }
         ref kind => kind.charset()?,
     };
     column.collation.filter(|stated| stated.charset() == charset).or_else(|| match charset {

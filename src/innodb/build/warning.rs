@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::options::Engine;
-use super::target::LeftOut;
+use super::target::{LeftOut, readings};
 use crate::innodb::schema::Schema;
 
 /// Something to tell whoever imports a built file, lest the server crash or make another table. It displays as advice.
@@ -58,17 +58,21 @@ pub(super) fn warnings(
     left_out: &[LeftOut],
     engine: Option<Engine>,
 ) -> Vec<BuildWarning> {
+    let readings = readings(given, engine);
+    let by_version = (readings.len() > 1)
+        .then_some("the server's versions make different tables of this statement, so import into this one");
+    let other_table = |reason| {
+        let statement = format!("{table:#}").lines().map(str::trim_start).collect::<Vec<_>>().join(" ");
+        BuildWarning::OtherTable { reason, statement }
+    };
     let Some(engine) = engine else {
         let names: Vec<String> = left_out.iter().map(|index| index.name.clone()).collect();
         let only_clustered = (!names.is_empty()).then_some(BuildWarning::OnlyClustered(names));
-        return [BuildWarning::NoEngine].into_iter().chain(only_clustered).collect();
+        return [BuildWarning::NoEngine].into_iter().chain(only_clustered).chain(by_version.map(other_table)).collect();
     };
     let counter = table.auto_increment.filter(|_| engine != Engine::MariaDb).map(BuildWarning::AutoIncrementLost);
-    let other_table = difference(given, table, left_out, engine).map(|reason| {
-        let statement = format!("{table:#}").lines().map(str::trim_start).collect::<Vec<_>>().join(" ");
-        BuildWarning::OtherTable { reason, statement }
-    });
-    left_out.iter().cloned().map(BuildWarning::LeftOut).chain(counter).chain(other_table).collect()
+    let reason = difference(readings.first().unwrap_or(given), table, left_out, engine).or(by_version);
+    left_out.iter().cloned().map(BuildWarning::LeftOut).chain(counter).chain(reason.map(other_table)).collect()
 }
 
 fn difference(given: &Schema, table: &Schema, left_out: &[LeftOut], engine: Engine) -> Option<&'static str> {
@@ -85,6 +89,12 @@ fn difference(given: &Schema, table: &Schema, left_out: &[LeftOut], engine: Engi
         }
         _ if collations(table) != collations(given) => {
             "MariaDB wants the very collations that the .cfg file names, so import into this table"
+        }
+        (Engine::MariaDb, _) if collations(table).into_iter().flatten().any(|its| its.namesake_in_mariadb() != its) => {
+            "MariaDB has another name for MySQL's Croatian collation, so import into this table"
+        }
+        _ if given.assumes_charset() => {
+            "the server's default character set need not be latin1, so import into this table"
         }
         (Engine::MySql5, _) if has_descending => "MySQL 5.7 ignores DESC, so the table in the file is this one",
         _ => return None,

@@ -71,7 +71,15 @@ impl TableDefinition {
         let frm = file.frm()?;
         let mut table = Self::from_frm(frm, Schema::table_name(path).unwrap_or_default())?;
         table.add_foreign_keys(path);
-        if frm.header.is_mariadb_10() && frm.form.fields.iter().any(|field| field.behaviour == Behaviour::NEXT_NUMBER) {
+        for (extension, what) in [("TRG", "each trigger"), ("isl", "DATA DIRECTORY")] {
+            if let Some(holder) = of_table(path, extension) {
+                table.leave_out(what, &format!("see {}", holder.display()));
+            }
+        }
+        let has_counter = frm.form.fields.iter().any(|field| field.behaviour == Behaviour::NEXT_NUMBER);
+        if has_counter && (!frm.header.is_mariadb_10() || tablespaces(path).next().is_none()) {
+            table.leave_out("AUTO_INCREMENT=N", "only MariaDB stores it, in the table's .ibd");
+        } else if has_counter {
             let roots = tablespaces(path).filter_map(|space| space.tree_at(space.usual_root()));
             let last = roots.map(|(_, header)| header.max_transaction).max();
             table.auto_increment = last.filter(|&last| last > 0).map(|last| last.saturating_add(1));

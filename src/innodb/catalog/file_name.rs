@@ -14,8 +14,12 @@ impl Schema {
 }
 
 /// The name of the file without its extension and its partition.
+///
+/// `NAME#i#01` is no partition: MariaDB keeps a vector index in a table of its own, with other columns.
 pub(super) fn stored_name(path: &Path) -> Option<&str> {
-    path.file_stem()?.to_str()?.split('#').next()
+    let stem = path.file_stem()?.to_str()?;
+    let (table, rest) = stem.split_once('#').unwrap_or((stem, ""));
+    Some(if rest.starts_with("i#") { stem } else { table })
 }
 
 pub(super) fn decoded_name(stored: &str) -> String {

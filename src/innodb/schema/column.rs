@@ -1,7 +1,7 @@
 //! A column, and what its table's history did to it.
 
 use super::quoted;
-use crate::innodb::types::{Collation, ColumnType};
+use crate::innodb::types::{Charset, Collation, ColumnType, has_lookalikes};
 use crate::{Bytes, Error, Result, Value};
 
 /// One column.
@@ -25,6 +25,15 @@ pub struct Column {
     pub storage: Storage,
     pub(crate) history: History,
     pub(crate) remarks: Remarks,
+    /// `None` unless the text of some label does not lead back to its bytes.
+    pub(crate) stored_labels: Option<StoredLabels>,
+}
+
+/// The labels of an ENUM or SET as the server has them.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct StoredLabels {
+    pub(crate) charset: Charset,
+    pub(crate) labels: Vec<Vec<u8>>,
 }
 
 /// What a statement says of a column, or leaves out, that does not change how it is stored.
@@ -41,6 +50,10 @@ pub(crate) struct Remarks {
     /// Which end of a system-versioned row's period it holds.
     pub(crate) period: Option<PeriodEdge>,
     pub(crate) shows_history: bool,
+    /// The text of an ENUM's or SET's value might make a server store another number.
+    pub(crate) ambiguous_labels: bool,
+    /// Its collation goes by MariaDB's name for it.
+    pub(crate) for_mariadb: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -114,6 +127,7 @@ impl Column {
             storage,
             history,
             remarks,
+            stored_labels: None,
         }
     }
 
@@ -121,6 +135,20 @@ impl Column {
     #[must_use]
     pub fn or_null(self) -> Self {
         Self { nullable: true, ..self }
+    }
+
+    /// Keeps what the text of its labels loses of their bytes. Its type and collation must be set.
+    pub(super) fn note_labels(&mut self, charset: Charset, stored: &[Vec<u8>]) {
+        let Some(labels) = self.kind.labels() else { return };
+        let is_exact =
+            |(text, bytes): (&String, &Vec<u8>)| charset.encode_label(text).is_ok_and(|again| again == *bytes);
+        if !labels.iter().zip(stored).all(is_exact) {
+            self.stored_labels = Some(StoredLabels { charset, labels: stored.to_vec() });
+        }
+        // An empty label reads like an ENUM's error value, and like the empty SET.
+        self.remarks.ambiguous_labels = self.stored_labels.is_some()
+            || labels.iter().any(String::is_empty)
+            || has_lookalikes(labels, self.collation);
     }
 
     /// The prefix of so many characters, unless that is the whole column or the column is no string.

@@ -2,7 +2,7 @@
 
 use std::mem::discriminant;
 
-use super::{Column, Schema};
+use super::{Column, Schema, Server};
 use crate::{Error, ErrorKind, Result};
 
 impl Schema {
@@ -23,6 +23,9 @@ impl Schema {
     }
 
     fn first_difference(&self, dictionary: &Self) -> Option<(String, String)> {
+        if self.as_read_by(&Server::ALL).iter().any(|reading| reading.first_difference(dictionary).is_none()) {
+            return None;
+        }
         let formatted = |column: Option<&Column>| match column {
             Some(Column { name, kind, nullable: true, .. }) => format!("`{name}` {kind}"),
             Some(Column { name, kind, .. }) => format!("`{name}` {kind} NOT NULL"),

@@ -6,6 +6,7 @@ mod comparison;
 mod definition;
 mod frm;
 mod index;
+mod reading;
 #[cfg(feature = "schema")]
 mod sdi;
 mod server_type;
@@ -19,6 +20,7 @@ pub use self::definition::TableDefinition;
 #[cfg(feature = "schema")]
 pub(crate) use self::definition::{ForeignKey, NO_FOREIGN_KEYS};
 pub use self::index::{IndexDefinition, IndexKind, KeyPart};
+pub(crate) use self::reading::Server;
 #[cfg(feature = "schema")]
 pub(crate) use self::sdi::Document;
 pub(crate) use self::server_type::{DATETIME_WIDTH, TIME_WIDTH};
@@ -62,6 +64,8 @@ pub struct Schema {
     /// Empty unless the source names it.
     pub(crate) database: String,
     pub(crate) dictionary: Dictionary,
+    /// Empty unless it comes from SQL that servers read differently.
+    readings: Vec<reading::Reading>,
 }
 
 /// What only MySQL 8's dictionary knows about a table.
@@ -122,6 +126,7 @@ impl Schema {
             auto_increment: None,
             database: String::new(),
             dictionary,
+            readings: Vec::new(),
         }
     }
 

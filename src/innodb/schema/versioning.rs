@@ -17,7 +17,8 @@ impl Schema {
     /// Rows also have their period: in `row_start` and `row_end`, unless the table names those columns itself.
     #[must_use]
     pub fn with_history(mut self) -> Self {
-        for column in self.columns.iter_mut().filter(|column| column.remarks.period.is_some()) {
+        let of_readings = self.readings.iter_mut().flat_map(|reading| &mut reading.columns);
+        for column in self.columns.iter_mut().chain(of_readings).filter(|column| column.remarks.period.is_some()) {
             (column.storage, column.generated, column.remarks.shows_history) = (Storage::Stored, false, true);
         }
         self

@@ -12,6 +12,7 @@ mod loose_leaves;
 mod part;
 mod plan;
 mod raw_value;
+mod readings;
 mod row;
 mod rows;
 mod secondary;
@@ -94,6 +95,7 @@ impl<S: Source> Table<S> {
         let mut others = space.trees();
         let tree = clustered_tree(&space, &schema, index_id, &others)?;
         others.retain(|other| other.page_type == PageType::INDEX && other.index_id != tree.index_id);
+        let schema = readings::resolve_readings(&space, tree, &others, schema)?;
         let schema = resolve_hashed_keys(&space, tree, schema);
         let (plan, dialect) = clustered_plan(&space, tree, &schema, &others)?;
         let clustered = BTree { space: &space, tree, plan: &plan };

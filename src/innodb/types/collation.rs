@@ -122,6 +122,18 @@ impl Collation {
         DEFAULTS.into_iter().map(Self).find(|collation| collation.charset() == charset).unwrap_or(Self(63))
     }
 
+    /// What MariaDB means by this one's name. It has Croatian collations of its own, and has renamed MySQL's.
+    pub(crate) fn namesake_in_mariadb(self) -> Self {
+        NAMES.iter().rfind(|(_, name)| *name == self.name()).map_or(self, |(&id, _)| Self(id))
+    }
+
+    pub(crate) fn name_in_mariadb(self) -> String {
+        match self.namesake_in_mariadb() == self {
+            true => self.name().to_owned(),
+            false => self.name().replace("_ci", "_mysql561_ci"),
+        }
+    }
+
     /// Its number.
     pub fn id(self) -> u16 {
         self.0

@@ -9,15 +9,18 @@ mod decode;
 mod display;
 mod integer;
 pub(crate) mod json;
+mod labels;
 mod string;
 mod temporal;
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
 
 pub use charset::Charset;
 pub use collation::Collation;
 pub(crate) use decode::{AsValue, Formatted};
 pub(crate) use display::literal;
+pub(crate) use labels::{LabelIndex, has_lookalikes};
 
 use crate::describe::size;
 use crate::innodb::layout::{ColumnCompression, Style, Width};
@@ -189,8 +192,10 @@ impl ColumnType {
             Self::OldTime(digits) => temporal::encode_old_time(digits, size, value, out)?,
             Self::OldDateTime(digits) => temporal::encode_old_date_time(digits, size, value, out)?,
             Self::OldTimestamp(digits) => temporal::encode_timestamp(digits, digits, value, out)?,
-            Self::Enum(ref labels) => integer::push(string::enum_number(labels, value)?, size, out),
-            Self::Set(ref labels) => integer::push(string::set_bits(labels, value)?, size, out),
+            Self::Enum(ref labels) => {
+                integer::push(string::enum_number(string::exact_position(labels), value)?, size, out)
+            }
+            Self::Set(ref labels) => integer::push(string::set_bits(string::exact_position(labels), value)?, size, out),
             Self::Geometry => out.extend_from_slice(&value.to_binary()?),
             Self::Vector(dimensions) => match value.to_binary()? {
                 bytes if bytes.len() % 4 == 0 && bytes.len() / 4 <= dimensions.into() => out.extend_from_slice(&bytes),
@@ -255,6 +260,20 @@ impl ColumnType {
             Self::Char(_, charset) | Self::VarChar(_, charset) | Self::Text(_, charset) => Some(charset),
             Self::Compressed(ref plain) => plain.charset(),
             _ => None,
+        }
+    }
+
+    /// The labels of an ENUM or SET.
+    pub(crate) fn labels(&self) -> Option<&[String]> {
+        if let Self::Enum(labels) | Self::Set(labels) = self { Some(labels) } else { None }
+    }
+
+    /// The bytes that a field would hold without `COMPRESSED`.
+    pub(crate) fn expanded<'a>(&self, stored: &'a [u8]) -> Result<Cow<'a, [u8]>> {
+        if let Self::Compressed(plain) = self {
+            compressed::expand(stored, plain.max_bytes())
+        } else {
+            Ok(stored.into())
         }
     }
 

@@ -72,9 +72,13 @@ pub(super) fn decode_enum<'a>(labels: &'a [String], bytes: &[u8]) -> Result<&'a 
         .ok_or_else(|| Error::expected(format_args!("one of {} labels", labels.len()), index + 1))
 }
 
-pub(super) fn enum_number(labels: &[String], value: &Value<'_>) -> Result<u64> {
+pub(super) fn exact_position(labels: &[String]) -> impl Fn(&str) -> Option<usize> {
+    |text| labels.iter().position(|label| label == text)
+}
+
+pub(super) fn enum_number(position: impl Fn(&str) -> Option<usize>, value: &Value<'_>) -> Result<u64> {
     let text = value.to_text()?;
-    let number = labels.iter().position(|label| label == text).map(|index| index as u64 + 1);
+    let number = position(text).map(|index| index as u64 + 1);
     number.or(text.is_empty().then_some(0)).ok_or_else(|| value.is_not("a label of the ENUM"))
 }
 
@@ -93,8 +97,8 @@ pub(super) fn decode_set<'a>(labels: &'a [String], bytes: &[u8]) -> Result<Cow<'
         .fold(first, |joined: Cow<'_, str>, label| if joined.is_empty() { label.into() } else { joined + "," + label }))
 }
 
-pub(super) fn set_bits(labels: &[String], value: &Value<'_>) -> Result<u64> {
-    let bit = |member: &str| labels.iter().position(|label| label == member).map(|index| 1 << index);
+pub(super) fn set_bits(position: impl Fn(&str) -> Option<usize>, value: &Value<'_>) -> Result<u64> {
+    let bit = |member: &str| position(member).map(|index| 1 << index);
     let mut members = value.to_text()?.split(',').filter(|member| !member.is_empty());
     members.try_fold(0, |bits, member| Some(bits | bit(member)?)).ok_or_else(|| value.is_not("labels of the SET"))
 }

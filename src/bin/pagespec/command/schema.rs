@@ -23,8 +23,7 @@ pub struct Args {
 pub fn run(Args { file, table }: &Args) -> Result<()> {
     let definition = TableDefinition::open(file, table.as_deref()).map_err(|error| error.context(file.display()))?;
     definition.notes.iter().for_each(|note| message::note(Some(file), note));
-    let statement = definition.to_string();
-    let for_terminal = io::stdout().is_terminal();
-    let lines = definition.settings().into_iter().chain(statement.split('\n'));
+    let (script, for_terminal) = (definition.script(), io::stdout().is_terminal());
+    let lines = script.split_terminator('\n');
     print(lines.map(|line| if for_terminal { harmless(line) } else { line.into() } + "\n").collect::<String>())
 }

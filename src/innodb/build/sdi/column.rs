@@ -57,9 +57,10 @@ pub(super) fn describe(field: &FieldPlan, ordinal: usize, key: KeyRole, position
             ..Type::default()
         },
     };
-    let labels = if let ColumnType::Enum(labels) | ColumnType::Set(labels) = &column.kind { &labels[..] } else { &[] };
-    let label = |(index, label): (u32, &String)| {
-        let stored = if charset.is_binary() { label.as_bytes().into() } else { charset.encode(label)? };
+    let labels = column.kind.labels().unwrap_or_default();
+    let label = |(index, label): (usize, &String)| {
+        let kept = column.stored_labels.as_ref().and_then(|stored| stored.labels.get(index - 1));
+        let stored = kept.map_or_else(|| charset.encode_label(label), |kept| Ok(kept.into()))?;
         Ok(object! { name: base64(&stored), index: index })
     };
     let name = match (column.history.dropped_in, position) {

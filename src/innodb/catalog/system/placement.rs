@@ -81,8 +81,10 @@ impl SystemTable {
     /// Columns may go by other names, as they do in a schema that was written from memory, but not by each other's.
     fn verify(&self, schema: &Schema) -> Result<()> {
         let is_named = |column: &SysColumn, name: &str| column.name.eq_ignore_ascii_case(name.as_bytes());
-        let known =
-            self.columns.iter().filter(|column| !column.precise_type.is_virtual() && !is_named(column, DOCUMENT_ID));
+        let known = self
+            .columns
+            .iter()
+            .filter(|column| !column.precise_type.is_virtual() && *column.name != *DOCUMENT_ID.as_bytes());
         let stated =
             schema.columns.iter().filter(|column| column.storage != Storage::Virtual && column.name != DOCUMENT_ID);
         let (known, stated): (Vec<_>, Vec<_>) = (known.collect(), stated.collect());

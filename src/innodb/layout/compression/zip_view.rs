@@ -160,7 +160,8 @@ impl Heap<'_> {
             end = slot.origin;
             if self.format.columns != ZipColumns::None {
                 self.measure_in_place(slot.origin)?;
-                if stream.is_empty() && self.sizes.data > self.format.columns.size() {
+                let in_trailer = self.format.columns.size() + self.sizes.references_at.len() * size::<ExternalRef>();
+                if stream.is_empty() && self.sizes.data > in_trailer {
                     return Some(placed);
                 }
                 self.fill(slot, &mut stream)?;

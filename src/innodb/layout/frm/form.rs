@@ -85,7 +85,7 @@ pub struct Form {
     /// Their names.
     #[br(assert(stored_size(&names) == usize::from(names_length), "expected {names_length} bytes"))]
     pub names: Names,
-    /// The labels of ENUM and SET columns (`intervals`): in a column's character set, as hex if that is UCS-2, UTF-16 or UTF-32.
+    /// The labels of ENUM and SET columns (`intervals`): in a column's character set, as hex if that is UCS-2, UTF-16 or UTF-32, or if the column's flags say so.
     #[doc(alias = "intervals")]
     #[br(count = list_count, assert(stored_size(&labels) == usize::from(labels_length), "expected {labels_length} bytes"))]
     pub labels: Vec<Names>,
@@ -168,7 +168,7 @@ pub struct FieldFlags {
     pub old_type: B4,
     /// Unused.
     pub unused: bool,
-    /// A number's scale, or 31 or more if it floats. Otherwise a bit each for ENUM, SET, BLOB, geometry and BIT.
+    /// A number's scale, or 31 or more if it floats. Otherwise a bit each for ENUM, SET, BLOB, geometry and BIT; MariaDB sets the last on an ENUM or SET whose labels are hex because one holds a zero.
     #[doc(alias = "f_decimals")]
     pub scale: B6,
     /// It has no default.
@@ -177,6 +177,14 @@ pub struct FieldFlags {
     /// It can be NULL.
     #[doc(alias = "FIELDFLAG_MAYBE_NULL")]
     pub nullable: bool,
+}
+
+impl FieldFlags {
+    /// For an ENUM or SET (`FIELDFLAG_FRM_HEX_ENCODED_TYPELIB`).
+    pub(crate) fn has_hex_labels(self) -> bool {
+        const HEX_LABELS: u8 = 1 << 4;
+        self.scale() & HEX_LABELS != 0
+    }
 }
 
 codes! {

@@ -6,6 +6,7 @@ use modular_bitfield::prelude::*;
 
 use super::stream::stored_size;
 use super::{Names, Text};
+use crate::bytes::trim_end;
 
 /// The keys and indexes: the primary key first, then the unique ones.
 #[apply(variable)]
@@ -17,17 +18,31 @@ pub struct Keys {
     pub counts: KeyCounts,
     /// How many bytes the names and comments have.
     #[br(temp)]
-    #[bw(try_calc = (stored_size(names) + stored_size(comments)).try_into())]
+    #[bw(try_calc = (stored_size(names) + written_size(comments)).try_into())]
     text_length: u16,
     /// The keys.
     #[br(count = counts.keys())]
     pub keys: Vec<Key>,
     /// Their names.
     pub names: Names,
-    /// The comment of each key that has one.
+    /// The comment of each key that has one. A server writes one only up to its first zero, but states its whole length, so that it runs into what follows.
     #[br(count = keys.iter().filter(|key| key.flags.uses_comment()).count())]
-    #[br(assert(stored_size(&names) + stored_size(&comments) == usize::from(text_length), "expected {text_length} bytes with the names"))]
+    #[br(assert(stored_size(&names) + written_size(&comments) == usize::from(text_length), "expected {text_length} bytes with the names"))]
     pub comments: Vec<Text>,
+}
+
+/// How many bytes the server wrote for these comments. If it cut one short, the last of them are padding.
+fn written_size(comments: &[Text]) -> usize {
+    let (mut end, mut written, mut is_cut) = (0, 0, false);
+    for Text { text } in comments {
+        let start = end + size_of::<u16>();
+        end = start + text.len();
+        if !is_cut || !text.is_empty() {
+            written = start + trim_end(text, 0).len();
+        }
+        is_cut |= text.contains(&0);
+    }
+    written
 }
 
 /// How many keys there are, and how many parts they have in all. The form is wide if either is over 127.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::clause::{comment, joined, word};
+use super::clause::{collation_name, comment, joined, word};
 use crate::innodb::schema::column::{Column, PeriodEdge, Storage};
 use crate::innodb::schema::quoted;
 use crate::innodb::types::{Charset, Collation};
@@ -29,6 +29,8 @@ pub(super) struct ColumnDefinition<'a> {
 pub(super) struct MySqlAttributes {
     pub(super) srid: Option<u32>,
     pub(super) not_secondary: bool,
+    pub(super) storage: Option<String>,
+    pub(super) engine_attributes: Option<String>,
     pub(super) invisible: bool,
 }
 
@@ -79,22 +81,27 @@ impl<'a> ColumnDefinition<'a> {
 impl fmt::Display for ColumnDefinition<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { column, mysql, mariadb, .. } = self;
+        // AUTO_INCREMENT overrides a NULL before it.
+        let says_null_last = column.nullable && column.auto_increment;
         f.write_str(&joined([
             Some(quoted(&column.name)),
             Some(self.kind.clone()),
             self.charset.map(|charset| format!("CHARACTER SET {charset}")),
-            self.collation.as_ref().map(|name| format!("COLLATE {name}")),
+            self.collation.as_ref().map(|name| format!("COLLATE {}", collation_name(name))),
             self.generation(),
-            word(self.says_null, if column.nullable { "NULL" } else { "NOT NULL" }),
+            word(self.says_null && !says_null_last, if column.nullable { "NULL" } else { "NOT NULL" }),
             mysql.srid.map(|srid| format!("SRID {srid}")),
             word(mysql.not_secondary, "NOT SECONDARY"),
+            mysql.storage.clone(),
             word(mariadb.invisible, "INVISIBLE"),
             self.default.as_ref().map(|default| format!("DEFAULT {default}")),
             word(mariadb.unversioned, "WITHOUT SYSTEM VERSIONING"),
             self.on_update.as_ref().map(|update| format!("ON UPDATE {update}")),
             word(column.auto_increment, "AUTO_INCREMENT"),
+            word(says_null_last, "NULL"),
             word(mysql.invisible, "INVISIBLE"),
             comment(self.comment),
+            mysql.engine_attributes.clone(),
             mariadb.engine_options.clone(),
             mariadb.check.as_ref().map(|check| format!("CHECK ({check})")),
         ]))

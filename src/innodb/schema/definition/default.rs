@@ -22,12 +22,20 @@ pub(super) fn literal_of(kind: &ColumnType, row: &[u8]) -> Result<Option<String>
         ColumnType::Bit(_) => format!("b'{:b}'", kind.decode(&stored)?.to_integer(0..=i128::MAX)?),
         // To the server '0' is 2000.
         ColumnType::Year => format!("'{:04}'", kind.decode(&stored)?.to_integer(0..=i128::MAX)?),
-        ColumnType::Float => literal(&(kind.decode(&stored)?.to_float()? as f32).to_string()),
+        ColumnType::Float => literal(&float(kind.decode(&stored)?.to_float()?)),
         _ => match &kind.decode_lossy(&stored)? {
             Value::Binary(bytes) => string(Charset::BINARY, bytes),
             value => literal(&value.to_string()),
         },
     }))
+}
+
+/// The shortest digits of a FLOAT, unless the server, which reads them as a double, would refuse them or round them to
+/// another number.
+fn float(exact: f64) -> String {
+    let short = (exact as f32).to_string();
+    let reads_back = short.parse().is_ok_and(|read: f64| read.abs() <= f32::MAX.into() && read as f32 == exact as f32);
+    if reads_back { short } else { format!("{exact:e}") }
 }
 
 fn as_innodb_stores(kind: &ColumnType, row: &[u8]) -> Result<Option<Vec<u8>>> {

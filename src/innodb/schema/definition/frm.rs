@@ -1,8 +1,8 @@
 //! The statement from a `.frm`.
 
 use super::TableDefinition;
-use super::clause::{joined, labelled_type, utf8, word};
-use super::column::{ColumnDefinition, MariaDbAttributes};
+use super::clause::{joined, labelled_type, storage_choices, utf8, word};
+use super::column::{ColumnDefinition, MariaDbAttributes, MySqlAttributes};
 use super::key::{KeyDefinition, key_part};
 use crate::innodb::layout::NullFlags;
 use crate::innodb::layout::frm::{
@@ -46,6 +46,19 @@ fn identifier(name: &[u8]) -> String {
     quoted(&String::from_utf8_lossy(name))
 }
 
+/// MariaDB keeps the start of `PARTITION BY SYSTEM_TIME INTERVAL` as Unix time, but takes only a date.
+fn with_start_as_date(clause: &str) -> Option<String> {
+    let (head, rest) =
+        clause.split_once(" STARTS ").filter(|_| clause.starts_with("PARTITION BY SYSTEM_TIME INTERVAL"))?;
+    let (digits, tail) = rest.split_at(rest.bytes().take_while(u8::is_ascii_digit).count());
+    let start = match digits.parse::<u32>().ok()? {
+        // As a TIMESTAMP this would be the zero date.
+        0 => "1970-01-01 00:00:00".to_owned(),
+        seconds => ColumnType::Timestamp(0).decode(&seconds.to_be_bytes()).ok()?.to_string(),
+    };
+    Some(format!("{head} STARTS TIMESTAMP'{start}'{tail}"))
+}
+
 struct Source<'a> {
     frm: &'a Frm,
     schema: Schema,
@@ -85,6 +98,13 @@ impl Source<'_> {
             )?,
         };
         let updates = [Behaviour::UPDATE_NOW, Behaviour::DEFAULT_AND_UPDATE_NOW].contains(&behaviour);
+        let storage = self.frm.extra.as_ref().and_then(|extra| extra.storage.as_ref()?.column(position));
+        if matches!(
+            column.kind,
+            ColumnType::OldTime(_) | ColumnType::OldDateTime(_) | ColumnType::OldTimestamp(_) | ColumnType::OldUuid
+        ) {
+            table.leave_out(&format!("the old format of {}", quoted(&column.name)), "a server creates today's");
+        }
         let definition = ColumnDefinition {
             expression: stated.generation.map(|expression| table.sql(expression)).transpose()?,
             // MariaDB lets a generated column say neither.
@@ -92,6 +112,10 @@ impl Source<'_> {
             default,
             on_update: updates.then(|| format!("CURRENT_TIMESTAMP{digits}")),
             comment: stated.comment,
+            mysql: MySqlAttributes {
+                storage: storage.and_then(|choices| storage_choices(choices.storage(), choices.format())),
+                ..MySqlAttributes::default()
+            },
             mariadb: MariaDbAttributes {
                 invisible: stated.flags.invisibility() != 0,
                 unversioned: stated.flags.unversioned(),
@@ -120,7 +144,13 @@ impl Source<'_> {
                 let srid = self.srid(position).filter(|&srid| srid != 0).map(|srid| format!("REF_SYSTEM_ID={srid}"));
                 return joined([Some(stated.column.shape().to_owned()), srid]);
             }
-            _ => return labelled_type(&stated.column, &stated.labels).unwrap_or(plain),
+            _ => {
+                return stated
+                    .column
+                    .collation
+                    .and_then(|of| labelled_type(kind, of.charset(), &stated.labels))
+                    .unwrap_or(plain);
+            }
         };
         joined([Some(number), word(!field.flags.signed(), "unsigned"), word(field.flags.zero_fill(), "zerofill")])
     }
@@ -142,14 +172,8 @@ impl Source<'_> {
         self.frm.defaults.get(bit / NullFlags::PER_BYTE).is_none_or(|&byte| NullFlags(byte).get(bit))
     }
 
-    /// MariaDB has Croatian collations of its own, and has renamed MySQL's.
     fn collation_name(&self, collation: Collation) -> String {
-        match collation.name().strip_suffix("_croatian_ci") {
-            Some(charset) if self.frm.is_by_mariadb_10() && (100..256).contains(&collation.id()) => {
-                format!("{charset}_croatian_mysql561_ci")
-            }
-            _ => collation.name().to_owned(),
-        }
+        if self.frm.is_by_mariadb_10() { collation.name_in_mariadb() } else { collation.to_string() }
     }
 
     fn expressions(&self, kind: ExpressionKind) -> impl Iterator<Item = &Expression> {
@@ -241,11 +265,7 @@ impl Source<'_> {
     fn add_options(&self, table: &mut TableDefinition) -> Result<()> {
         let (header, switches) = (&self.frm.header, self.frm.header.options);
         let collation = collation_in(self.frm, header.collation())?;
-        table.options.push(format!(
-            "DEFAULT CHARSET={} COLLATE={}",
-            collation.charset(),
-            self.collation_name(collation)
-        ));
+        table.charset_options(collation, &self.collation_name(collation));
         table.coded_options(header.row_type.0, header.stats_auto_recalc);
         table.number_option("KEY_BLOCK_SIZE", header.key_block_size);
         table.number_option("MIN_ROWS", header.min_rows);
@@ -255,6 +275,9 @@ impl Source<'_> {
         table.number_option("CHECKSUM", switches.checksum());
         table.number_option("DELAY_KEY_WRITE", switches.delay_key_write());
         table.number_option("SEQUENCE", header.table_choices().sequence() == TableChoices::YES);
+        let choice = |code: u8| (code != 0).then_some(code == TableChoices::YES);
+        table.switch_option("PAGE_CHECKSUM", choice(header.table_choices().page_checksum()));
+        table.switch_option("TRANSACTIONAL", choice(header.table_choices().transactional()));
         let either = |on: bool, off: bool| (on || off).then_some(on);
         table.switch_option("PACK_KEYS", either(switches.pack_keys(), switches.no_pack_keys()));
         table.switch_option("STATS_PERSISTENT", either(switches.stats_persistent(), switches.no_stats_persistent()));
@@ -263,13 +286,20 @@ impl Source<'_> {
             let tablespace =
                 extra.storage.as_ref().map(|storage| &storage.tablespace.text).filter(|name| !name.is_empty());
             table.options.extend(tablespace.map(|name| format!("TABLESPACE {}", identifier(name))));
+            const STORAGE: u32 = 0b111;
+            table
+                .options
+                .extend(extra.storage.as_ref().and_then(|section| storage_choices((section.flags & STORAGE) as u8, 0)));
             table.text_option("CONNECTION", &extra.connection.text);
             extra.compression.iter().for_each(|method| table.text_option("COMPRESSION", &method.text));
             extra.encryption.iter().for_each(|choice| table.text_option("ENCRYPTION", &choice.text));
             if let Some(partitioning) =
                 extra.partitioning.as_ref().filter(|partitioning| !partitioning.clause.is_empty())
             {
-                table.partitioning = Some(table.sql(partitioning.clause.trim_ascii())?);
+                let clause = table.sql(partitioning.clause.trim_ascii())?;
+                let dated = with_start_as_date(&clause);
+                table.needs.timestamp |= dated.is_some();
+                table.partitioning = dated.or(Some(clause));
             }
         }
         table.options.extend(self.engine_options(0));

@@ -6,6 +6,8 @@ mod default;
 mod frm;
 mod key;
 #[cfg(feature = "schema")]
+mod partitions;
+#[cfg(feature = "schema")]
 mod sdi;
 mod storage;
 
@@ -17,9 +19,10 @@ pub(crate) use self::key::ForeignKey;
 use std::fmt;
 
 use self::clause::verbatim;
-use super::{Schema, quoted};
+use super::{Column, Schema, quoted};
 use crate::Result;
-use crate::innodb::types::ColumnType;
+use crate::innodb::types::{Collation, ColumnType, has_lookalikes};
+use crate::value::sql::prepared;
 
 /// A table's whole `CREATE TABLE`, as far as its dictionary or `.frm` has it. It displays as that statement.
 ///
@@ -55,8 +58,10 @@ pub struct TableDefinition {
 /// What the statement has that depends on the session.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Needs {
-    timestamp_default: bool,
+    timestamp: bool,
     date_default: bool,
+    /// Strict mode refuses labels that the collation takes for equal.
+    lookalike_labels: bool,
     timestamp_without_default: bool,
     pub(crate) foreign_key: bool,
 }
@@ -67,18 +72,49 @@ impl TableDefinition {
         let (text, needs) = (self.to_string(), self.needs);
         let all = [
             (!text.is_ascii(), "SET NAMES utf8mb4;"),
-            (needs.date_default || text.contains('\\'), "SET sql_mode = 'ALLOW_INVALID_DATES';"),
-            (needs.timestamp_default, "SET time_zone = '+00:00';"),
+            (
+                needs.date_default || needs.lookalike_labels || text.contains('\\'),
+                "SET sql_mode = 'ALLOW_INVALID_DATES';",
+            ),
+            (needs.timestamp, "SET time_zone = '+00:00';"),
             (needs.timestamp_without_default, "/*!50708 SET explicit_defaults_for_timestamp = 1 */;"),
             (needs.foreign_key, "SET foreign_key_checks = 0;"),
         ];
         all.into_iter().filter_map(|(is_needed, statement)| is_needed.then_some(statement)).collect()
     }
 
+    /// The [settings](Self::settings) and then the statement, for a client to run.
+    ///
+    /// A client drops the CR of a CR LF, so a statement with one in a name is given in hex, to be prepared.
+    pub fn script(&self) -> String {
+        let statement = match self.to_string() {
+            text if text.contains("\r\n") => String::from_utf8_lossy(&prepared(text.as_bytes())).into_owned(),
+            text => text + "\n",
+        };
+        self.settings().into_iter().flat_map(|setting| [setting, "\n"]).chain([&*statement]).collect()
+    }
+
+    /// Notes what the statement lacks, and why.
+    pub(crate) fn leave_out(&mut self, what: &str, reason: &str) {
+        let note = format!("{what} is left out: {reason}");
+        if !self.notes.contains(&note) {
+            self.notes.push(note);
+        }
+    }
+
     /// The start of the schema's statement, with no column or option yet.
     fn of(schema: &Schema) -> Self {
         let Schema { name, database, auto_increment, .. } = schema;
-        Self { name: name.clone(), database: database.clone(), auto_increment: *auto_increment, ..Self::default() }
+        let lookalikes =
+            |column: &Column| column.kind.labels().is_some_and(|all| has_lookalikes(all, column.collation));
+        let needs = Needs { lookalike_labels: schema.columns.iter().any(lookalikes), ..Needs::default() };
+        Self {
+            name: name.clone(),
+            database: database.clone(),
+            auto_increment: *auto_increment,
+            needs,
+            ..Self::default()
+        }
     }
 
     /// SQL from the file, which can only stand as it is.
@@ -87,13 +123,13 @@ impl TableDefinition {
         if text.contains(char::REPLACEMENT_CHARACTER) {
             self.notes.push(format!("text that is not UTF-8 is lost in {text}"));
         }
-        verbatim(&text).map(str::to_owned)
+        verbatim(&text)
     }
 
     /// The literal of a constant default, given the bytes that the server's own row format has from the column on.
     fn constant_default(&mut self, kind: &ColumnType, row: &[u8]) -> Result<Option<String>> {
         let is_timestamp = matches!(kind, ColumnType::Timestamp(_) | ColumnType::OldTimestamp(_));
-        self.needs.timestamp_default |= is_timestamp;
+        self.needs.timestamp |= is_timestamp;
         self.needs.date_default |=
             is_timestamp || matches!(kind, ColumnType::Date | ColumnType::DateTime(_) | ColumnType::OldDateTime(_));
         default::literal_of(kind, row).map_err(|error| error.context("its default"))
@@ -110,6 +146,10 @@ impl TableDefinition {
 
     fn text_option(&mut self, name: &str, value: &[u8]) {
         self.options.extend((!value.is_empty()).then(|| format!("{name}={}", clause::utf8(value))));
+    }
+
+    fn charset_options(&mut self, collation: Collation, name: &str) {
+        self.options.push(format!("DEFAULT CHARSET={} COLLATE={}", collation.charset(), clause::collation_name(name)));
     }
 
     /// The options that both sources number alike.

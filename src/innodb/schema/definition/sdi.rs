@@ -1,14 +1,14 @@
 //! The statement from MySQL 8's dictionary.
 
 use super::TableDefinition;
-use super::clause::{comment, joined, labelled_type, word};
+use super::clause::{joined, labelled_type, storage_choices, word};
 use super::column::{ColumnDefinition, MySqlAttributes};
 use super::key::{ForeignKey, KeyDefinition, key_part};
 use crate::innodb::schema::sdi::document::{
-    Document, ForeignKeyElement, Partition, SdiColumn, SdiForeignKey, SdiIndex, SdiTable,
+    Document, EngineAttributes, ForeignKeyElement, SdiColumn, SdiForeignKey, SdiIndex, SdiTable,
 };
 use crate::innodb::schema::{Column, IndexKind, Schema, quoted};
-use crate::innodb::types::Collation;
+use crate::innodb::types::{Collation, literal};
 use crate::{Error, Result};
 
 impl TableDefinition {
@@ -45,6 +45,7 @@ impl TableDefinition {
             table.definitions.push(joined([Some(head), word(check.state == NOT_ENFORCED, "NOT ENFORCED")]));
         }
         source.add_options(&mut table)?;
+        table.number_option("AUTOEXTEND_SIZE", document.autoextend_size());
         table.partitioning = source.partitioning(&mut table)?;
         Ok(table)
     }
@@ -57,8 +58,10 @@ fn named<'s>(schema: &'s Schema, name: &str) -> Result<&'s Column> {
 
 impl SdiColumn {
     fn definition(&self, column: &Column, table_collation: u32, table: &mut TableDefinition) -> Result<String> {
-        let labels = self.elements.iter().map(|label| label.name.bytes()).collect::<Result<Vec<_>>>()?;
-        let kind = labelled_type(column, &labels).map_or_else(|| table.sql(self.column_type_utf8.as_bytes()), Ok)?;
+        let labels = self.label_bytes()?;
+        let labelled = column.collation.and_then(|collation| labelled_type(&column.kind, collation.charset(), &labels));
+        let kind = labelled.map_or_else(|| table.sql(self.column_type_utf8.as_bytes()), Ok)?;
+        let choice = |name| self.options.number(name).unwrap_or(0);
         let collation = column
             .collation
             .filter(|collation| self.is_explicit_collation || u32::from(collation.id()) != table_collation);
@@ -78,6 +81,8 @@ impl SdiColumn {
             mysql: MySqlAttributes {
                 srid: (self.srs_id_null == Some(false)).then_some(self.srs_id),
                 not_secondary: self.options.number("not_secondary") == Some(1),
+                storage: storage_choices(choice("storage"), choice("column_format")),
+                engine_attributes: self.attributes.clauses(),
                 invisible: self.hidden == Self::INVISIBLE,
             },
             ..ColumnDefinition::new(column, kind)
@@ -119,9 +124,19 @@ impl SdiIndex {
             comment: self.comment.as_bytes(),
             parser: self.options.text("parser_name").map(str::to_owned),
             unused: (self.is_visible == Some(false)).then_some("INVISIBLE"),
+            engine_options: self.attributes.clauses(),
             ..KeyDefinition::new(index, parts)
         };
         Ok(definition.to_string())
+    }
+}
+
+impl EngineAttributes {
+    fn clauses(&self) -> Option<String> {
+        let clause = |name: &str, json: &str| (!json.is_empty()).then(|| format!("{name}={}", literal(json)));
+        let primary = clause("ENGINE_ATTRIBUTE", &self.engine_attribute);
+        Some(joined([primary, clause("SECONDARY_ENGINE_ATTRIBUTE", &self.secondary_engine_attribute)]))
+            .filter(|clauses| !clauses.is_empty())
     }
 }
 
@@ -147,28 +162,10 @@ impl SdiForeignKey {
     }
 }
 
-/// The ways to partition, in the order of their numbers from 1. Subpartitions have the first six.
-const PARTITION_TYPES: [&str; 10] = [
-    "HASH",
-    "KEY ALGORITHM = 1",
-    "KEY",
-    "LINEAR HASH",
-    "LINEAR KEY ALGORITHM = 1",
-    "LINEAR KEY",
-    "RANGE",
-    "LIST",
-    "RANGE COLUMNS",
-    "LIST COLUMNS",
-];
-
-/// The values of `default_partitioning` for a statement that listed the partitions, and for one that counted them.
-const LISTED: u8 = 1;
-const COUNTED: u8 = 3;
-
 impl SdiTable {
     fn add_options(&self, table: &mut TableDefinition) -> Result<()> {
         let (collation, options) = (Collation::from_id(self.collation_id)?, &self.options);
-        table.options.push(format!("DEFAULT CHARSET={} COLLATE={collation}", collation.charset()));
+        table.charset_options(collation, collation.name());
         table.coded_options(options.number("row_type").unwrap_or(0), options.number("stats_auto_recalc").unwrap_or(0));
         for name in ["key_block_size", "min_rows", "max_rows", "avg_row_length", "stats_sample_pages"] {
             table.number_option(&name.to_uppercase(), options.number::<u64>(name).unwrap_or(0));
@@ -184,68 +181,16 @@ impl SdiTable {
             options.text("encrypt_type").filter(|&choice| choice != "N").unwrap_or_default().as_bytes(),
         );
         table.text_option("COMMENT", self.comment.as_bytes());
+        table.text_option("CONNECTION", options.unescaped("connection_string").unwrap_or_default().as_bytes());
+        table.options.extend(options.text("secondary_engine").map(|name| format!("SECONDARY_ENGINE={}", quoted(name))));
+        table.options.extend(storage_choices(options.number("storage").unwrap_or(0), 0));
+        table.options.extend(self.attributes.clauses());
+        if self.se_private_data.text("data_directory").is_some() && self.partitions.is_empty() {
+            table.leave_out("DATA DIRECTORY", "it is a place on the old machine");
+        }
         table
             .options
             .extend((!self.tablespace_ref.is_empty()).then(|| format!("TABLESPACE {}", quoted(&self.tablespace_ref))));
         Ok(())
-    }
-
-    fn partitioning(&self, table: &mut TableDefinition) -> Result<Option<String>> {
-        let Some(first) = self.partitions.first() else { return Ok(None) };
-        let method = |code: usize| {
-            let found = code.checked_sub(1).and_then(|position| PARTITION_TYPES.get(position));
-            found.ok_or_else(|| Error::unsupported(format_args!("partitions of type {code} are not supported")))
-        };
-        let mut lines = Vec::new();
-        for (level, code, expression, choice, count) in [
-            (
-                "PARTITION",
-                self.partition_type,
-                &self.partition_expression_utf8,
-                self.default_partitioning,
-                self.partitions.len(),
-            ),
-            (
-                "SUBPARTITION",
-                self.subpartition_type,
-                &self.subpartition_expression_utf8,
-                self.default_subpartitioning,
-                first.subpartitions.len(),
-            ),
-        ] {
-            if count > 0 {
-                lines.push(format!("{level} BY {} ({})", method(code)?, table.sql(expression.as_bytes())?));
-                lines.extend((choice == COUNTED).then(|| format!("{level}S {count}")));
-            }
-        }
-        if self.default_partitioning == LISTED {
-            let values = if method(self.partition_type)?.starts_with("RANGE") { "LESS THAN" } else { "IN" };
-            let mut listed = Vec::new();
-            for partition in &self.partitions {
-                let bounds =
-                    Some(table.sql(partition.description_utf8.as_bytes())?).filter(|bounds| !bounds.is_empty());
-                let head = joined([
-                    Some(format!("PARTITION {}", quoted(&partition.name))),
-                    bounds.map(|bounds| format!("VALUES {values} ({bounds})")),
-                ]);
-                let subpartitions = partition.subpartitions.iter().filter(|_| self.default_subpartitioning == LISTED);
-                let subpartitions: Vec<_> =
-                    subpartitions.map(|sub| sub.with_options(format!("SUBPARTITION {}", quoted(&sub.name)))).collect();
-                listed.push(joined([
-                    Some(partition.with_options(head)),
-                    (!subpartitions.is_empty()).then(|| format!("({})", subpartitions.join(", "))),
-                ]));
-            }
-            lines.push(format!("({})", listed.join(",\n ")));
-        }
-        Ok(Some(lines.join("\n")))
-    }
-}
-
-impl Partition {
-    fn with_options(&self, head: String) -> String {
-        let number =
-            |name: &str| self.options.number(name).map(|value: u64| format!("{}={value}", name.to_uppercase()));
-        joined([Some(head), number("max_rows"), number("min_rows"), comment(self.comment.as_bytes())])
     }
 }

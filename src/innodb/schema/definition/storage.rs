@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::TableDefinition;
-use super::clause::word;
+use super::clause::{labelled_type, word};
 use super::column::ColumnDefinition;
 use super::key::{KeyDefinition, key_part};
 use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, Schema, Storage, quoted};
@@ -45,21 +45,31 @@ fn key_definition<'a>(schema: &Schema, index: &'a IndexDefinition) -> Option<Key
 }
 
 fn column_definition(column: &Column, in_full: bool) -> ColumnDefinition<'_> {
-    let kind = match &column.kind {
-        ColumnType::Geometry => column.shape().to_owned(),
-        kind if column.remarks.unsigned && in_full => format!("{} unsigned", kind.without_charset()),
-        kind => kind.without_charset(),
+    let kind = match (&column.kind, &column.stored_labels) {
+        (_, Some(stored)) if let Some(labelled) = labelled_type(&column.kind, stored.charset, &stored.labels) => {
+            labelled
+        }
+        (ColumnType::Geometry, _) => column.shape().to_owned(),
+        (kind, _) if column.remarks.unsigned && in_full => format!("{} unsigned", kind.without_charset()),
+        (kind, _) => kind.without_charset(),
     };
     let is_wanted = |collation: &Collation| match column.kind.charset() {
         _ if collation.charset().is_binary() => false,
         Some(charset) => charset == collation.charset() && (in_full || collation.is_binary()),
         None => in_full,
     };
-    let charset = column.kind.displayed_charset();
+    // As text, labels of bytes would lose their trailing spaces and be compared without case.
+    let of_bytes = column.collation.map(Collation::charset).filter(|charset| in_full && charset.is_binary());
+    let of_labels = column.stored_labels.as_ref().map(|stored| stored.charset).or(of_bytes);
+    let charset = column.kind.displayed_charset().map(|charset| of_labels.unwrap_or(charset));
     let collation = column.collation.filter(is_wanted).filter(|_| charset.is_some());
+    let name = |collation: Collation| match column.remarks.for_mariadb {
+        true => collation.name_in_mariadb(),
+        false => collation.to_string(),
+    };
     ColumnDefinition {
         charset: collation.map(Collation::charset).or(charset),
-        collation: collation.map(|collation| collation.to_string()),
+        collation: collation.map(name),
         says_null: column.remarks.period.is_none(),
         ..ColumnDefinition::new(column, kind)
     }

@@ -92,6 +92,9 @@ impl<'a> FrmColumn<'a> {
         };
         (self.column.nullable, self.column.auto_increment) =
             (flags.nullable(), self.behaviour() == Behaviour::NEXT_NUMBER);
+        if let Some(collation) = self.column.collation {
+            self.column.note_labels(collation.charset(), &self.labels);
+        }
         self.column.remarks.unsigned = has_fraction && !flags.signed();
         self.column.remarks.integer_digits =
             self.fixed_digits().and_then(|(digits, scale)| digits.saturating_sub(scale.into()).try_into().ok());
@@ -135,9 +138,9 @@ impl<'a> FrmColumn<'a> {
         let list =
             list.ok_or_else(|| Error::expected(format_args!("one of {} lists of labels", lists.len()), number))?;
         for label in &list.names {
-            let bytes = match charset.min_bytes() {
-                1 => Some(label.to_vec()),
-                _ => str::from_utf8(label).ok().and_then(from_hex),
+            let bytes = match charset.min_bytes() > 1 || self.field.flags.has_hex_labels() {
+                false => Some(label.to_vec()),
+                true => str::from_utf8(label).ok().and_then(from_hex),
             };
             self.labels.push(bytes.ok_or_else(|| Error::expected("a label in hex", label))?);
         }

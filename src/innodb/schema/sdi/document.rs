@@ -11,6 +11,9 @@ use crate::{Error, Result};
 pub(crate) struct Document {
     #[serde(rename = "dd_object")]
     pub(crate) table: SdiTable,
+    /// The `options` in the JSON that describes its tablespace.
+    #[serde(skip)]
+    tablespace_options: Properties,
 }
 
 impl Document {
@@ -18,16 +21,30 @@ impl Document {
         serde_json::from_str(json).map_err(Error::damaged)
     }
 
+    /// Adds what the JSON of the table's tablespace says.
+    pub(crate) fn in_tablespace(self, json: &Json) -> Self {
+        let options = json["dd_object"]["options"].as_str().unwrap_or_default();
+        Self { tablespace_options: Properties(options.to_owned()), ..self }
+    }
+
+    /// 0 if it has none. A shared tablespace's is not the table's.
+    pub(crate) fn autoextend_size(&self) -> u64 {
+        let is_shared = !["", "innodb_file_per_table"].contains(&self.table.tablespace_ref.as_str());
+        self.tablespace_options.number("autoextend_size").filter(|_| !is_shared).unwrap_or(0)
+    }
+
     pub(crate) fn in_text(text: &str, table: Option<&str>) -> Result<Self> {
         let not_ours = |cause: &dyn std::fmt::Display| Error::usage(format_args!("not the output of ibd2sdi: {cause}"));
         let json: Json = serde_json::from_str(text).map_err(|error| not_ours(&error))?;
         let items = json.as_array().map_or(std::slice::from_ref(&json), Vec::as_slice);
         let objects = items.iter().map(|item| item.get("object").unwrap_or(item));
+        let tablespace = objects.clone().find(|object| object["dd_object_type"] == "Tablespace");
         let tables =
             objects.filter(|object| object["dd_object_type"] == "Table").map(|object| Self::parse(&object.to_string()));
         let tables = tables.collect::<Result<_>>().map_err(|error| not_ours(&error))?;
         let none = "the JSON describes no table; of a partitioned one, only the first partition's does";
-        Self::choose(tables, table)?.ok_or_else(|| Error::usage(none))
+        let chosen = Self::choose(tables, table)?.ok_or_else(|| Error::usage(none))?;
+        Ok(chosen.in_tablespace(tablespace.unwrap_or(&Json::Null)))
     }
 
     pub(crate) fn qualified_name(&self) -> String {
@@ -72,15 +89,17 @@ pub(crate) struct SdiTable {
     #[serde(default)]
     pub(crate) partition_type: usize,
     #[serde(default)]
-    pub(crate) partition_expression_utf8: String,
+    pub(crate) partition_expression: String,
     #[serde(default)]
     pub(crate) default_partitioning: u8,
     #[serde(default)]
     pub(crate) subpartition_type: usize,
     #[serde(default)]
-    pub(crate) subpartition_expression_utf8: String,
+    pub(crate) subpartition_expression: String,
     #[serde(default)]
     pub(crate) default_subpartitioning: u8,
+    #[serde(flatten)]
+    pub(crate) attributes: EngineAttributes,
 }
 
 /// The members that end in `_utf8` are for display, and lose characters, so the others are taken where there are both.
@@ -119,6 +138,8 @@ pub(crate) struct SdiColumn {
     pub(crate) srs_id_null: Option<bool>,
     #[serde(default)]
     pub(crate) srs_id: u32,
+    #[serde(flatten)]
+    pub(crate) attributes: EngineAttributes,
     #[serde(default)]
     pub(crate) comment: String,
 }
@@ -151,6 +172,8 @@ pub(crate) struct SdiIndex {
     pub(crate) algorithm: u8,
     #[serde(default)]
     pub(crate) is_algorithm_explicit: bool,
+    #[serde(flatten)]
+    pub(crate) attributes: EngineAttributes,
     #[serde(default)]
     pub(crate) comment: String,
     #[serde(default)]
@@ -176,9 +199,25 @@ pub(crate) struct Partition {
     #[serde(default)]
     pub(crate) description_utf8: String,
     #[serde(default)]
+    pub(crate) values: Vec<PartitionValue>,
+    #[serde(default)]
     pub(crate) comment: String,
     #[serde(default)]
     pub(crate) options: Properties,
+}
+
+#[derive(Deserialize)]
+pub(crate) struct PartitionValue {
+    pub(crate) max_value: bool,
+    pub(crate) null_value: bool,
+    pub(crate) value_utf8: String,
+}
+
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(crate) struct EngineAttributes {
+    pub(crate) engine_attribute: String,
+    pub(crate) secondary_engine_attribute: String,
 }
 
 #[derive(Deserialize)]
@@ -229,7 +268,25 @@ impl Properties {
         self.0.split(';').find_map(|pair| pair.strip_prefix(key)?.strip_prefix('='))
     }
 
+    /// A value that is the user's own text.
+    pub(crate) fn unescaped(&self, key: &str) -> Option<String> {
+        split_escaped(&self.0).find_map(|pair| Some(pair.strip_prefix(key)?.strip_prefix('=')?.to_owned()))
+    }
+
     pub(crate) fn number<T: std::str::FromStr>(&self, key: &str) -> Option<T> {
         self.text(key)?.parse().ok()
     }
+}
+
+/// The items of a list that has a `;` after or between them. A backslash takes the next character's meaning away.
+pub(crate) fn split_escaped(list: &str) -> impl Iterator<Item = String> {
+    let mut characters = list.chars().peekable();
+    std::iter::from_fn(move || {
+        characters.peek()?;
+        let mut item = String::new();
+        while let Some(character) = characters.next().filter(|&character| character != ';') {
+            item.extend(if character == '\\' { characters.next() } else { Some(character) });
+        }
+        Some(item)
+    })
 }

@@ -119,6 +119,9 @@ impl SdiColumn {
         if column.kind.charset().is_some() || !self.elements.is_empty() {
             column.collation = Collation::from_id(self.collation_id).ok();
         }
+        if let Some(collation) = column.collation {
+            column.note_labels(collation.charset(), &self.label_bytes()?);
+        }
         column.remarks.shape = Remarks::shape_named(&self.column_type_utf8).unwrap_or(0);
         column.storage = match self.hidden {
             _ if self.is_virtual => Storage::Virtual,
@@ -138,6 +141,10 @@ impl SdiColumn {
             },
         };
         Ok(column)
+    }
+
+    pub(super) fn label_bytes(&self) -> Result<Vec<Vec<u8>>> {
+        self.elements.iter().map(|label| label.name.bytes()).collect()
     }
 
     fn column_type(&self) -> Result<ColumnType> {

@@ -1,19 +1,27 @@
 //! A schema from `CREATE TABLE`.
 
+mod attributes;
 mod clause;
 mod column;
 mod key;
 
+use self::attributes::Attributes;
 use self::clause::{column_name, has, setting, starts_with, without_comments};
-use self::key::is_key;
-use super::{MAX_COLUMNS, RowFormat, Schema};
+use self::column::Defaults;
+use self::key::{Definition, is_key};
+use super::reading::Reading;
+use super::{MAX_COLUMNS, RowFormat, Schema, Server};
 use crate::sql::{CreateTable, Token};
 use crate::{Error, Result};
 
 impl Schema {
     /// Reads a `CREATE TABLE` statement, alone or within a dump or a client's output. Of several, `table` picks one.
     ///
-    /// A statement that names no character set means `latin1`. `JSON` means MySQL's binary form.
+    /// A statement that names no character set means `latin1`. `JSON` means MySQL's binary form. A word in a column's
+    /// definition that is not known here is an error.
+    ///
+    /// Where servers read a statement differently, the columns and indexes are MySQL 8's. Unless they are changed, a
+    /// [`Table`](crate::innodb::Table) and a [`Builder`](crate::innodb::Builder) take those of their own server.
     ///
     /// ```
     /// use pagespec::innodb::Schema;
@@ -31,20 +39,64 @@ impl Schema {
         if definitions.len() + modified.len() > 2 * MAX_COLUMNS {
             return Err(Error::usage(format_args!("no table has {} columns and keys", definitions.len())));
         }
-        let mut schema = Self { database, ..Self::new(name, []) };
-        (schema.row_format, schema.auto_increment) = (row_format(&options), auto_increment);
-        for definition in definitions.iter().filter(|definition| !is_key(definition)) {
-            let is_same_column = |other: &&Vec<Token>| {
-                column_name(other).map(str::to_lowercase) == column_name(definition).map(str::to_lowercase)
-            };
-            schema.add_column(modified.iter().rfind(is_same_column).unwrap_or(definition), &options)?;
+        // A client's output may go on with another statement, after its count of rows.
+        if options.iter().take_while(|token| !token.is("row")).any(|token| token.is("select")) {
+            return Err(Error::usage("a SELECT adds columns to the table; give what SHOW CREATE TABLE prints"));
         }
-        let is_versioned = |tokens: &Vec<Token>| has(tokens, &["with", "system", "versioning"]);
-        if definitions.iter().chain([&options]).any(is_versioned) && !schema.is_versioned() {
+        let statement = Statement::parse(&definitions, &modified, &options)?;
+        let mut readings =
+            Server::ALL.into_iter().map(|server| statement.read_by(server)).collect::<Result<Vec<_>>>()?;
+        let Reading { columns, indexes, .. } = readings[0].clone();
+        if readings.iter().all(|reading| reading.columns == columns && reading.indexes == indexes) {
+            readings.clear();
+        }
+        let schema = Self {
+            database,
+            indexes,
+            row_format: row_format(&options),
+            auto_increment,
+            readings,
+            ..Self::new(name, columns)
+        };
+        schema.validate().map(|()| schema)
+    }
+}
+
+/// A statement as far as it is the same to every server.
+struct Statement<'a> {
+    definitions: Vec<Definition<'a>>,
+    /// The columns that a later `ALTER TABLE` modifies.
+    modified: Vec<Definition<'a>>,
+    defaults: Defaults<'a>,
+    is_versioned: bool,
+}
+
+impl<'a> Statement<'a> {
+    fn parse(items: &'a [Vec<Token>], modified: &'a [Vec<Token>], options: &'a [Token]) -> Result<Self> {
+        let parse =
+            |items: &'a [Vec<Token>]| items.iter().map(|item| Definition::parse(item)).collect::<Result<Vec<_>>>();
+        let (definitions, modified) = (parse(items)?, parse(modified)?);
+        let is_quoted = |item: &Vec<Token>| is_key(item) || matches!(without_comments(item), [Token::Name(_), ..]);
+        let is_printed = has(options, &["engine"])
+            && items.iter().all(is_quoted)
+            && !definitions.iter().any(Definition::has_unprinted_key);
+        let mut everywhere = items.iter().map(Vec::as_slice).chain([options]);
+        let is_versioned = everywhere.any(|tokens| has(tokens, &["with", "system", "versioning"]));
+        Ok(Self { definitions, modified, defaults: Defaults::new(options, is_printed), is_versioned })
+    }
+
+    fn read_by(&self, server: Server) -> Result<Reading> {
+        let mut schema = Schema::new("", []);
+        for column in self.definitions.iter().filter_map(Definition::column) {
+            let is_same = |other: &&Attributes<'_>| other.name.to_lowercase() == column.name.to_lowercase();
+            let latest = self.modified.iter().filter_map(Definition::column).rfind(is_same).unwrap_or(column);
+            schema.columns.extend(latest.column(&self.defaults, server)?);
+        }
+        if self.is_versioned && !schema.is_versioned() {
             schema.add_hidden_period();
         }
-        schema.add_keys(&definitions.iter().chain(&modified).map(Vec::as_slice).collect::<Vec<_>>())?;
-        schema.validate().map(|()| schema)
+        schema.add_keys(&self.definitions.iter().chain(&self.modified).collect::<Vec<_>>(), server)?;
+        Ok(Reading { server, columns: schema.columns, indexes: schema.indexes })
     }
 }
 

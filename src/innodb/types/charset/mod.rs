@@ -1,6 +1,8 @@
 //! The server's character sets.
 
+mod encode;
 mod tables;
+mod unused;
 
 use std::borrow::Cow;
 use std::fmt;
@@ -8,6 +10,7 @@ use std::str::FromStr;
 
 use self::tables::Run;
 use super::integer::unsigned;
+use crate::bytes::to_hex;
 use crate::encoding::Encoding;
 use crate::{Error, ErrorKind, Result};
 
@@ -24,16 +27,25 @@ struct Definition {
     encoding: Encoding,
     /// Where the server's table differs from the code page's.
     exceptions: &'static [Run],
+    unused: unused::Codes,
     extends_ascii: bool,
 }
 
+const SHIFT_JIS: Encoding = Encoding(932);
+const EUC_JP: Encoding = Encoding(20932);
+const GB18030: Encoding = Encoding(54936);
+
 const fn define(name: &'static str, bytes: (u8, u8), code_page: u16) -> Definition {
-    Definition { name, bytes, encoding: Encoding(code_page), exceptions: &[], extends_ascii: bytes.0 == 1 }
+    Definition { name, bytes, encoding: Encoding(code_page), exceptions: &[], unused: &[], extends_ascii: bytes.0 == 1 }
 }
 
 impl Definition {
     const fn except(self, exceptions: &'static [Run]) -> Self {
         Self { exceptions, ..self }
+    }
+
+    const fn without(self, unused: unused::Codes) -> Self {
+        Self { unused, ..self }
     }
 
     /// For one that has other characters in place of some of ASCII's.
@@ -48,9 +60,6 @@ impl Definition {
 
     /// How many bytes the first character of `text` has, going by how it starts.
     fn first_length(&self, text: &[u8]) -> usize {
-        const SHIFT_JIS: Encoding = Encoding(932);
-        const EUC_JP: Encoding = Encoding(20932);
-        const GB18030: Encoding = Encoding(54936);
         match (self.encoding, text) {
             _ if self.bytes.0 == self.bytes.1 => self.bytes.0.into(),
             (Encoding::UTF16_BE, [0xd8..=0xdb, ..]) | (Encoding::UTF16_LE, [_, 0xd8..=0xdb, ..]) => 4,
@@ -98,15 +107,6 @@ impl Definition {
             _ => (character.len() == self.first_length(character)).then_some(b'?'.into()),
         }
     }
-
-    fn encode_character(&self, character: char) -> Option<Vec<u8>> {
-        let text = character.to_string();
-        let reads_back = |bytes: &Cow<'_, [u8]>| self.decode_with_exceptions(bytes).is_ok_and(|read| read == text);
-        self.encoding.encode(&text).ok().filter(reads_back).map(Cow::into_owned).or_else(|| {
-            let code = self.exceptions.iter().find_map(|run| run.code(character))?;
-            Some(code.to_be_bytes().into_iter().skip_while(|&byte| byte == 0).collect())
-        })
-    }
 }
 
 const DEFINITIONS: &[Definition] = &[
@@ -122,35 +122,35 @@ const DEFINITIONS: &[Definition] = &[
     define("latin2", (1, 1), 28592),
     define("latin5", (1, 1), 1254).except(tables::C1_CONTROLS),
     define("latin7", (1, 1), 28603),
-    define("greek", (1, 1), 28597).except(tables::GREEK),
+    define("greek", (1, 1), 28597).except(tables::GREEK).without(unused::GREEK),
     define("hebrew", (1, 1), 28598).except(tables::HEBREW),
-    define("tis620", (1, 1), 874).except(tables::C1_CONTROLS),
+    define("tis620", (1, 1), 874).except(tables::C1_CONTROLS).without(unused::TIS620),
     define("koi8r", (1, 1), 20866),
     define("koi8u", (1, 1), 21866).except(tables::KOI8U),
     define("macroman", (1, 1), 10000),
     define("cp850", (1, 1), 850),
     define("cp852", (1, 1), 852),
     define("cp866", (1, 1), 866).except(tables::CP866),
-    define("cp1250", (1, 1), 1250),
-    define("cp1251", (1, 1), 1251),
-    define("cp1256", (1, 1), 1256),
-    define("cp1257", (1, 1), 1257),
-    define("big5", (1, 2), 950).except(tables::BIG5),
-    define("gb2312", (1, 2), 936).except(tables::GB2312),
-    define("gbk", (1, 2), 936),
+    define("cp1250", (1, 1), 1250).without(unused::CP1250),
+    define("cp1251", (1, 1), 1251).without(unused::CP1251),
+    define("cp1256", (1, 1), 1256).without(unused::CP1256),
+    define("cp1257", (1, 1), 1257).without(unused::CP1257),
+    define("big5", (1, 2), 950).except(tables::BIG5).without(unused::BIG5),
+    define("gb2312", (1, 2), 936).except(tables::GB2312).without(unused::GB2312),
+    define("gbk", (1, 2), 936).without(unused::GBK),
     define("gb18030", (1, 4), 54936).except(tables::GB18030),
     define("euckr", (1, 2), 949),
-    define("cp932", (1, 2), 932),
-    define("eucjpms", (1, 3), 20932).except(tables::EUCJPMS),
-    define("sjis", (1, 2), 932).except(tables::SJIS),
-    define("ujis", (1, 3), 20932).except(tables::UJIS),
-    define("armscii8", (1, 1), Encoding::ASCII.0).except(tables::ARMSCII8),
+    define("cp932", (1, 2), 932).without(unused::CP932),
+    define("eucjpms", (1, 3), 20932).except(tables::EUCJPMS).without(unused::EUCJPMS),
+    define("sjis", (1, 2), 932).except(tables::SJIS).without(unused::SJIS),
+    define("ujis", (1, 3), 20932).except(tables::UJIS).without(unused::UJIS),
+    define("armscii8", (1, 1), Encoding::ASCII.0).except(tables::ARMSCII8).without(unused::ARMSCII8),
     define("dec8", (1, 1), Encoding::ASCII.0).except(tables::DEC8),
     define("geostd8", (1, 1), Encoding::ASCII.0).except(tables::GEOSTD8),
     define("hp8", (1, 1), Encoding::ASCII.0).except(tables::HP8),
     define("keybcs2", (1, 1), Encoding::ASCII.0).except(tables::KEYBCS2),
     define("macce", (1, 1), Encoding::ASCII.0).except(tables::MACCE),
-    define("swe7", (1, 1), Encoding::ASCII.0).replacing(tables::SWE7),
+    define("swe7", (1, 1), Encoding::ASCII.0).replacing(tables::SWE7).without(unused::SWE7),
 ];
 
 impl Charset {
@@ -211,26 +211,16 @@ impl Charset {
         Ok(String::from_utf16_lossy(&units))
     }
 
-    /// A label of an ENUM or SET. In the binary character set it is taken for UTF-8.
+    /// A label of an ENUM or SET. In the binary character set it is taken for UTF-8, or else shown in hex.
     pub(crate) fn decode_label(self, bytes: &[u8]) -> Result<String> {
-        if self.is_binary() { Ok(String::from_utf8_lossy(bytes).into_owned()) } else { self.decode_lossy(bytes) }
+        match self {
+            Self::BINARY => Ok(str::from_utf8(bytes).map_or_else(|_| to_hex(bytes), str::to_owned)),
+            _ => self.decode_lossy(bytes),
+        }
     }
 
-    pub(crate) fn encode(self, text: &str) -> Result<Cow<'_, [u8]>> {
-        let definition = self.definition();
-        let lacks = |character: char| Error::value(format_args!("{self} has no {character:?}"));
-        if !definition.exceptions.is_empty() {
-            let encode = |character| definition.encode_character(character).ok_or_else(|| lacks(character));
-            return Ok(text.chars().map(encode).collect::<Result<Vec<_>>>()?.concat().into());
-        }
-        // UTF-8 and UTF-16 have the characters beyond U+FFFF, but utf8mb3 and ucs2 do not.
-        if self.max_bytes() < 4
-            && !text.is_ascii()
-            && let Some(beyond) = text.chars().find(|character| character.len_utf16() > 1)
-        {
-            return Err(lacks(beyond));
-        }
-        definition.encoding.encode(text)
+    pub(crate) fn encode_label(self, text: &str) -> Result<Cow<'_, [u8]>> {
+        if self.is_binary() { Ok(text.as_bytes().into()) } else { self.encode(text) }
     }
 
     /// The bytes of the first `count` characters of stored text.
