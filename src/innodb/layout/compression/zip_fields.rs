@@ -21,8 +21,8 @@ pub struct ZipFields {
     ///
     /// A code is twice the field's width, plus 1 if it is NOT NULL. In a code of one byte, a width of 0 means up to 255
     /// bytes, and 63 means more. Adjacent NOT NULL fields of fixed width count as one. On a leaf the last number is the
-    /// place of the field that starts with `DB_TRX_ID`, or 0 in a secondary index. Above the leaves it is the number of
-    /// nullable fields in the whole index.
+    /// position of the field that starts with `DB_TRX_ID`, or 0 in a secondary index. Above the leaves it is the number
+    /// of nullable fields in the whole index.
     #[br(parse_with = until_eof)]
     pub numbers: Vec<ZipNumber>,
 }
@@ -42,17 +42,17 @@ impl ZipFields {
             FieldFormat::new(width, !code.flag())
         };
         let (fields, last): (Vec<_>, _) = (codes.iter().map(field).collect(), usize::from(last.get()));
-        let own_nullable = fields.iter().filter(|field| field.nullable).count();
+        let nullable_here = fields.iter().filter(|field| field.nullable).count();
         let holds_system_fields = |field: &FieldFormat| {
             !field.nullable
                 && matches!(field.width, Width::Fixed(width) if usize::from(width) >= size::<SystemFields>())
         };
         let (columns, nullable) = match (level, last) {
-            (0, 0) => (ZipColumns::None, own_nullable),
-            (0, _) if fields.get(last).is_some_and(holds_system_fields) => (ZipColumns::System(last), own_nullable),
-            (0, _) => return Err(Error::expected("the place of DB_TRX_ID among the index's fields", last)),
-            _ if last >= own_nullable => (ZipColumns::Child, last),
-            _ => return Err(Error::expected(format_args!("at least {own_nullable} nullable fields"), last)),
+            (0, 0) => (ZipColumns::None, nullable_here),
+            (0, _) if fields.get(last).is_some_and(holds_system_fields) => (ZipColumns::System(last), nullable_here),
+            (0, _) => return Err(Error::expected("the position of DB_TRX_ID among the index's fields", last)),
+            _ if last >= nullable_here => (ZipColumns::Child, last),
+            _ => return Err(Error::expected(format_args!("at least {nullable_here} nullable fields"), last)),
         };
         Ok(ZipFormat { fields, null_bytes: nullable.div_ceil(NullFlags::PER_BYTE), columns })
     }
@@ -75,7 +75,7 @@ pub struct ZipFormat {
 pub enum ZipColumns {
     /// Nothing, on a leaf of a secondary index.
     None,
-    /// On a clustered leaf, the [`SystemFields`], which start the field at this place.
+    /// On a clustered leaf, the [`SystemFields`], which start the field at this position.
     System(usize),
     /// Above the leaves, the child page.
     Child,

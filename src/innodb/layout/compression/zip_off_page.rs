@@ -91,7 +91,7 @@ impl ZipLobFirstPage {
 #[binrw]
 #[brw(big)]
 pub struct ZipLobEntry {
-    /// Its place among the object's streams.
+    /// Its position among the object's streams.
     pub node: ListNode,
     /// The entries that this one has superseded.
     pub older: ListBase,
@@ -151,7 +151,7 @@ impl ZipLobIndexPage {
 #[binrw]
 #[brw(big)]
 pub struct ZipFragmentEntry {
-    /// Its place among the object's fragment entries.
+    /// Its position among the object's fragment entries.
     pub node: ListNode,
     /// The fragment page.
     #[br(map = PageNumber::from_link)]

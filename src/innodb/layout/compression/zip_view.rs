@@ -103,16 +103,16 @@ fn link(page: &mut [u8], file: &FileHeader, header: &IndexHeader, directory: &[u
     let origin_of = |index: usize| slot(index).map(|slot| PageOffset(slot.origin()));
     let status = if header.level == 0 { Status::Ordinary } else { Status::NodePointer };
     let (mut slots, mut owners, mut group) = (Vec::with_capacity(dense.len()), vec![infimum], 1);
-    for (index, own) in (0..).map_while(slot).enumerate() {
-        let (origin, is_free) = (PageOffset(own.origin()), index >= live);
+    for (index, dense) in (0..).map_while(slot).enumerate() {
+        let (origin, is_free) = (PageOffset(dense.origin()), index >= live);
         let minimum = index == 0 && !is_free && header.level > 0 && file.previous.is_none();
         let next = if index + 1 == live { Some(supremum) } else { origin_of(index + 1) };
-        let info = InfoBits::new().with_minimum(minimum).with_deleted(own.deleted());
+        let info = InfoBits::new().with_minimum(minimum).with_deleted(dense.deleted());
         let mut record = NewHeader::new().with_status(status).with_info(info).linked(origin, next);
-        if is_free && (own.owner() || own.deleted()) || group > *DirectorySlot::OWNED.end() {
+        if is_free && (dense.owner() || dense.deleted()) || group > *DirectorySlot::OWNED.end() {
             return Err(Error::damaged(format_args!("slot {index} of the dense directory has impossible flags")));
         }
-        if own.owner() {
+        if dense.owner() {
             record.set_owned(std::mem::take(&mut group) as u8);
             owners.push(origin);
         }
@@ -232,8 +232,8 @@ impl Heap<'_> {
         let (width, mut references) = (self.format.columns.size(), 0);
         for slot in slots {
             self.bytes[slot.origin - size::<NewHeader>()..slot.origin].copy_from_slice(&slot.header.to_disk());
-            let own = columns.split_off(columns.len().checked_sub(width)?..)?;
-            self.bytes.get_mut(slot.origin + slot.columns_at..)?.get_mut(..width)?.copy_from_slice(own);
+            let of_slot = columns.split_off(columns.len().checked_sub(width)?..)?;
+            self.bytes.get_mut(slot.origin + slot.columns_at..)?.get_mut(..width)?.copy_from_slice(of_slot);
             if !slot.has_references {
                 continue;
             }

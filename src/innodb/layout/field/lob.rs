@@ -65,7 +65,7 @@ impl LobFirstPage {
 #[brw(big)]
 #[derive(Default)]
 pub struct LobEntry {
-    /// Its place among the object's pieces (`OFFSET_PREV`, `OFFSET_NEXT`).
+    /// Its position among the object's pieces (`OFFSET_PREV`, `OFFSET_NEXT`).
     #[doc(alias("OFFSET_PREV", "OFFSET_NEXT"))]
     pub node: ListNode,
     /// The entries that this one has superseded (`OFFSET_VERSIONS`).

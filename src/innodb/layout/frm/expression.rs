@@ -47,7 +47,7 @@ pub struct ExpressionList {
 pub struct Expression {
     /// What it is for.
     pub kind: ExpressionKind,
-    /// Its column's place, from 0, or `0xffff` for the table.
+    /// Its column's position, from 0, or `0xffff` for the table.
     pub column: u16,
     /// How many bytes the expression has.
     #[br(temp)]

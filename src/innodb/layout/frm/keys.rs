@@ -215,7 +215,7 @@ pub struct KeyPartFlags {
 #[br(map = Self::from_disk)]
 #[bw(map = |&bits| Self::to_disk(bits))]
 pub struct KeyPartField {
-    /// The column's place, from 1.
+    /// The column's position, from 1.
     pub number: B14,
     /// Unused.
     pub unused: bool,

@@ -99,7 +99,7 @@ pub enum SegmentContent {
     /// The columns whose types are plugins.
     #[br(pre_assert(kind == SegmentKind::TYPE_NAMES))]
     TypeNames(#[br(parse_with = items_until, args(end))] Vec<TypeName>),
-    /// How many keys are `WITHOUT OVERLAPS`, and then their places, from 0.
+    /// How many keys are `WITHOUT OVERLAPS`, and then their positions, from 0.
     #[br(pre_assert(kind == SegmentKind::WITHOUT_OVERLAPS))]
     WithoutOverlaps(#[br(parse_with = items_until, args(end))] Vec<u16>),
     /// The content of any other kind.
@@ -138,9 +138,9 @@ pub struct SpatialOptions {
 #[binrw]
 #[brw(little)]
 pub struct Period {
-    /// The place of the column in which it starts, from 0.
+    /// The position of the column in which it starts, from 0.
     pub start: u16,
-    /// The place of the column in which it ends.
+    /// The position of the column in which it ends.
     pub end: u16,
 }
 
@@ -224,9 +224,9 @@ pub struct ColumnFlags {
 #[binrw]
 #[brw(little)]
 pub struct TypeName {
-    /// The column's place, from 0, or 252 if that is over 250.
+    /// The column's position, from 0, or 252 if that is over 250.
     pub short_column: u8,
-    /// The column's place in that case.
+    /// The column's position in that case.
     #[br(if(short_column == 252))]
     pub long_column: Option<u16>,
     /// The name of its type, such as `uuid`.
@@ -234,7 +234,7 @@ pub struct TypeName {
 }
 
 impl TypeName {
-    /// The column's place, from 0.
+    /// The column's position, from 0.
     pub fn column(&self) -> usize {
         self.long_column.unwrap_or(self.short_column.into()).into()
     }

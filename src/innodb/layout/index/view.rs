@@ -157,7 +157,7 @@ pub(crate) struct List<'a> {
     page: &'a [u8],
     style: Style,
     origins: Range<usize>,
-    /// How many more records the heap can hold. A list that has more runs in a circle.
+    /// How many more records the heap can hold. A list that has more has a cycle.
     room: usize,
     from: usize,
     next: Option<PageOffset>,
@@ -170,7 +170,7 @@ fn broken_link(from: usize, next: Option<PageOffset>, origins: Range<usize>) -> 
     let error = match next {
         None => Error::expected("a chain that ends at the supremum", "a next pointer of 0"),
         Some(next) if origins.contains(&next.into()) => {
-            Error::expected("a list that ends", format_args!("a circle through {next}"))
+            Error::expected("a list that ends", format_args!("a cycle through {next}"))
         }
         Some(next) => Error::expected(heap, format_args!("a pointer to {next}")),
     };

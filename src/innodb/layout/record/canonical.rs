@@ -49,7 +49,7 @@ impl Record {
 
     /// The canonical length of the longest prefix that the two records share.
     pub fn common_prefix_len(&self, other: &Self) -> usize {
-        self.canonical().zip(other.canonical()).take_while(|(own, other)| own == other).count()
+        self.canonical().zip(other.canonical()).take_while(|(ours, other)| ours == other).count()
     }
 
     /// Whether this record's fields are the first fields of `other`, each one whole.

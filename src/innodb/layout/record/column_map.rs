@@ -29,13 +29,13 @@ pub struct ColumnMap {
 #[br(map = Self::from_disk)]
 #[bw(map = |&bits| Self::to_disk(bits))]
 pub struct ColumnMapEntry {
-    /// The column's place among the stored ones. If dropped: 0 for a short length, 1 for a long one, else 1 + its width.
+    /// The column's position among the stored ones. If dropped: 0 for a short length, 1 for a long one, else 1 + its width.
     pub column: B10,
     /// Unused.
     pub unused: B4,
     /// The dropped column was NOT NULL.
     pub not_null: bool,
-    /// The column was dropped. Records keep a place for it.
+    /// The column was dropped. Records keep a field for it.
     pub dropped: bool,
 }
 

@@ -129,7 +129,7 @@ impl RecordFormat {
     }
 
     /// Once columns were dropped or moved, MariaDB's metadata record has one more field, which refers to the column
-    /// map. This is its place: after the key, `DB_TRX_ID` and `DB_ROLL_PTR`.
+    /// map. This is its position: after the key, `DB_TRX_ID` and `DB_ROLL_PTR`.
     pub(super) fn column_map(&self, info: InfoBits, node_pointer: bool) -> Option<usize> {
         const SYSTEM_FIELDS: usize = 2;
         (info.minimum() && info.deleted() && !node_pointer).then_some(self.key_fields + SYSTEM_FIELDS)

@@ -48,7 +48,7 @@ pub struct OldHeader {
     /// How many fields the record has (`n_fields`).
     #[doc(alias("n_fields"))]
     pub field_count: B10,
-    /// The record's place in the order of the heap (`heap_no`). 0 and 1 are infimum and supremum.
+    /// The record's position in the order of the heap (`heap_no`). 0 and 1 are infimum and supremum.
     #[doc(alias("heap_no"))]
     pub heap_number: B13,
     /// How many records it owns (`n_owned`), if a directory slot points at it.
@@ -86,7 +86,7 @@ pub struct NewHeader {
     /// What sort of record it is (`REC_NEW_STATUS`).
     #[doc(alias("REC_NEW_STATUS"))]
     pub status: Status,
-    /// The record's place in the order of the heap (`heap_no`). 0 and 1 are infimum and supremum.
+    /// The record's position in the order of the heap (`heap_no`). 0 and 1 are infimum and supremum.
     #[doc(alias("heap_no"))]
     pub heap_number: B13,
     /// How many records it owns (`n_owned`), if a directory slot points at it.
@@ -201,7 +201,7 @@ impl RecordHeader {
         either!(self, header => header.info())
     }
 
-    /// The record's place in the order of the heap.
+    /// The record's position in the order of the heap.
     #[inline]
     pub fn heap_number(self) -> u16 {
         either!(self, header => header.heap_number())

@@ -31,9 +31,9 @@ impl<'a> Backward<'a> {
     fn take<T: Declared>(&mut self) -> Result<T> {
         let start =
             self.0.len().checked_sub(size::<T>()).ok_or_else(|| Error::damaged("the record starts before its page"))?;
-        let (rest, own) = self.0.split_at(start);
+        let (rest, bytes) = self.0.split_at(start);
         self.0 = rest;
-        decode(own, 0)
+        decode(bytes, 0)
     }
 
     fn has_two_bytes(&self) -> bool {
@@ -179,7 +179,7 @@ fn old_style(
     Ok(Taken { start: before.0.len(), end: usize::from(origin) + usize::from(start), has_external })
 }
 
-/// Holds an old-style record's spans, from the `first` on, against the format, and adds those that it lacks.
+/// Validates an old-style record's spans, from the `first` on, by the format, and adds those that it lacks.
 fn align(
     header: OldHeader,
     mark: Option<InstantMark>,

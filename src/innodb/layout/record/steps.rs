@@ -118,8 +118,8 @@ impl Steps {
                 flags += 1;
             }
         }
-        if let Some(place) = stored.column_map {
-            self.steps.insert(place.min(self.steps.len()), Step::known(REFERENCE as u16, State::External));
+        if let Some(position) = stored.column_map {
+            self.steps.insert(position.min(self.steps.len()), Step::known(REFERENCE as u16, State::External));
         }
         Ok(())
     }

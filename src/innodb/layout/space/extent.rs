@@ -19,7 +19,7 @@ pub struct ExtentDescriptor {
     /// The segment that owns the extent, or 0 (`XDES_ID`).
     #[doc(alias = "XDES_ID")]
     pub segment_id: u64,
-    /// Its place in a list of extents (`XDES_FLST_NODE`).
+    /// Its position in a list of extents (`XDES_FLST_NODE`).
     #[doc(alias = "XDES_FLST_NODE")]
     pub node: ListNode,
     /// Which sort of list that is (`XDES_STATE`).

@@ -5,7 +5,7 @@ use macro_rules_attribute::apply;
 
 use crate::{PageNumber, PageOffset};
 
-/// A place in the tablespace (`fil_addr_t`).
+/// A position in the tablespace (`fil_addr_t`).
 #[doc(alias = "fil_addr_t")]
 #[apply(fixed)]
 #[binrw]

@@ -55,7 +55,7 @@ impl SegmentInode {
 #[br(import(count: usize, extent_pages: usize))]
 #[br(pre_assert(extent_pages != 0, "pass the number of pages in an extent, which cannot be 0"))]
 pub struct InodePage {
-    /// The page's place in one of the tablespace's two lists of inode pages (`FSEG_INODE_PAGE_NODE`).
+    /// The page's position in one of the tablespace's two lists of inode pages (`FSEG_INODE_PAGE_NODE`).
     #[doc(alias = "FSEG_INODE_PAGE_NODE")]
     pub node: ListNode,
     /// The inodes, up to the last that was ever used (`FSEG_ARR_OFFSET`).

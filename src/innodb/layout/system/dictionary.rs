@@ -73,7 +73,7 @@ impl DictionaryHeader {
 #[br(import { name_length: usize })]
 #[cfg_attr(feature = "arbitrary", derive(arbitrary::Arbitrary))]
 pub struct SysTable {
-    /// `database/table`, spelled as its file would be, and the key (`NAME`).
+    /// `database/table`, encoded as in the name of its file, and the key (`NAME`).
     #[doc(alias = "NAME")]
     #[br(count = name_length)]
     pub name: Bytes,
@@ -127,7 +127,7 @@ pub struct SysColumn {
     /// The table's id, the first part of the key (`TABLE_ID`).
     #[doc(alias = "TABLE_ID")]
     pub table_id: u64,
-    /// Its place among the stored columns (`POS`). A virtual one has 1 + its place among those in the high half.
+    /// Its position among the stored columns (`POS`). A virtual one has 1 + its position among those in the high half.
     #[doc(alias = "POS")]
     pub position: u32,
     /// `DB_TRX_ID` and `DB_ROLL_PTR`.
@@ -202,7 +202,7 @@ pub struct SysField {
     /// The index's id, the first part of the key (`INDEX_ID`).
     #[doc(alias = "INDEX_ID")]
     pub index_id: u64,
-    /// Its place in the index (`POS`). If any field of the index is a prefix or descends, that is the high half.
+    /// Its position in the index (`POS`). If any field of the index is a prefix or descends, that is the high half.
     ///
     /// The low half is then the prefix's length in bytes, or 0, plus 0x8000 if the field descends.
     #[doc(alias = "POS")]
@@ -245,7 +245,7 @@ impl DictionaryTable {
         }
     }
 
-    /// The place of the field that holds a name.
+    /// The position of the field that holds a name.
     pub(crate) fn name_field(self) -> usize {
         if self == Self::Tables { 0 } else { 4 }
     }

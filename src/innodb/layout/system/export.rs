@@ -113,7 +113,7 @@ pub struct ExportColumn {
     /// Five times the most bytes of a character, plus the fewest; 0 unless the main type is a string (`mbminmaxlen`).
     #[doc(alias = "mbminmaxlen")]
     pub character_sizes: u32,
-    /// Its place among the columns (`ind`).
+    /// Its position among the columns (`ind`).
     #[doc(alias = "ind")]
     pub position: u32,
     /// 1 if some index sorts by it (`ord_part`).

@@ -59,7 +59,7 @@ pub struct UndoPageHeader {
     /// The first unused byte (`TRX_UNDO_PAGE_FREE`).
     #[doc(alias = "TRX_UNDO_PAGE_FREE")]
     pub free: PageOffset,
-    /// The page's place among those of its segment (`TRX_UNDO_PAGE_NODE`).
+    /// The page's position among those of its segment (`TRX_UNDO_PAGE_NODE`).
     #[doc(alias = "TRX_UNDO_PAGE_NODE")]
     pub node: ListNode,
 }
@@ -137,7 +137,7 @@ pub struct UndoLogHeader {
     /// The transaction's id (`TRX_UNDO_TRX_ID`).
     #[doc(alias = "TRX_UNDO_TRX_ID")]
     pub transaction: u64,
-    /// Its place in the order of commits, once the log is in a history list (`TRX_UNDO_TRX_NO`).
+    /// Its position in the order of commits, once the log is in a history list (`TRX_UNDO_TRX_NO`).
     #[doc(alias = "TRX_UNDO_TRX_NO")]
     pub commit_number: u64,
     /// 1 if it may have delete-marked records, which purge must remove (`TRX_UNDO_DEL_MARKS`, `TRX_UNDO_NEEDS_PURGE`).
@@ -161,7 +161,7 @@ pub struct UndoLogHeader {
     /// The previous log on this page, or 0 (`TRX_UNDO_PREV_LOG`).
     #[doc(alias = "TRX_UNDO_PREV_LOG")]
     pub previous: PageOffset,
-    /// Its place in its rollback segment's history (`TRX_UNDO_HISTORY_NODE`).
+    /// Its position in its rollback segment's history (`TRX_UNDO_HISTORY_NODE`).
     #[doc(alias = "TRX_UNDO_HISTORY_NODE")]
     pub history: ListNode,
 }
