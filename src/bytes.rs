@@ -42,12 +42,6 @@ impl Clone for Bytes {
 }
 
 impl Bytes {
-    fn from_word(word: u64, length: usize) -> Self {
-        let mut inline = [0; INLINE];
-        inline[..8].copy_from_slice(&word.to_le_bytes());
-        Self(SmallVec::from_buf_and_len(inline, length))
-    }
-
     pub(crate) fn zeros(length: usize) -> Self {
         if length <= INLINE {
             return Self(SmallVec::from_buf_and_len([0; INLINE], length));
@@ -79,10 +73,7 @@ impl AsRef<[u8]> for Bytes {
 impl From<&[u8]> for Bytes {
     #[inline]
     fn from(bytes: &[u8]) -> Self {
-        match (bytes.len() <= 8).then(|| read_word(&mut &*bytes, bytes.len())) {
-            Some(Ok(word)) => Self::from_word(word, bytes.len()),
-            _ => Self(SmallVec::from_slice(bytes)),
-        }
+        Self(SmallVec::from_slice(bytes))
     }
 }
 
@@ -134,26 +125,13 @@ impl BinRead for Bytes {
 
     #[inline]
     fn read_options<R: Read + Seek>(reader: &mut R, _: Endian, args: VecArgs<()>) -> BinResult<Self> {
-        let mut bytes = match args.count {
-            count @ ..=8 => return Ok(Self::from_word(read_word(reader, count)?, count)),
-            count @ ..=MAX_PAGE_SIZE => Self::zeros(count),
-            _ => return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into()),
-        };
+        if args.count > MAX_PAGE_SIZE {
+            return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into());
+        }
+        let mut bytes = Self::zeros(args.count);
         reader.read_exact(&mut bytes)?;
         Ok(bytes)
     }
-}
-
-/// Reads up to eight bytes into a register, the first lowest. A buffer that `memcpy` has just filled is slow to move.
-fn read_word(reader: &mut impl Read, count: usize) -> io::Result<u64> {
-    fn part<const N: usize>(reader: &mut impl Read, count: usize) -> io::Result<[u8; N]> {
-        let mut bytes = [0; N];
-        if count & N == 0 { Ok(bytes) } else { reader.read_exact(&mut bytes).map(|()| bytes) }
-    }
-    Ok(u64::from_le_bytes(part(reader, count)?)
-        | u64::from(u32::from_le_bytes(part(reader, count)?))
-        | u64::from(u16::from_le_bytes(part(reader, count)?)) << (8 * (count & 4))
-        | u64::from(u8::from_le_bytes(part(reader, count)?)) << (8 * (count & 6)))
 }
 
 impl BinWrite for Bytes {
@@ -217,7 +195,7 @@ pub(crate) fn set_length(buffer: &mut Vec<u8>, length: usize) {
 }
 
 /// Like `vec![0; length]`, but without `calloc`, which in glibc bypasses the cache of small blocks. The compiler would
-/// bring that back if it saw the zero.
+/// bring that back if it saw the zero, and InnoDB's `roundtrip` would take over a tenth more time.
 pub(crate) fn zeros(length: usize) -> Vec<u8> {
     std::iter::repeat_n(std::hint::black_box(0), length).collect()
 }

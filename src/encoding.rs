@@ -25,7 +25,7 @@ impl Encoding {
     }
 
     /// Bytes that are no text in this encoding are an error: nothing is replaced.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         if (self == Self::UTF8 || self.extends_ascii() && bytes.is_ascii())
             && let Ok(text) = from_utf8(bytes)

@@ -28,7 +28,7 @@ macro_rules! bits {
                 }
 
                 /// Reads it from its bytes, in their order on disk.
-                #[inline(always)]
+                #[inline]
                 pub fn from_disk(bytes: [u8; size_of::<$name>()]) -> Self {
                     Self([<$name Bits>]::from_bytes($crate::describe::in_order(bytes, Self::ORDER)))
                 }
@@ -98,7 +98,7 @@ macro_rules! bits {
                 labeler.packed(&Self::structure(), Self::ORDER, [$(format!("{:?}", self.$field())),*]);
             }
 
-            #[inline(always)]
+            #[inline]
             fn from_prefix(bytes: &[u8]) -> Option<Self> {
                 bytes.first_chunk().copied().map(Self::from_disk)
             }
@@ -128,7 +128,7 @@ macro_rules! bit_field {
 macro_rules! accessors {
     ($(#$attribute:tt)* $field:ident: $type:ty) => { pastey::paste! {
         $(#$attribute)*
-        #[inline(always)]
+        #[inline]
         #[must_use]
         pub fn $field(&self) -> <$type as Specifier>::InOut {
             self.0.$field()

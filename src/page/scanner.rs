@@ -11,7 +11,7 @@ use crate::bytes::trim_end;
 use crate::{Describe, Error, ErrorKind, Result};
 
 /// Reads the structure at `offset`.
-#[inline(always)]
+#[inline(always)] // It must be inlined for a fixed structure to become plain loads.
 pub(crate) fn decode<T>(page: &[u8], offset: usize) -> Result<T>
 where
     T: Describe + ReadEndian + for<'a> BinRead<Args<'a> = ()>,
@@ -44,7 +44,7 @@ impl AsRef<[u8]> for Exact<'_> {
 }
 
 /// Reads the structure at `offset`, and tells where it ends. One of constant size costs no more than plain loads.
-#[inline(always)]
+#[inline(always)] // It must be inlined for a fixed structure to become plain loads.
 pub(crate) fn decode_fixed<T>(page: &[u8], offset: usize) -> Result<(T, usize)>
 where
     T: Describe + ReadEndian + for<'a> BinRead<Args<'a> = ()>,

@@ -80,7 +80,7 @@ impl Decimal {
 }
 
 impl Digits for Decimal {
-    #[inline(always)]
+    #[inline]
     fn push_word(&mut self, word: Word) {
         self.text[self.length.into()..][..8].copy_from_slice(&word.bytes.to_le_bytes());
         self.length += word.length as u8;

@@ -22,7 +22,7 @@ impl Word {
     }
 
     /// A number of up to eight digits, without leading zeros.
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     fn significant(number: u64) -> Self {
         Self::padded(number, (number as u32 | 1).ilog10() as usize + 1)
     }
@@ -57,7 +57,7 @@ pub(crate) trait Digits {
     fn push_word(&mut self, word: Word);
 
     /// Appends a number without leading zeros.
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     fn push_number(&mut self, number: u64) {
         let (high, low) = (number / NINE_DIGITS, number % NINE_DIGITS);
         match high {
@@ -72,7 +72,7 @@ pub(crate) trait Digits {
     }
 
     /// Appends exactly `width` digits, from one to nine, of a number that has no more.
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     fn push_padded(&mut self, number: u32, width: usize) {
         let mut number = u64::from(number);
         if width > 8 {
@@ -84,7 +84,7 @@ pub(crate) trait Digits {
 }
 
 impl Digits for Vec<u8> {
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     fn push_word(&mut self, word: Word) {
         let end = self.len() + word.length;
         self.extend_from_slice(&word.bytes.to_le_bytes());

@@ -14,7 +14,7 @@ impl Value<'_> {
     /// pagespec::Value::from(&[0xca, 0xfe][..]).write_json(&mut line);
     /// assert_eq!(line, br#""0xcafe""#);
     /// ```
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     pub fn write_json(&self, out: &mut Vec<u8>) {
         match self {
             Self::Null => out.extend_from_slice(b"null"),
@@ -38,7 +38,7 @@ impl Value<'_> {
             Self::DateTime(value) => in_quotes(
                 b'"',
                 out,
-                #[inline(always)]
+                #[inline]
                 |out| value.format(out),
             ),
             Self::Text(text) => string(text, out),

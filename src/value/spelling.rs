@@ -51,12 +51,12 @@ pub struct Csv {
     guards_formulas: bool,
 }
 
-#[inline(always)]
+#[inline]
 fn is_unprintable(byte: u8) -> bool {
     !(b' '..=b'~').contains(&byte)
 }
 
-#[inline(always)]
+#[inline]
 fn write_unless(text: &[u8], is_special: impl Fn(u8) -> bool + Copy, quote: &[u8], out: &mut Vec<u8>) -> bool {
     let is_plain = !has_any(text, is_special);
     if is_plain {
@@ -68,13 +68,13 @@ fn write_unless(text: &[u8], is_special: impl Fn(u8) -> bool + Copy, quote: &[u8
 }
 
 impl Spelling for Json {
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     fn write(&self, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
         value.write_json(out);
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_plain(&self, text: &[u8], out: &mut Vec<u8>) -> bool {
         write_unless(text, |byte| is_unprintable(byte) | (byte == b'"') | (byte == b'\\'), b"\"", out)
     }
@@ -85,12 +85,12 @@ impl Spelling for Json {
 }
 
 impl Spelling for Sql {
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     fn write(&self, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
         value.write_sql(out)
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_plain(&self, text: &[u8], out: &mut Vec<u8>) -> bool {
         write_unless(text, super::sql::is_special, b"'", out)
     }
@@ -135,7 +135,7 @@ fn needs_guard(text: &str) -> bool {
 }
 
 impl Spelling for Csv {
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     fn write(&self, value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
         match value {
             Value::Null => {}
@@ -157,7 +157,7 @@ impl Spelling for Csv {
     }
 
     /// No formula starts with a letter or a digit.
-    #[inline(always)]
+    #[inline]
     fn write_plain(&self, text: &[u8], out: &mut Vec<u8>) -> bool {
         text.first().is_some_and(u8::is_ascii_alphanumeric)
             && write_unless(text, |byte| is_unprintable(byte) | (byte == b'"') | (byte == b','), b"", out)

@@ -18,7 +18,7 @@ impl Value<'_> {
     /// assert_eq!(sql, b"'O''Hara'");
     /// # Ok::<(), pagespec::Error>(())
     /// ```
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     pub fn write_sql(&self, out: &mut Vec<u8>) -> Result<()> {
         match self {
             Self::Null => out.extend_from_slice(b"NULL"),
@@ -43,7 +43,7 @@ impl Value<'_> {
     }
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn is_special(byte: u8) -> bool {
     !(b' '..=b'~').contains(&byte) | (byte == b'\'') | (byte == b'\\') | (byte == b'`')
 }

@@ -39,7 +39,7 @@ impl Date {
         (Self::from_unix_days(days) == Some(self)).then_some(days)
     }
 
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     pub(super) fn format(self, out: &mut Vec<u8>) {
         if self.year < 0 {
             out.push(b'-');
@@ -97,7 +97,7 @@ impl Time {
         (seconds * MICROS_PER_SECOND + i64::from(self.microsecond)) * if self.negative { -1 } else { 1 }
     }
 
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     pub(super) fn format(self, out: &mut Vec<u8>) {
         if self.negative {
             out.push(b'-');
@@ -163,7 +163,7 @@ impl DateTime {
         Some(self.date.unix_days()? * Self::MICROS_PER_DAY + self.time.micros())
     }
 
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     pub(super) fn format(self, out: &mut Vec<u8>) {
         self.date.format(out);
         out.push(b' ');

@@ -94,7 +94,7 @@ impl Cells<'_> {
     }
 
     /// Makes the whole line of a row's values, under these keys.
-    #[inline(always)]
+    #[inline(always)] // It runs for each row, and a call would slow `rows`.
     pub fn columns(&mut self, keys: &[Key], row: &impl AnyRow) -> Result<()> {
         match self.style {
             Style::Json => row.write_values(&Json, self.out, |position, out| keys[position].write(out)),
@@ -129,7 +129,7 @@ impl Cells<'_> {
         self.out.extend_from_slice(close);
     }
 
-    #[inline(always)]
+    #[inline]
     fn key(&mut self, key: &Key) {
         match self.style {
             Style::Json => key.write(self.out),

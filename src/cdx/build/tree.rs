@@ -98,7 +98,7 @@ impl TreeWriter<'_> {
     }
 
     /// The duplicate count of an entry in the leaf that starts at `first`.
-    #[inline(always)]
+    #[inline(always)] // It runs for each key, and a call would slow `build`.
     fn duplicate_count(&self, entries: &Entries, first: usize, index: usize) -> usize {
         if index == first {
             return 0;

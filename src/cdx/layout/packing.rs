@@ -135,7 +135,7 @@ pub(super) struct Packer {
 }
 
 impl Packer {
-    #[inline(always)]
+    #[inline]
     pub(super) fn new(packing: Packing) -> Result<Self> {
         let entry_size = packing.entry_size;
         if !(1..=Packing::LARGEST_ENTRY).contains(&entry_size) || packing.bits() > 8 * u32::from(entry_size) {

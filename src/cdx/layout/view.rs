@@ -91,7 +91,7 @@ pub struct LeafEntries<'a> {
 
 impl<'a> LeafEntries<'a> {
     /// Reads the headers of the leaf that fills `page`. The key length is in its tree's header.
-    #[inline(always)]
+    #[inline]
     pub fn new(page: &'a [u8], key_length: u16) -> Result<Self> {
         let count = usize::from(decode::<NodeHeader>(page, 0)?.key_count);
         let header: LeafHeader = decode(page, NodeHeader::SIZE)?;
@@ -133,7 +133,7 @@ impl<'a> LeafEntries<'a> {
 impl<'a> Iterator for LeafEntries<'a> {
     type Item = Result<(EntryInfo, &'a [u8])>;
 
-    #[inline(always)]
+    #[inline(always)] // It runs for each key, and a call would slow `check`.
     fn next(&mut self) -> Option<Self::Item> {
         let offset = self.offset;
         if offset >= self.end {

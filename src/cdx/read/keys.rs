@@ -127,7 +127,7 @@ impl Keys {
 const WORD: usize = 8;
 
 /// `copy_from_slice`, but for the usual lengths with four overlapping words: no call, and no branch to mispredict.
-#[inline(always)]
+#[inline(always)] // It runs for each key, and a call would slow `check`.
 fn copy(to: &mut [u8], from: &[u8]) {
     if !(WORD..=4 * WORD).contains(&from.len()) {
         return to.copy_from_slice(from);

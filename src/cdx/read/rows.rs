@@ -115,7 +115,7 @@ impl<'a, S: Source> Rows<'a, S> {
         self.find_map(Result::ok).map(|row| row.keys)
     }
 
-    #[inline(always)]
+    #[inline]
     fn take_row(&mut self, direction: Direction) -> Option<Result<Row>> {
         match self.ends[direction as usize].pop(direction) {
             Some(row) => Some(Ok(row)),

@@ -147,16 +147,6 @@ macro_rules! fixed_forms {
                     Self::Text(text) => text.len(),
                 }
             }
-
-            /// The view of a value that is not text. It goes straight to the form, where binrw tries each in turn.
-            #[inline(always)]
-            pub(crate) fn fixed_in_place(code: TypeCode, bytes: &[u8]) -> Option<Self> {
-                match code {
-                    TypeCode::NULL => Some(Self::Null),
-                    $(TypeCode::$code => binrw::BinRead::read_be(&mut std::io::Cursor::new(bytes)).ok().map(Self::$form),)*
-                    _ => None,
-                }
-            }
         }
     };
 }

@@ -4,7 +4,6 @@ use binrw::binrw;
 use macro_rules_attribute::apply;
 
 use crate::describe::{offset_of, size};
-use crate::page::decode_fixed;
 use crate::{Error, PageNumber, PageOffset, Result};
 
 codes! {
@@ -102,20 +101,8 @@ impl PageHeader {
         Err(Error::expected(expected, self.cell_count).at_byte(offset_of::<Self>("cell_count")))
     }
 
-    /// Where the cell of `slot` starts, or `None` for the zero with which some engines mark a deleted cell.
-    #[inline(always)]
-    pub(crate) fn cell_offset(&self, page: &[u8], slot: usize) -> Result<Option<usize>> {
-        let position = Self::slot_position(slot);
-        let (CellOffset(offset), _) = decode_fixed(page, position)?;
-        match offset.into() {
-            0 => Ok(None),
-            offset if (self.array_end()..page.len()).contains(&offset) => Ok(Some(offset)),
-            offset => Err(self.misplaced(slot, offset, page.len()).at_byte(position)),
-        }
-    }
-
     #[cold]
-    fn misplaced(&self, slot: usize, offset: usize, page_size: usize) -> Error {
+    pub(super) fn misplaced(&self, slot: usize, offset: usize, page_size: usize) -> Error {
         let (first, last) = (self.array_end(), page_size - 1);
         let place = if offset < first { "inside the header or the offset array" } else { "outside the page" };
         Error::expected(

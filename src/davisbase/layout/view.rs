@@ -1,8 +1,12 @@
 //! Cells read in place: the declared headers are decoded, and the values stay in the page.
 
+use std::io::Cursor;
+
+use binrw::BinRead;
+
 use super::{
-    IndexInteriorHeader, IndexLeafHeader, IndexRecordHeader, PageType, RowId, TableInteriorCell, TableLeafHeader,
-    TypeCode,
+    CellOffset, Datum, IndexInteriorHeader, IndexLeafHeader, IndexRecordHeader, PageHeader, PageType, RowId,
+    TableInteriorCell, TableLeafHeader, TypeCode,
 };
 use crate::describe::size;
 use crate::page::decode_fixed;
@@ -27,7 +31,7 @@ pub(crate) struct CellView {
 
 impl CellView {
     /// The cell at `start`, measured by its type codes: not every engine's payload size can be trusted.
-    #[inline(always)]
+    #[inline(always)] // It runs for each cell, and a call would slow `rows` and `check`.
     pub(crate) fn at(page: &[u8], start: usize, page_type: PageType) -> Result<Self> {
         let mut cell = Self { start, ..Self::default() };
         let (type_count, rowid_count) = match page_type {
@@ -144,3 +148,41 @@ impl<'a> Iterator for Fields<'a> {
 }
 
 impl ExactSizeIterator for Fields<'_> {}
+
+impl PageHeader {
+    /// Where the cell of `slot` starts, or `None` for the zero with which some engines mark a deleted cell.
+    #[inline(always)] // It runs for each cell, and a call would slow `rows` and `check`.
+    pub(crate) fn cell_offset(&self, page: &[u8], slot: usize) -> Result<Option<usize>> {
+        let position = Self::slot_position(slot);
+        let (CellOffset(offset), _) = decode_fixed(page, position)?;
+        match offset.into() {
+            0 => Ok(None),
+            offset if (self.array_end()..page.len()).contains(&offset) => Ok(Some(offset)),
+            offset => Err(self.misplaced(slot, offset, page.len()).at_byte(position)),
+        }
+    }
+}
+
+impl Datum {
+    /// The view of a value that is not text. It goes straight to the form, where binrw tries each in turn.
+    #[inline(always)] // It runs for each value, and a call would slow `rows` and `check`.
+    pub(crate) fn fixed_in_place(code: TypeCode, bytes: &[u8]) -> Option<Self> {
+        fn read<T: for<'a> BinRead<Args<'a> = ()>>(bytes: &[u8]) -> Option<T> {
+            T::read_be(&mut Cursor::new(bytes)).ok()
+        }
+        match code {
+            TypeCode::NULL => Some(Self::Null),
+            TypeCode::TINYINT => read(bytes).map(Self::TinyInt),
+            TypeCode::SMALLINT => read(bytes).map(Self::SmallInt),
+            TypeCode::INT => read(bytes).map(Self::Int),
+            TypeCode::BIGINT => read(bytes).map(Self::BigInt),
+            TypeCode::FLOAT => read(bytes).map(Self::Float),
+            TypeCode::DOUBLE => read(bytes).map(Self::Double),
+            TypeCode::YEAR => read(bytes).map(Self::Year),
+            TypeCode::TIME => read(bytes).map(Self::Time),
+            TypeCode::DATETIME => read(bytes).map(Self::DateTime),
+            TypeCode::DATE => read(bytes).map(Self::Date),
+            _ => None,
+        }
+    }
+}

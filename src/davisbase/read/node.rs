@@ -60,7 +60,7 @@ impl Node {
     }
 
     /// The cell of `slot`, unless it is deleted.
-    #[inline(always)]
+    #[inline(always)] // It runs for each cell, and a call would slow `rows` and `check`.
     pub(crate) fn cell(&self, slot: usize) -> Result<Option<CellView>, Fault> {
         let offset = self.header.cell_offset(&self.bytes, slot).map_err(|error| Flaw::Offset.on(self.number, error))?;
         let Some(offset) = offset else { return Ok(None) };

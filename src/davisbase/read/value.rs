@@ -15,7 +15,7 @@ pub(crate) const MOMENTS: Range<i64> = -719_162 * MILLIS_PER_DAY..2_932_897 * MI
 pub(crate) const PRECISION: u8 = 3;
 
 /// The value of a field that a cell's view has measured.
-#[inline(always)]
+#[inline(always)] // It runs for each value, and a call would slow `rows`.
 pub(crate) fn datum(code: TypeCode, bytes: &[u8]) -> Datum {
     Datum::fixed_in_place(code, bytes).unwrap_or_else(|| Datum::Text(bytes.into()))
 }

@@ -8,7 +8,7 @@ use crate::innodb::types::{Charset, ColumnType};
 use crate::{AnyRow, Result, Sql, Value};
 
 impl Row<'_> {
-    #[inline(always)]
+    #[inline]
     pub(super) fn literal(&self, position: usize, out: &mut Vec<u8>) -> Result<()> {
         let Some(&field) = self.plan.shown.get(position) else { return self.value(position)?.write_sql(out) };
         let column = &self.plan.fields[field].column;

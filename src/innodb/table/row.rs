@@ -35,7 +35,7 @@ type OffPage = Vec<(usize, Result<Vec<u8>>)>;
 
 impl<'t> Row<'t> {
     /// The row of the leaf's record at that position, with its off-page values.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new<S: Source + ?Sized>(
         space: &Space<S>,
         plan: &'t Plan,
@@ -106,7 +106,7 @@ impl Row<'_> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_field(
         &self,
         position: usize,
@@ -205,7 +205,7 @@ impl AnyRow for Row<'_> {
         self.write_field(position, (&self.leaf.page, span, column), format, out)
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_values(
         &self,
         format: &impl Spelling,

@@ -74,7 +74,7 @@ impl<'t, S: Source> Rows<'t, S> {
     }
 
     /// Whether the record is one to show.
-    #[inline(always)]
+    #[inline(always)] // It runs for each row, and a call would slow `rows`.
     fn wants(&mut self, position: usize) -> bool {
         let info = self.leaf.found.records[position].header.info();
         if info.minimum() || self.bounds.is_some() && !self.is_within_bounds(position) {
@@ -125,7 +125,7 @@ impl Route {
 impl<'t, S: Source> Iterator for Rows<'t, S> {
     type Item = Result<Row<'t>>;
 
-    #[inline(always)]
+    #[inline(always)] // It runs for each row, and a call would slow `rows`.
     fn next(&mut self) -> Option<Self::Item> {
         loop {
             match self.records.next() {

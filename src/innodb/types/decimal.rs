@@ -61,7 +61,7 @@ impl Packed<'_> {
     }
 
     /// After an error, `text` holds a part of the number.
-    #[inline(always)]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     pub(super) fn format(self, text: &mut impl Digits) -> Result<()> {
         let Self { precision, scale, bytes } = self;
         let is_negative = bytes[0] & SIGN == 0;
@@ -104,7 +104,7 @@ struct Groups<'a> {
 
 impl Groups<'_> {
     /// The next group, unless it has more than `width` digits.
-    #[inline(always)]
+    #[inline]
     fn take(&mut self, width: usize) -> Option<u32> {
         let group = self.bytes.split_off(..BYTES_FOR_DIGITS[width])?;
         let spare = 8 * (size_of::<u32>() - group.len());

@@ -13,7 +13,7 @@ pub(crate) trait Sink<'a>: Sized {
     fn take<V: Into<Value<'a>>>(self, decode: impl FnOnce() -> Result<V>) -> Result<Self::Output>;
 
     /// The same for text, which may be of use as it is `stored`, without its padding.
-    #[inline(always)]
+    #[inline]
     fn text(
         self,
         _: Charset,
@@ -23,7 +23,7 @@ pub(crate) trait Sink<'a>: Sized {
         self.take(decode)
     }
 
-    #[inline(always)]
+    #[inline]
     fn decimal(self, packed: decimal::Packed<'_>) -> Result<Self::Output> {
         self.take(move || packed.decode())
     }
@@ -35,7 +35,7 @@ pub(crate) struct AsValue<B>(pub(crate) B);
 impl<'a, B: FnOnce(Error) -> Error> Sink<'a> for AsValue<B> {
     type Output = Value<'a>;
 
-    #[inline(always)]
+    #[inline]
     fn take<V: Into<Value<'a>>>(self, decode: impl FnOnce() -> Result<V>) -> Result<Value<'a>> {
         match decode() {
             Ok(decoded) => Ok(decoded.into()),
@@ -78,7 +78,7 @@ impl<'a, S: Spelling> Sink<'a> for Formatted<'_, S> {
 
 impl ColumnType {
     /// Decodes a field of a valid type whose width has been checked.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn decode_into<'a, S: Sink<'a>>(&'a self, bytes: &'a [u8], sink: S) -> Result<S::Output> {
         match *self {
             Self::Integer { unsigned: false, .. } => sink.take(move || Ok(integer::signed(bytes))),

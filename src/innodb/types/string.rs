@@ -9,7 +9,7 @@ use crate::innodb::layout::Style;
 use crate::{Error, Result, Value};
 
 /// CHAR loses its pad.
-#[inline(always)]
+#[inline]
 pub(super) fn decode_padded(charset: Charset, bytes: &[u8]) -> Result<Cow<'_, str>> {
     match charset.min_bytes() {
         1 => charset.decode(trim_end(bytes, b' ')),

@@ -112,14 +112,14 @@ pub(super) fn encode_date(value: &Value<'_>, out: &mut Vec<u8>) -> Result<()> {
     Ok(())
 }
 
-#[inline(always)]
+#[inline(always)] // It runs for each value, and a call would slow `rows`.
 pub(super) fn decode_date_time(digits: u8, bytes: &[u8]) -> Result<DateTime> {
     let packed: PackedDateTime = decode(bytes, 0)?;
     let micros = unsigned(&bytes[size::<PackedDateTime>()..]) * byte_unit(digits);
     or_refuse(unpack_date_time(packed, micros, digits).filter(|_| packed.positive()), "a date and time", bytes)
 }
 
-#[inline(always)]
+#[inline]
 pub(super) fn unpack_date_time(packed: PackedDateTime, micros: u64, digits: u8) -> Option<DateTime> {
     let day = [packed.year_month() / MONTHS, packed.year_month() % MONTHS, packed.day().into()].map(u64::from);
     moment(day, [packed.hour().into(), packed.minute().into(), packed.second().into(), micros], digits)

@@ -6,6 +6,7 @@ mod directory;
 mod editor;
 mod header;
 mod page;
+mod relay;
 mod view;
 
 pub use boundaries::{Boundaries, NewBoundaries, OldBoundaries};
@@ -14,5 +15,5 @@ pub use editor::IndexEditor;
 pub use header::{HeapInfo, IndexHeader, InsertInfo};
 pub use page::{IndexPage, PlacedRecord};
 
-pub(crate) use page::Relay;
+pub(crate) use relay::Relay;
 pub(crate) use view::{IndexView, Locations};

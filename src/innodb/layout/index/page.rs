@@ -8,6 +8,7 @@ use macro_rules_attribute::apply;
 use super::boundaries::Boundaries;
 use super::directory::DirectorySlot;
 use super::header::{HeapInfo, IndexHeader, InsertInfo};
+use super::relay::Relay;
 use super::view::{IndexView, List};
 use crate::innodb::layout::frame::{BODY, TRAILER_SIZE};
 use crate::innodb::layout::record::{Record, RecordFormat, Style};
@@ -45,12 +46,6 @@ impl PlacedRecord {
     pub(super) fn range(&self) -> Range<usize> {
         usize::from(self.origin) - self.record.extra_size()..usize::from(self.origin) + self.record.data_size()
     }
-}
-
-/// Writes each live record as soon as it has been read, and counts them. The page that is read then holds none.
-pub(crate) struct Relay<'c> {
-    pub(crate) canvas: &'c mut Canvas,
-    pub(crate) records: usize,
 }
 
 impl IndexPage {
@@ -201,7 +196,7 @@ fn read_live(
         let placed = PlacedRecord { origin, record: Record::read_at(view.page, origin, view.shape(format))? };
         total += ranges.push_mut(placed.range()).len();
         match &mut relay {
-            Some(relay) => placed.record.paint_once(relay.canvas, origin.into(), &"").map(|_| relay.records += 1)?,
+            Some(relay) => relay.pass_on(origin, placed.record)?,
             None => records.push(placed),
         }
         if total > view.page.len() {

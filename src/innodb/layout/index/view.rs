@@ -120,7 +120,7 @@ impl<'a> IndexView<'a> {
         }
     }
 
-    #[inline(always)]
+    #[inline(always)] // It runs for each record, and a call would slow `rows` and `check`.
     fn locate_each(&self, list: List<'_>, format: Option<&RecordFormat>, into: &mut Locations) -> Result<usize> {
         let (page, shape, mut total) = (self.page, self.shape(format), 0);
         for item in list {
@@ -180,7 +180,7 @@ fn broken_link(from: usize, next: Option<PageOffset>, origins: Range<usize>) -> 
 impl Iterator for List<'_> {
     type Item = Result<(PageOffset, RecordHeader)>;
 
-    #[inline(always)]
+    #[inline(always)] // It runs for each record, and a call would slow `rows` and `check`.
     fn next(&mut self) -> Option<Self::Item> {
         if self.next == self.end {
             return None;

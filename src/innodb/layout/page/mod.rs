@@ -1,6 +1,7 @@
 //! A whole page: the frame around whichever body its type names.
 
 mod body;
+mod rewrite;
 mod whole;
 
 pub use body::Body;

@@ -131,6 +131,7 @@ impl Record {
 }
 
 impl Field {
+    #[inline]
     fn compose(style: Style, index: usize, format: &FieldFormat, Content { data, external }: Content) -> Result<Self> {
         let null = (format.nullable || style == Style::Old).then_some(data.is_none());
         let Some(data) = data else {

@@ -209,7 +209,7 @@ impl BinRead for Record {
             (Style::Old, _) => OldRecord::read_args(reader, args! { above_leaves }).map(Self::from),
             (Style::New, Some(format)) => NewRecord::read_args(reader, args! { format, above_leaves }).map(Self::from),
             (Style::New, None) => {
-                let header = from_mirrored(BinRead::read_be(&mut Outward::new(reader))?);
+                let header = from_mirrored(BinRead::read_be(&mut Outward::<_, Self>::new(reader))?);
                 Ok(Self::bare(RecordHeader::New(header)))
             }
         }

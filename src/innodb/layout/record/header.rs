@@ -6,8 +6,7 @@ use modular_bitfield::prelude::*;
 
 use super::error::too_wide;
 use crate::describe::size;
-use crate::page::decode;
-use crate::{Error, PageOffset, Result};
+use crate::{PageOffset, Result};
 
 /// The two physical forms of a record.
 #[apply(model)]
@@ -175,18 +174,6 @@ macro_rules! either {
 }
 
 impl RecordHeader {
-    /// Reads the header that ends at `origin`.
-    #[inline(always)]
-    pub fn parse(page: &[u8], origin: PageOffset, style: Style) -> Result<Self> {
-        let Some(start) = usize::from(origin).checked_sub(style.header_size()) else {
-            return Err(Error::expected("room for a record header", format_args!("an origin of {origin}")));
-        };
-        match style {
-            Style::Old => decode(page, start).map(Self::Old),
-            Style::New => decode(page, start).map(Self::New),
-        }
-    }
-
     /// The style of the record.
     pub fn style(self) -> Style {
         match self {

@@ -19,6 +19,20 @@ use crate::innodb::layout::field::ExternalRef;
 use crate::page::{Declared, decode};
 use crate::{Error, ErrorKind, PageOffset, Result};
 
+impl RecordHeader {
+    /// Reads the header that ends at `origin`.
+    #[inline(always)] // It runs for each record, and a call would slow `rows` and `check`.
+    pub fn parse(page: &[u8], origin: PageOffset, style: Style) -> Result<Self> {
+        let Some(start) = usize::from(origin).checked_sub(style.header_size()) else {
+            return Err(Error::expected("room for a record header", format_args!("an origin of {origin}")));
+        };
+        match style {
+            Style::Old => decode(page, start).map(Self::Old),
+            Style::New => decode(page, start).map(Self::New),
+        }
+    }
+}
+
 /// Reads what lies before a position, nearest first.
 struct Backward<'a>(&'a [u8]);
 
@@ -53,7 +67,7 @@ pub(crate) fn locate(
 }
 
 /// `steps` must have been made for this shape, or for none.
-#[inline(always)]
+#[inline(always)] // It runs for each record, and a call would slow `rows` and `check`.
 pub(crate) fn locate_with(
     steps: &mut Steps,
     page: &[u8],
@@ -86,7 +100,7 @@ fn past_the_page(end: usize) -> Error {
     mismatch(format_args!("expected a record within its page, found one that ends at {end}"))
 }
 
-#[inline(always)]
+#[inline(always)] // It runs for each record, and a call would slow `rows` and `check`.
 fn new_style(
     steps: &mut Steps,
     page: &[u8],

@@ -15,6 +15,7 @@ mod header;
 mod instant_mark;
 mod labels;
 mod length;
+mod list;
 mod locate;
 mod new;
 mod node_pointer;

@@ -11,6 +11,7 @@ use super::format::RecordFormat;
 use super::header::NewHeader;
 use super::instant_mark::InstantMark;
 use super::length::{Length, LongLength, ShortLength};
+use super::list::Reserved;
 use super::node_pointer::NodePointer;
 use super::null_bitmap::NullFlags;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
@@ -47,7 +48,7 @@ use crate::{Bytes, Error, Result};
 #[doc(alias("rec_t", "compact record", "new-style record"))]
 #[apply(documented)]
 #[binrw]
-#[brw(big, map_stream = Outward::new)]
+#[brw(big, map_stream = Outward::<_, Self>::new)]
 #[br(import { format: &RecordFormat, above_leaves: bool })]
 pub struct NewRecord {
     /// The fixed header, which is written as it stands.
@@ -69,12 +70,12 @@ pub struct NewRecord {
     #[bw(ignore)]
     pub null_padding: Bytes,
     /// The length of each variable field that is not NULL, in one byte or two.
-    #[br(temp, parse_with = args_iter(stored.variable_fields(&nulls)))]
+    #[br(temp, parse_with = args_iter(stored.variable_fields(&nulls)), map = Reserved::into_vec)]
     #[bw(try_calc = self.lengths())]
     lengths: Vec<Length>,
     /// The fields, from the origin on. One that is NULL takes no room.
     #[brw(seek_before = ORIGIN)]
-    #[br(parse_with = args_iter(stored.fields(&nulls, &lengths)))]
+    #[br(parse_with = args_iter(stored.fields(&nulls, &lengths)), map = Reserved::into_vec)]
     pub fields: Vec<Field>,
     /// The child page, in a record above the leaves.
     #[br(if(above_leaves))]
@@ -87,6 +88,7 @@ impl NewRecord {
         new_extra_size(self.instant.map_or(0, InstantMark::size), &self.null_padding, &self.fields)
     }
 
+    #[inline]
     pub(super) fn null_bitmap(&self) -> Result<Vec<NullFlags>> {
         let mut bitmap: Vec<_> = self.null_padding.iter().copied().map(NullFlags).collect();
         for (flag, null) in self.fields.iter().filter_map(|field| field.null).enumerate() {
@@ -96,8 +98,9 @@ impl NewRecord {
         Ok(bitmap)
     }
 
+    #[inline]
     pub(super) fn lengths(&self) -> Result<Vec<Length>> {
-        let mut lengths = Vec::new();
+        let mut lengths = Vec::with_capacity(self.fields.len());
         for (index, field) in self.fields.iter().enumerate() {
             let Some(form) = field.length else { continue };
             let unwritable = || field.unwritable(&format!("fields[{index}].length"), field.size());

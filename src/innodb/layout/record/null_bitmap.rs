@@ -26,6 +26,7 @@ impl NullFlags {
 
     /// Sets the flag of the `index`th nullable field.
     pub fn set(&mut self, index: usize, null: bool) {
-        self.0 ^= u8::from(self.get(index) != null) << (index % Self::PER_BYTE);
+        let flag = 1 << (index % Self::PER_BYTE);
+        self.0 = if null { self.0 | flag } else { self.0 & !flag };
     }
 }

@@ -10,6 +10,7 @@ use super::end_offset::{End, LongEnd, ShortEnd};
 use super::field::{Field, FieldShape};
 use super::header::OldHeader;
 use super::instant_mark::RowVersion;
+use super::list::Reserved;
 use super::node_pointer::NodePointer;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
 use crate::describe::size;
@@ -43,7 +44,7 @@ use crate::{Bytes, Error, Result};
 #[doc(alias("rec_t", "redundant record", "old-style record"))]
 #[apply(documented)]
 #[binrw]
-#[brw(big, map_stream = Outward::new)]
+#[brw(big, map_stream = Outward::<_, Self>::new)]
 #[br(import { above_leaves: bool })]
 pub struct OldRecord {
     /// The fixed header, which is written as it stands.
@@ -62,7 +63,7 @@ pub struct OldRecord {
     shapes: Vec<FieldShape>,
     /// The fields, from the origin on. One of fixed width takes its room even when it is NULL.
     #[brw(seek_before = ORIGIN)]
-    #[br(parse_with = args_iter(shapes))]
+    #[br(parse_with = args_iter(shapes), map = Reserved::into_vec)]
     pub fields: Vec<Field>,
     /// The child page, in a record above the leaves.
     #[br(if(above_leaves))]

@@ -1,9 +1,13 @@
 //! A stream that runs away from a record's origin: first down, and then up.
 
 use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::marker::PhantomData;
 
 /// Starts at an origin and gives the bytes before it, nearest first. After a seek to [`ORIGIN`] it gives those after it.
-pub(super) struct Outward<S> {
+///
+/// Each record has a stream type of its own, by `Owner`. A field's reader then has one caller, and is inlined.
+pub(super) struct Outward<S, Owner> {
+    owner: PhantomData<Owner>,
     stream: S,
     origin: u64,
     /// How far down it has come, until it turns.
@@ -13,12 +17,12 @@ pub(super) struct Outward<S> {
 /// What precedes a record's fields ends at its origin.
 pub(super) const ORIGIN: SeekFrom = SeekFrom::End(0);
 
-impl<S: Seek> Outward<S> {
+impl<S: Seek, Owner> Outward<S, Owner> {
     /// Takes the stream's position as the origin.
     pub(super) fn new(mut stream: S) -> Self {
         // A stream that cannot tell its position fails again at the first byte.
         let origin = stream.stream_position().unwrap_or(0);
-        Self { stream, origin, lowest: Some(origin) }
+        Self { owner: PhantomData, stream, origin, lowest: Some(origin) }
     }
 
     /// Moves to the start of the `size` bytes below `lowest`.
@@ -35,7 +39,7 @@ fn no_room() -> io::Error {
     io::Error::new(io::ErrorKind::InvalidInput, message)
 }
 
-impl<S: Read + Seek> Read for Outward<S> {
+impl<S: Read + Seek, Owner> Read for Outward<S, Owner> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         self.read_exact(buffer).map(|()| buffer.len())
     }
@@ -47,7 +51,7 @@ impl<S: Read + Seek> Read for Outward<S> {
     }
 }
 
-impl<S: Write + Seek> Write for Outward<S> {
+impl<S: Write + Seek, Owner> Write for Outward<S, Owner> {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.write_all(bytes).map(|()| bytes.len())
     }
@@ -64,7 +68,7 @@ impl<S: Write + Seek> Write for Outward<S> {
 }
 
 /// Positions are those of the underlying stream, so that errors name the right byte.
-impl<S: Seek> Seek for Outward<S> {
+impl<S: Seek, Owner> Seek for Outward<S, Owner> {
     fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
         let (position, lowest) = match to {
             ORIGIN => (self.origin, None),

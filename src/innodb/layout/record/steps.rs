@@ -125,7 +125,7 @@ impl Steps {
     }
 
     /// Appends the spans of the record at `origin`, whose null bitmap ends `extra`. `None` if it does not fit them.
-    #[inline(always)]
+    #[inline(always)] // It runs for each record, and a call would slow `rows` and `check`.
     pub(super) fn take(&self, extra: &[u8], origin: usize, spans: &mut Vec<Span>) -> Option<Taken> {
         let (lengths, bitmap) = extra.split_at(extra.len().checked_sub(self.null_bytes)?);
         let (mut lengths, mut end) = (lengths.iter().rev(), origin as u32);

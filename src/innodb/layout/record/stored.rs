@@ -55,7 +55,7 @@ impl<'f> Stored<'f> {
     pub(super) fn fields(self, nulls: &[NullFlags], lengths: &[Length]) -> impl Iterator<Item = FieldShape> {
         let (mut lengths, mut flagged) = (lengths.iter(), self.flagged(nulls));
         let column_map = self.column_map.map(|map| self.formats().take_while(|&(index, _)| index < map).count());
-        (0..).map_while(move |position| {
+        (0..self.format.fields.len() + self.column_map.iter().len()).map_while(move |position| {
             if column_map == Some(position) {
                 return Some(FieldShape { null: None, length: None, size: REFERENCE, is_external: true });
             }

@@ -186,7 +186,7 @@ impl Charset {
         self.min_bytes() == self.max_bytes()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn decode(self, bytes: &[u8]) -> Result<Cow<'_, str>> {
         let definition = self.definition();
         if definition.exceptions.is_empty() {

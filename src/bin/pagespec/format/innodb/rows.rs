@@ -131,7 +131,7 @@ impl AnyRow for Printed<'_> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     fn write_values(
         &self,
         format: &impl Spelling,
