@@ -21,6 +21,8 @@ pub struct ZipFragmentPage {
     /// The format's version, 0.
     pub format: u8,
     /// Where the page's [`ZipFragmentEntry`] is.
+    ///
+    /// [`ZipFragmentEntry`]: super::ZipFragmentEntry
     pub entry: Address,
     /// The free fragments.
     pub free: PageListBase,

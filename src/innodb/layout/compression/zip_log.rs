@@ -21,6 +21,8 @@ use crate::innodb::layout::record::{NullFlags, ShortLength, Width};
 #[br(import { stream_length: usize, format: &ZipFormat })]
 pub struct ZipContent {
     /// A zlib stream: [`ZipFields`] in its first block, then the heap without record headers and the trailer's fields.
+    ///
+    /// [`ZipFields`]: super::ZipFields
     #[br(count = stream_length)]
     pub stream: Bytes,
     /// The modification log: what has changed since the stream was made, and an entry that ends the log.

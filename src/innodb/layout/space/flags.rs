@@ -99,7 +99,7 @@ impl SpaceFlags {
         (flags.zip_size() != 0).then(|| Self::SIZE_UNIT << flags.zip_size())
     }
 
-    /// Whether pages are sealed with [`ChecksumKind::FullCrc32`](super::ChecksumKind::FullCrc32).
+    /// Whether pages are sealed with [`ChecksumKind::FullCrc32`](crate::innodb::layout::ChecksumKind::FullCrc32).
     pub fn is_full_crc32(self) -> bool {
         matches!(self, Self::FullCrc32(_))
     }

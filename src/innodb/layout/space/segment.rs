@@ -8,7 +8,7 @@ use crate::{PageNumber, PageOffset};
 
 /// The pages of one segment. Each index has two: one for its leaves and off-page values, one for the rest.
 ///
-/// To read it, pass `(extent_pages,)`, as for an [`ExtentDescriptor`] (`fseg_inode_t`).
+/// To read it, pass `(extent_pages,)`, as for an [`ExtentDescriptor`](super::ExtentDescriptor) (`fseg_inode_t`).
 #[doc(alias = "fseg_inode_t")]
 #[apply(variable)]
 #[binrw]
@@ -48,7 +48,7 @@ impl SegmentInode {
 
 /// The body of a page of segment inodes.
 ///
-/// To read it, pass `(count, extent_pages)`: how many inodes to read, and the pages in an [extent](ExtentDescriptor).
+/// To read it, pass `(count, extent_pages)`: how many inodes to read, and the pages in an [extent](super::ExtentDescriptor).
 #[apply(variable)]
 #[binrw]
 #[brw(big)]
