@@ -1,4 +1,4 @@
-//! Reading allocates nothing for each row.
+//! Reading allocates nothing for each row, and building nothing for each value in a JSON document.
 
 use std::hint::black_box;
 use std::io::Cursor;
@@ -55,4 +55,15 @@ fn davisbase_rows_borrow_from_their_page() -> Result<()> {
     let table = tree.table()?;
     assert_frugal(|take| table.rows().for_each(|row| row.unwrap().values().for_each(&mut *take)));
     Ok(())
+}
+
+#[test]
+fn a_long_json_document_is_built_without_a_tree_or_a_copy() {
+    let schema = innodb::Schema::from_sql("CREATE TABLE t (j JSON)", None).unwrap();
+    let options = innodb::BuildOptions::for_engine(innodb::Engine::MySql);
+    let builder = innodb::Builder::new(Cursor::new(Vec::new()), &schema, &options).unwrap();
+    let text = format!("[{}1]", "1,".repeat(100_000));
+    let allocations = allocation_counter::measure(|| drop(builder.encoder().encode(&[text.as_str().into()]).unwrap()));
+    // The counter takes a buffer that grows for two, the old and the new.
+    assert!(allocations.count_total < 100 && allocations.bytes_max < 8 * text.len() as u64, "{allocations:?}");
 }

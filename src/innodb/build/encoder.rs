@@ -106,7 +106,7 @@ impl Encoder {
                         None => field.encode(self.room.style, value, &mut scratch)?,
                     }
                     field.column.verify_range(value).map_err(|error| field.column.context(error))?;
-                    Some(scratch[..].into())
+                    Some(if scratch.len() > LONG_VALUE { taken(&mut scratch) } else { scratch[..].into() })
                 }
             };
             contents.push(Content { data, external: None });
@@ -121,6 +121,14 @@ impl Encoder {
         let counted = self.counter.and_then(|column| row[column].to_integer(0..=u64::MAX.into()).ok());
         Ok(EncodedRow { clustered, entries, auto_increment: counted.unwrap_or(0) as u64 })
     }
+}
+
+/// A value of more bytes than this is not copied out of the scratch buffer, but takes it along.
+const LONG_VALUE: usize = 64 << 10;
+
+fn taken(scratch: &mut Vec<u8>) -> Bytes {
+    scratch.shrink_to_fit();
+    std::mem::take(scratch).into()
 }
 
 fn has_date(column: &Column) -> bool {

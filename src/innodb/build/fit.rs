@@ -69,8 +69,8 @@ impl Room {
                 return Err(context(longest.unwrap_or(0), too_large));
             };
             let mut contents: Vec<Content> = record.fields.into_iter().map(Content::from).collect();
-            let whole = contents[index].data.take().unwrap_or_default();
-            let (prefix, rest) = whole.split_at(self.local_prefix);
+            let mut rest: Vec<u8> = contents[index].data.take().unwrap_or_default().into();
+            let prefix: Vec<u8> = rest.drain(..self.local_prefix).collect();
             contents[index] = Content { data: Some(prefix.into()), external: Some(ExternalRef::default()) };
             off_page.push((index, rest.into()));
             record = Record::compose(self.style, format, mark, None, contents.into_iter())?;

@@ -105,3 +105,13 @@ fn the_declarations_read_and_rewrite_the_documents_that_mysql_stored() {
     assert_eq!(types, [FieldType::DATE, FieldType::TIME, FieldType::NEWDECIMAL, FieldType::VARCHAR]);
     assert_eq!(*values[3].content.bytes, [0xca, 0xfe]);
 }
+
+#[test]
+fn an_object_s_keys_are_sorted_by_length_and_of_equal_ones_the_last_remains() {
+    let mut stored = Vec::new();
+    ColumnType::Json
+        .encode(&r#"{"bb": [1, "long"], "c": 1, "a": "x", "c": 70000, "ddd": {}}"#.into(), &mut stored)
+        .unwrap();
+    let printed = ColumnType::Json.decode(&stored).unwrap().to_string();
+    assert_eq!(printed, r#"{"a": "x", "c": 70000, "bb": [1, "long"], "ddd": {}}"#);
+}

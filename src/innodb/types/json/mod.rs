@@ -54,12 +54,16 @@ fn number<T: Describe>(bytes: &[u8], start: usize) -> Result<u64> {
     part(bytes, start, size::<T>()).map(little_endian)
 }
 
-/// The bytes of the `JsonString` at the start of `bytes`.
+/// How many bytes the length of the `JsonString` at the start of `bytes` takes.
+fn length_size(bytes: &[u8]) -> Result<usize> {
+    let last = bytes.iter().take(JsonLengthPart::MOST).position(|&byte| !JsonLengthPart::from_disk([byte]).more());
+    last.map(|last| last + 1).ok_or_else(|| Error::damaged("a string's length does not end"))
+}
+
+/// The bytes of that string.
 fn counted(bytes: &[u8]) -> Result<&[u8]> {
-    let as_part = |&byte: &u8| JsonLengthPart::from_disk([byte]);
-    let last = bytes.iter().take(JsonLengthPart::MOST).position(|byte| !as_part(byte).more());
-    let length = &bytes[..=last.ok_or_else(|| Error::damaged("a string's length does not end"))?];
-    part(bytes, length.len(), JsonLengthPart::sum(length.iter().map(as_part)))
+    let length = &bytes[..length_size(bytes)?];
+    part(bytes, length.len(), JsonLengthPart::sum(length.iter().map(|&byte| JsonLengthPart::from_disk([byte]))))
 }
 
 struct Printer {
