@@ -1,5 +1,6 @@
 //! InnoDB.
 
+mod as_servers_mean;
 mod build;
 mod cases;
 mod damage;

@@ -108,7 +108,7 @@ impl Server {
         assert_eq!(self.log().lines().filter(complains).collect::<Vec<_>>(), [""; 0]);
     }
 
-    fn file(&self, table: &str) -> PathBuf {
+    pub fn file(&self, table: &str) -> PathBuf {
         self.home.path().join(format!("data/d/{table}.ibd"))
     }
 
