@@ -129,7 +129,7 @@ impl Cells<'_> {
         self.out.extend_from_slice(close);
     }
 
-    #[inline]
+    #[inline(always)] // It runs for each row, and a call would slow `rows`.
     fn key(&mut self, key: &Key) {
         match self.style {
             Style::Json => key.write(self.out),

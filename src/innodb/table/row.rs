@@ -106,7 +106,7 @@ impl Row<'_> {
         }
     }
 
-    #[inline]
+    #[inline(always)] // It runs for each row, and a call would slow `rows`.
     fn write_field(
         &self,
         position: usize,
@@ -205,7 +205,7 @@ impl AnyRow for Row<'_> {
         self.write_field(position, (&self.leaf.page, span, column), format, out)
     }
 
-    #[inline]
+    #[inline(always)] // It runs for each row, and a call would slow `rows`.
     fn write_values(
         &self,
         format: &impl Spelling,

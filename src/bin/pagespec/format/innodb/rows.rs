@@ -131,7 +131,7 @@ impl AnyRow for Printed<'_> {
         })
     }
 
-    #[inline]
+    #[inline(always)] // It runs for each row, and a call would slow `rows`.
     fn write_values(
         &self,
         format: &impl Spelling,
