@@ -71,6 +71,8 @@ pub struct Report {
     findings: Vec<Finding>,
     counts: BTreeMap<Rule, u64>,
     notes: Vec<String>,
+    #[cfg(feature = "innodb")]
+    ledger: Option<(Rule, crate::ledger::Ledger)>,
 }
 
 impl Report {
@@ -78,7 +80,14 @@ impl Report {
     pub const MAX_REPEATS: u64 = 20;
 
     pub(crate) fn new(page_size: usize) -> Self {
-        Self { page_size, findings: Vec::new(), counts: BTreeMap::new(), notes: Vec::new() }
+        Self {
+            page_size,
+            findings: Vec::new(),
+            counts: BTreeMap::new(),
+            notes: Vec::new(),
+            #[cfg(feature = "innodb")]
+            ledger: None,
+        }
     }
 
     /// Records a finding at `byte` of `page`.
@@ -107,6 +116,17 @@ impl Report {
         let note = note.to_string();
         if !self.notes.contains(&note) {
             self.notes.push(note);
+        }
+    }
+
+    /// Adds a part's sums, and judges them once they cover the file. Any other error would explain a difference.
+    #[cfg(feature = "innodb")]
+    pub(crate) fn enter(&mut self, rule: Rule, ledger: crate::ledger::Ledger) {
+        self.ledger.get_or_insert((rule, Default::default())).1.add(ledger);
+        if let Some((_, ledger)) = self.ledger.take_if(|(_, ledger)| ledger.is_complete())
+            && !self.has_errors()
+        {
+            ledger.differences().into_iter().for_each(|(root, message)| self.add(rule, root, 0, message));
         }
     }
 
@@ -150,5 +170,7 @@ impl AddAssign for Report {
             self.count(rule, count);
         }
         later.notes.into_iter().for_each(|note| self.note(note));
+        #[cfg(feature = "innodb")]
+        later.ledger.into_iter().for_each(|(rule, ledger)| self.enter(rule, ledger));
     }
 }

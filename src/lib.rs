@@ -111,6 +111,8 @@ mod value;
 
 #[cfg(feature = "arbitrary")]
 mod fuzz;
+#[cfg(feature = "innodb")]
+mod ledger;
 #[cfg(feature = "schema")]
 mod sql;
 

@@ -78,7 +78,7 @@ impl<S: Source> Tablespace<S> {
         if !packing.needs_inflating() || self.verify_supported().is_err() {
             return Ok(stored);
         }
-        self.space.read_sound(number, &mut bytes)?;
+        self.space.read_whole(number, &mut bytes)?;
         let plan = self.plan_of(IndexView::new(&bytes)?.header.index_id);
         Page::parse_inflated(&mut bytes, self.space.flags, plan.map(|plan| &plan.format))
     }
@@ -111,7 +111,8 @@ impl<S: Source> Tablespace<S> {
         self.space.salvage.iter().flat_map(|salvage| salvage.pages().clone()).collect()
     }
 
-    /// Checks the pages in `range`. The reports on adjoining ranges add up.
+    /// Checks the pages in `range`. The reports on adjoining ranges add up, and once they cover the file, their sum
+    /// also tells whether the secondary indexes agree with the table.
     ///
     /// For a whole file, [`check_parts`](Self::check_parts) finds the same and reads half as much.
     pub fn check_pages(&self, range: impl RangeBounds<u32>) -> Result<Report> {
@@ -139,7 +140,7 @@ impl<S: Source> Tablespace<S> {
     }
 
     fn without_table(space: Space<S>) -> Self {
-        Self { space, indexes: Vec::new() }
+        Self { space, indexes: Vec::new(), unmatched: Vec::new() }
     }
 
     fn read_stored_within(&self, number: PageNumber, bytes: &mut Vec<u8>) -> Result<()> {

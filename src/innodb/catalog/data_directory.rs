@@ -7,6 +7,7 @@ use super::file_name::stored_name;
 use super::system::{placed_in, system_table};
 use crate::innodb::schema::Schema;
 use crate::innodb::space::{Space, SpaceKind};
+use crate::innodb::types::ColumnType;
 use crate::{Error, ErrorKind, Result, Source, file_beside};
 
 /// The schema for `space`, which was opened from `path`: its dictionary, else the `.sql` file beside it, else the `.frm`.
@@ -39,6 +40,9 @@ fn find(space: &Space<impl Source>, path: &Path, table: Option<&str>) -> Result<
 
 impl Schema {
     /// The schema in the `.sql` file beside `path`, or else in the `.frm`. `table` is as for [`of_file`](Self::of_file).
+    ///
+    /// The server keeps the `.frm` up to date, and nobody the SQL. So where there are both, the `.frm` counts, and it is
+    /// an error if the SQL contradicts it.
     pub fn beside(path: &Path, table: Option<&str>) -> Result<Self> {
         let Some(beside) = of_table(path, "sql").or_else(|| of_table(path, "frm")) else {
             let name = path.with_extension("sql");
@@ -47,7 +51,32 @@ impl Schema {
                 name.display()
             )));
         };
-        Self::open(beside, table.or(Self::table_name(path).as_deref()))
+        let schema = Self::open(&beside, table.or(Self::table_name(path).as_deref()))?;
+        let frm = of_table(path, "frm").filter(|frm| *frm != beside);
+        // SQL is also the way round a `.frm` that cannot be read.
+        let Some((mut listed, frm)) = frm.and_then(|frm| Some((Self::open(&frm, None).ok()?, frm))) else {
+            return Ok(schema);
+        };
+        let Some((stated, found)) = schema.with_uuids_of(&listed).first_difference(&listed) else {
+            (listed.name, listed.database) = (schema.name, schema.database);
+            return Ok(listed);
+        };
+        let (sql, frm) = (beside.display(), frm.display());
+        let message = format_args!(
+            "{sql} contradicts {frm}: it has {stated} where that has {found}; name the right one as the schema"
+        );
+        Err(Error::new(ErrorKind::Mismatch, message))
+    }
+
+    /// SQL does not tell in which order a UUID's bytes are stored, so it contradicts neither.
+    fn with_uuids_of(&self, frm: &Self) -> Self {
+        let mut schema = self.clone();
+        for (column, listed) in schema.columns.iter_mut().zip(&frm.columns) {
+            if column.remarks.uuid_assumed && listed.kind == ColumnType::OldUuid {
+                column.kind = ColumnType::OldUuid;
+            }
+        }
+        schema
     }
 }
 

@@ -24,8 +24,9 @@ impl<S: Source> Checker<'_, S> {
         if self.file.indexes.is_empty() && has_segments && space.kind != SpaceKind::Undo {
             self.report.note("without a schema, key order is not checked, nor the fields, node pointers and external references of new-style records");
         }
-        self.roots()?;
-        if space.kind == SpaceKind::System { self.system_pages() } else { Ok(()) }
+        let roots = self.roots()?;
+        self.unmatched_indexes();
+        if space.kind == SpaceKind::System { self.system_pages(&roots) } else { Ok(()) }
     }
 
     /// The page's header, unless the file lacks the page or it does not inflate. Other rules report those.
@@ -41,25 +42,30 @@ impl<S: Source> Checker<'_, S> {
         self.report.add(PAGE_TYPE, number, offset_of::<FileHeader>("page_type"), message);
     }
 
-    fn roots(&mut self) -> Result<()> {
+    /// Gives the roots that it has judged.
+    fn roots(&mut self) -> Result<Vec<PageNumber>> {
         let (space, mut page) = (self.space, Vec::new());
         let of_table = self.file.indexes.first().map(|(tree, _)| tree.root);
         let of_table = of_table.or_else(|| (space.kind == SpaceKind::Table).then(|| space.usual_root()));
         let mut roots: Vec<_> = space.trees().iter().map(|tree| tree.root).collect();
         roots.extend(of_table.into_iter().chain(space.sdi_root().ok().flatten()));
+        roots.extend(self.file.indexes.iter().map(|(tree, _)| tree.root));
         roots.sort_unstable();
         roots.dedup();
-        for root in roots {
+        for &root in &roots {
             match self.header_at(root, &mut page)? {
-                Some(header) if header.page_type.is_index(space.flags) => self.in_use(root, "a root")?,
+                Some(header) if header.page_type.is_index(space.flags) => {
+                    self.segment_headers(root);
+                    self.in_use(root, "a root")?
+                }
                 Some(header) => self.wrong_type(root, "the root of an index", header.page_type),
                 None => {}
             }
         }
-        Ok(())
+        Ok(roots)
     }
 
-    fn system_pages(&mut self) -> Result<()> {
+    fn system_pages(&mut self, judged: &[PageNumber]) -> Result<()> {
         let (space, mut page) = (self.space, Vec::new());
         for (number, page_type, role) in [
             (ChangeBufferHeader::PAGE, PageType::SYSTEM, "the change buffer's header"),
@@ -90,6 +96,8 @@ impl<S: Source> Checker<'_, S> {
                     let message =
                         format_args!("expected the root of index {id} of {name}, found no page of that index");
                     self.report.add(DICTIONARY, root, 0, message);
+                } else if !judged.contains(&root) {
+                    self.segment_headers(root);
                 }
             }
         }

@@ -33,7 +33,7 @@ impl<S: Source> Checker<'_, S> {
                 self.add(LSN, end, format_args!("the header's {lsn_low:#010x}"), format_args!("{repeated:#010x}"));
             }
         }
-        if let Some(id) = self.space.header.map(|space| space.space_id).filter(|&id| id != header.space_id) {
+        if let Some(id) = self.space.id.filter(|&id| id != header.space_id) {
             let expected = format_args!("the tablespace's id {id}");
             self.add(SPACE_ID, offset_of::<FileHeader>("space_id"), expected, header.space_id);
         }

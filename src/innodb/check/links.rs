@@ -162,7 +162,14 @@ impl<S: Source> Checker<'_, S> {
             let (Some(plan), child) = (plan, IndexView::new(page)?) else { continue };
             let key = |view, record: &Located| KeyIn::of(view, plan, Some((record.origin, record.header)));
             let first = KeyIn::of(&child, plan, child.chain().flatten().next());
-            if KeyIn::compare(&key(view, pointer), &first, plan).is_some_and(|order| order.is_gt()) {
+            let own = key(view, pointer);
+            let order = KeyIn::compare(&own, &first, plan);
+            // Above the leaves the pointer is a copy of that key, so even text must be the same.
+            if child.header.level > 0 && own.is_some() && first.is_some() && order.is_none_or(|order| order.is_lt()) {
+                let expected = format_args!("the first key of page {number}");
+                self.add(NODE_POINTER_KEY, pointer.origin.into(), expected, "another");
+            }
+            if order.is_some_and(|order| order.is_gt()) {
                 self.add(
                     NODE_POINTER_KEY,
                     pointer.origin.into(),

@@ -1,8 +1,9 @@
 //! The invariants of a tablespace.
 //!
 //! Each page is judged alone, by reading the few others that it points at. So any range of pages can be checked by
-//! itself, in constant memory.
+//! itself, in constant memory. Only indexes are compared with their table by sums, which the reports carry.
 
+mod entries;
 mod file;
 mod frame;
 mod links;
@@ -10,6 +11,7 @@ mod parts;
 mod records;
 mod rules;
 mod run;
+mod segments;
 mod undo;
 
 pub use parts::CheckPart;
@@ -19,6 +21,7 @@ pub(super) use rules::*;
 
 use std::ops::{Range, RangeBounds};
 
+use self::entries::{ChangeBufferBitmap, Comparison};
 use self::parts::Claims;
 use self::run::{Opened, Run};
 use super::layout::{FileHeader, IndexView, Locations, Packing, PageType};
@@ -40,6 +43,10 @@ struct Checker<'a, S> {
     number: PageNumber,
     /// How many more bytes of off-page values can be followed before some must have been followed twice.
     off_page_budget: u64,
+    /// How many pages have been judged.
+    judged: u64,
+    comparisons: Vec<Comparison<'a>>,
+    change_buffer: ChangeBufferBitmap,
 }
 
 pub(crate) fn check_pages(file: &Tablespace<impl Source>, range: impl RangeBounds<u32>) -> Result<Report> {
@@ -49,14 +56,30 @@ pub(crate) fn check_pages(file: &Tablespace<impl Source>, range: impl RangeBound
     if range.start == 0 {
         checker.file()?;
     }
-    checker.pages(range).map(|()| checker.report)
+    checker.pages(range).map(|()| checker.finish())
 }
 
 impl<'a, S: Source> Checker<'a, S> {
     fn new(file: &'a Tablespace<S>, claims: &'a Claims) -> Self {
         let space = &file.space;
         let off_page_budget = OffPageReader::new(space).capacity().saturating_mul(2);
-        Self { space, file, claims, report: Report::new(space.page_size), number: PageNumber(0), off_page_budget }
+        Self {
+            space,
+            file,
+            claims,
+            report: Report::new(space.page_size),
+            number: PageNumber(0),
+            off_page_budget,
+            judged: 0,
+            comparisons: Comparison::all(file),
+            change_buffer: ChangeBufferBitmap::default(),
+        }
+    }
+
+    fn finish(mut self) -> Report {
+        self.report
+            .enter(INDEX_ENTRIES, Comparison::into_ledger(self.comparisons, self.judged, self.space.whole_pages()));
+        self.report
     }
 
     fn add(&mut self, rule: Rule, byte: usize, expected: impl std::fmt::Display, found: impl std::fmt::Display) {
@@ -76,7 +99,7 @@ impl<'a, S: Source> Checker<'a, S> {
     }
 
     fn page(&mut self, number: PageNumber, opened: &Opened<'_>, run: &Run, found: &mut Locations) -> Result<()> {
-        self.number = number;
+        (self.number, self.judged) = (number, self.judged + 1);
         if opened.is_blank() || self.space.is_copy(number) {
             return Ok(());
         }
@@ -148,7 +171,7 @@ impl<'a, S: Source> Checker<'a, S> {
             self.key_order(view, plan, found);
         }
         match view.header.level {
-            0 => self.external_references(view, found),
+            0 => self.external_references(view, plan, found).and_then(|()| self.entries(view, found)),
             _ if header.page_type == PageType::RTREE || self.claims.is_parent(self.number) => Ok(()),
             _ => self.children(header, view, plan, found, 0..found.records.len()),
         }

@@ -99,7 +99,7 @@ pub(crate) fn check_part(file: &Tablespace<impl Source>, part: &CheckPart) -> Re
         Work::Pages(range) => checker.pages(within(range, file.space.whole_pages())),
         Work::Leaves(parent, pointers) => checker.leaves(parent, pointers),
     }
-    .map(|()| checker.report)
+    .map(|()| checker.finish())
 }
 
 /// Visits the sound pages just above the leaves. What is wrong with any other, the pass over the file reports.

@@ -4,6 +4,7 @@ use super::*;
 use crate::innodb::layout::{
     BODY, Boundaries, DirectorySlot, FieldFormat, IndexHeader, IndexPage, Located, RecordHeader, Status, Width,
 };
+use crate::innodb::space::Custody;
 use crate::innodb::table::{FieldPlan, Plan};
 use crate::innodb::types::ColumnType;
 use crate::{ErrorKind, PageOffset};
@@ -273,25 +274,31 @@ impl<S: Source> Checker<'_, S> {
         }
     }
 
-    pub(super) fn external_references(&mut self, view: &IndexView<'_>, found: &Locations) -> Result<()> {
+    pub(super) fn external_references(
+        &mut self,
+        view: &IndexView<'_>,
+        plan: Option<&Plan>,
+        found: &Locations,
+    ) -> Result<()> {
         // Purge frees a deleted row's values before it removes the row. MariaDB's metadata record has both marks.
         let has_references = |record: &&Located| {
             record.header.info().minimum() || record.has_external && !record.header.info().deleted()
         };
         for record in found.records.iter().filter(has_references) {
+            let transaction = plan.map_or(u64::MAX, |plan| plan.transaction_of(view.page, found.spans_of(record)));
+            let reader = OffPageReader::for_record(self.space, view.page, transaction, Custody::Live)?;
             for (span, reference) in
                 found.spans_of(record).iter().filter_map(|span| Some((span, span.split(view.page).1?)))
             {
-                let Some(rest) = self
-                    .off_page_budget
-                    .checked_sub(OffPageReader::new(self.space).capacity().min(reference.length.size().into()))
+                let Some(rest) =
+                    self.off_page_budget.checked_sub(reader.capacity().min(reference.length.size().into()))
                 else {
                     self.add(EXTERNAL_REFERENCE, span.range().start, "values that fit the file together", "more");
                     return Ok(());
                 };
                 self.off_page_budget = rest;
                 let mut pages = Vec::new();
-                match OffPageReader::new(self.space).follow(reference, |page, _| pages.push(page)) {
+                match reader.follow(reference, |page, _| pages.push(page)) {
                     Ok(()) => {
                         pages.dedup();
                         pages.into_iter().try_for_each(|page| self.in_use(page, "a page of an off-page value"))?

@@ -45,9 +45,9 @@ rules! {
     CHILD_PAGE = Error("innodb.child-page");
     /// A child is one level below its parent.
     LEVEL = Error("innodb.level");
-    /// A child's keys are not before its node pointer's, and are before the next pointer's.
+    /// A child's keys lie from its node pointer's to before the next one's, and above the leaves start with the first.
     NODE_POINTER_KEY = Error("innodb.node-pointer-key");
-    /// An external reference leads to whole pages that hold exactly the length that it gives.
+    /// An external reference leads to whole pages that were written for it, and hold exactly the length that it gives.
     EXTERNAL_REFERENCE = Error("innodb.external-reference");
     /// A compressed page inflates to a whole page.
     COMPRESSION = Error("innodb.compression");
@@ -57,4 +57,8 @@ rules! {
     UNDO_LINK = Error("innodb.undo-link");
     /// The system tablespace's dictionary can be read, and the roots that it names there are those of its indexes.
     DICTIONARY = Error("innodb.dictionary");
+    /// A root's two segment headers lead to inodes in use, and it is the first page of its top segment.
+    SEGMENT_HEADER = Error("innodb.segment-header");
+    /// A secondary index has one live entry for each live row, with that row's values.
+    INDEX_ENTRIES = Error("innodb.index-entries");
 }

@@ -23,9 +23,9 @@ pub struct Damaged {
 impl Damaged {
     /// Draws a fault, and a table with enough rows and pages to have it, even if `config` asks for fewer.
     pub fn generate(config: &Config, u: &mut Unstructured<'_>) -> Result<Self> {
-        // Generated files are plain tables, which cannot break these.
+        // Generated files are plain tables, which cannot break these, and need not have a secondary index.
         let mut rules = RULES.to_vec();
-        rules.retain(|rule| ![COMPRESSION, UNDO_PAGE, UNDO_LINK, DICTIONARY].contains(rule));
+        rules.retain(|rule| ![COMPRESSION, UNDO_PAGE, UNDO_LINK, DICTIONARY, INDEX_ENTRIES].contains(rule));
         let (rule, choice) = (*u.choose(&rules)?, usize::from(u.arbitrary::<u8>()?));
         let needs = if rule == EXTERNAL_REFERENCE { Needs::OffPage } else { Needs::Tree };
         let Valid { mut bytes, schema, .. } = Valid::with(config, needs, u)?;
@@ -50,7 +50,7 @@ fn inflict(rule: Rule, choice: usize, bytes: &mut Vec<u8>, schema: &Schema) -> c
         PAGE_ALLOCATION => {
             (leaf, space.space.geometry.descriptor_of(leaf.0 as usize / space.space.geometry.extent_pages()).0)
         }
-        PAGE_TYPE | CHILD_PAGE | LEVEL | NODE_POINTER_KEY => (index.root(), index.root()),
+        PAGE_TYPE | CHILD_PAGE | LEVEL | NODE_POINTER_KEY | SEGMENT_HEADER => (index.root(), index.root()),
         EXTERNAL_REFERENCE => (leaves[0], leaves[0]),
         _ => (leaf, leaf),
     };
@@ -79,6 +79,7 @@ fn break_index_page(rule: Rule, file: &mut FileHeader, index: &mut IndexPage, pa
         SPACE_ID => file.space_id += 1,
         PAGE_TYPE => file.page_type = PageType::ALLOCATED,
         SIBLING_LINK => file.next = Some(file.page_number),
+        SEGMENT_HEADER => header.leaf_segment.offset.0 += 1,
         HEAP_TOP => header.heap_top = PageOffset(0),
         FREE_LIST => header.free_list = Some(PageOffset(1)),
         RECORD_COUNT => header.record_count += 1,

@@ -7,9 +7,9 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
-use crate::innodb::layout::{FileHeader, IndexView, Located, Locations, Span, State, TransactionId, locate};
-use crate::innodb::space::contradiction;
-use crate::innodb::table::{BTree, Index, Leaf, Plan, Role, Row, Stop};
+use crate::innodb::layout::{FileHeader, IndexView, Locations, Span, State, locate};
+use crate::innodb::space::{Custody, StoredKey, contradiction};
+use crate::innodb::table::{BTree, Index, Leaf, Plan, Row, Stop};
 use crate::page::{decode, recycle};
 use crate::{PageNumber, PageOffset, Result, Source};
 
@@ -22,6 +22,7 @@ struct Remnant {
     position: usize,
     origin: PageOffset,
     marked: bool,
+    custody: Custody,
     /// A digest of its values.
     values: u64,
     /// Its transaction, and then its page's log sequence number: the greater is the newer.
@@ -29,7 +30,7 @@ struct Remnant {
 }
 
 /// The remnants of each key, by its stored bytes.
-type Remnants = HashMap<Vec<u8>, Vec<Remnant>>;
+type Remnants = HashMap<StoredKey, Vec<Remnant>>;
 
 impl<'t, S: Source> Index<'t, S> {
     /// A view of the deleted entries instead of the live ones: those that wait for purge, and those that are still
@@ -37,6 +38,8 @@ impl<'t, S: Source> Index<'t, S> {
     ///
     /// Of a row whose marked record was overwritten, an earlier copy may be left; [`Row::is_delete_marked`] tells. Every
     /// page of the file is read before the first entry is given, and memory grows with the number of stale records.
+    ///
+    /// An off-page value is given only where it is shown to be the row's. Otherwise the row has an error in its place.
     #[must_use]
     pub fn deleted(self) -> Self {
         self.picking(deleted_records)
@@ -72,7 +75,7 @@ fn deleted_records(index: BTree<'_, dyn Source + '_>, live: Vec<Result<PageNumbe
     let stop = |(position, leaf): (usize, Result<PageNumber>)| match leaf {
         Ok(page) => chosen.remove(&position).map(|mut records| {
             records.sort_unstable_by_key(|record| record.position);
-            Ok(Stop { page, picked: Some(records.iter().map(|record| record.origin).collect()) })
+            Ok(Stop { page, records: records.iter().map(|record| (record.origin, record.custody)).collect() })
         }),
         Err(error) => Some(Err(error)),
     };
@@ -87,26 +90,39 @@ fn gather(
     shared: &mut Arc<Leaf>,
     remnants: &mut Remnants,
 ) -> Result<()> {
-    let Leaf { page, found, number: leaf_number } = recycle(shared);
+    let Leaf { page, found, number: leaf_number, custody } = recycle(shared);
     *leaf_number = number;
     let view = space.read_node(number, tree, Some(0), page)?;
     view.locate_live(Some(&plan.format), found).map_err(contradiction)?;
     let (chained, lsn) = (found.records.len(), decode::<FileHeader>(view.page, 0)?.lsn);
     add_free_records(&view, plan, found);
+    // No off-page value is read until its row is chosen.
+    *custody = vec![Custody::Lapsed; found.records.len()];
 
     for (index, record) in shared.found.records.iter().enumerate() {
         let (info, spans) = (record.header.info(), shared.found.spans_of(record));
-        let is_whole = || Row::new(space, plan, shared, index).is_ok_and(|row| row.values().all(|value| value.is_ok()));
+        let is_readable = |row: Row<'_>| {
+            row.values().zip(&plan.shown).all(|(value, &field)| value.is_ok() || spans[field].state == State::External)
+        };
+        let custody = match (index < chained, in_tree) {
+            (true, true) => Custody::Marked,
+            (true, false) => Custody::Freed,
+            (false, _) => Custody::Lapsed,
+        };
         // A row that waits for purge must be readable, so the reader is left to say why it is not.
-        let is_wanted = if in_tree && index < chained { info.deleted() } else { is_whole() };
-        if is_wanted && !info.minimum() {
-            remnants.entry(key_of(plan, &shared.page, spans)).or_default().push(Remnant {
+        let is_wanted = match custody {
+            Custody::Marked => info.deleted(),
+            _ => Row::new(space, plan, shared, index).is_ok_and(is_readable),
+        };
+        if is_wanted && let Some(key) = StoredKey::of(&shared.page, &shared.found, record, &plan.format) {
+            remnants.entry(key).or_default().push(Remnant {
+                custody,
                 leaf: position,
                 position: index,
                 origin: record.origin,
                 marked: info.deleted(),
                 values: digest(plan, &shared.page, spans),
-                age: (transaction_of(plan, &shared.page, spans), lsn),
+                age: (plan.transaction_of(&shared.page, spans), lsn),
             });
         }
     }
@@ -122,10 +138,10 @@ fn drop_live(index: BTree<'_, dyn Source + '_>, leaves: &[Result<PageNumber>], r
             is_whole = false;
             continue;
         }
-        let is_live = |record: &&Located| !record.header.info().deleted() && !record.header.info().minimum();
-        for spans in found.records.iter().filter(is_live).map(|record| found.spans_of(record)) {
-            if let Some(copies) = remnants.get_mut(&key_of(index.plan, &page, spans)) {
-                let values = digest(index.plan, &page, spans);
+        for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
+            let key = StoredKey::of(&page, &found, record, &index.plan.format);
+            if let Some(copies) = key.and_then(|key| remnants.get_mut(&key)) {
+                let values = digest(index.plan, &page, found.spans_of(record));
                 copies.retain(|copy| copy.marked && copy.values != values);
             }
         }
@@ -138,7 +154,7 @@ fn drop_live(index: BTree<'_, dyn Source + '_>, leaves: &[Result<PageNumber>], r
 fn deleted_among(mut copies: Vec<Remnant>, all_live_seen: bool) -> Vec<Remnant> {
     if copies.iter().any(|copy| copy.marked) {
         copies.retain(|copy| copy.marked);
-        copies.sort_by_key(|copy| copy.values);
+        copies.sort_by_key(|copy| (copy.values, copy.custody));
         copies.dedup_by_key(|copy| copy.values);
         return copies;
     }
@@ -164,26 +180,11 @@ fn add_free_records(view: &IndexView<'_>, plan: &Plan, found: &mut Locations) {
     }
 }
 
-/// The key's fields as one string, each after its length.
-fn key_of(plan: &Plan, page: &[u8], spans: &[Span]) -> Vec<u8> {
-    let mut key = Vec::new();
-    for field in Plan::key(page, spans).take(plan.format.key_fields) {
-        key.extend(field.map_or(u16::MAX, |bytes| bytes.len() as u16).to_be_bytes());
-        key.extend(field.unwrap_or_default());
-    }
-    key
-}
-
+/// It leaves external references out, since purge erases them from one copy and not from another.
 fn digest(plan: &Plan, page: &[u8], spans: &[Span]) -> u64 {
     let mut hasher = DefaultHasher::new();
     for span in plan.shown.iter().map(|&field| spans[field]) {
-        (span.state != State::Null).then(|| &page[span.range()]).hash(&mut hasher);
+        (span.state != State::Null).then(|| span.split(page).0).hash(&mut hasher);
     }
     hasher.finish()
-}
-
-/// 0 in a secondary index, whose records name no transaction.
-fn transaction_of(plan: &Plan, page: &[u8], spans: &[Span]) -> u64 {
-    let field = plan.fields.iter().position(|field| field.role == Role::Transaction);
-    field.and_then(|field| decode(&page[spans[field].range()], 0).ok()).map_or(0, |stored: TransactionId| stored.id())
 }

@@ -54,6 +54,8 @@ pub(crate) struct Remarks {
     pub(crate) ambiguous_labels: bool,
     /// Its collation goes by MariaDB's name for it.
     pub(crate) for_mariadb: bool,
+    /// It is the array of a multi-valued index, which has an entry for each element.
+    pub(crate) is_array: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

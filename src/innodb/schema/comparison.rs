@@ -22,7 +22,7 @@ impl Schema {
         }
     }
 
-    fn first_difference(&self, dictionary: &Self) -> Option<(String, String)> {
+    pub(crate) fn first_difference(&self, dictionary: &Self) -> Option<(String, String)> {
         if self.as_read_by(&Server::ALL).iter().any(|reading| reading.first_difference(dictionary).is_none()) {
             return None;
         }

@@ -19,6 +19,8 @@ pub(crate) struct Found {
     /// Its index header, if its type is that of an index page.
     pub(crate) index: Option<IndexHeader>,
     pub(crate) is_sealed: bool,
+    /// Whether there are signs of a newer copy, which is damaged.
+    pub(crate) is_outdated: bool,
 }
 
 impl Found {
@@ -27,9 +29,17 @@ impl Found {
         self.index.is_some_and(|index| index.top_segment != Default::default())
     }
 
+    pub(super) fn outdated(&self) -> Option<Error> {
+        self.is_outdated.then(|| outdated(self.header.page_number))
+    }
+
     pub(crate) fn is_leaf_of(&self, index_id: u64) -> bool {
         self.index.is_some_and(|index| (index.index_id, index.level) == (index_id, 0))
     }
+}
+
+pub(super) fn outdated(page: PageNumber) -> Error {
+    Error::damaged("its newest copy is damaged, and only an older one was found").on_page(page)
 }
 
 /// The newest copy of each page.
@@ -81,7 +91,8 @@ impl<S: Source> FoundPages<S> {
         let flags = likely_flags(&self.pages, first.flags);
         let geometry = Geometry::of(flags, self.page_size).ok_or_else(|| Error::damaged("no page has that size"))?;
         let kind = if first.header.space_id == SYSTEM_SPACE_ID { SpaceKind::System } else { SpaceKind::Table };
-        Ok(Identity { geometry, flags, header: None, kind, doublewrite: Vec::new(), unsupported: None })
+        let (id, doublewrite) = (Some(first.header.space_id), Vec::new());
+        Ok(Identity { id, geometry, flags, header: None, kind, doublewrite, unsupported: None, was_encrypted: false })
     }
 }
 

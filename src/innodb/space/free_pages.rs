@@ -3,7 +3,7 @@
 use std::sync::OnceLock;
 
 use super::Space;
-use crate::innodb::layout::{BODY, DescriptorPage};
+use crate::innodb::layout::{BODY, DescriptorPage, FileHeader};
 use crate::page::decode_with;
 use crate::{ErrorKind, PageNumber, Result, Source};
 
@@ -30,12 +30,20 @@ impl<S: Source + ?Sized> Space<S> {
         Ok(bits[index / 64] >> (index % 64) & 1 != 0)
     }
 
-    /// A descriptor page that cannot be inflated hides no page, so all of its pages count as used.
+    /// Whether the page is free by descriptors that are no older than it is. Older ones cannot know of its last use.
+    pub(super) fn was_freed(&self, page: &FileHeader) -> bool {
+        let descriptors = PageNumber(page.page_number.0 - page.page_number.0 % self.page_size as u32);
+        self.is_free(page.page_number).unwrap_or(true)
+            && self.read(descriptors, &mut Vec::new()).map_or(true, |descriptors| descriptors.lsn >= page.lsn)
+    }
+
+    /// A descriptor page that is foreign or cannot be inflated hides no page, so all of its pages count as used.
     fn free_bits(&self, descriptors: PageNumber) -> Result<Vec<u64>> {
         let (mut page, mut bits) = (Vec::new(), vec![0; self.page_size / 64]);
         match self.read(descriptors, &mut page) {
             Err(error) if error.kind() == ErrorKind::Io => return Err(error),
             Err(_) => return Ok(bits),
+            Ok(header) if self.is_foreign(&header) => return Ok(bits),
             Ok(_) => {}
         }
         let (count, extent_pages) = (self.geometry.descriptors_per_page(), self.geometry.extent_pages());

@@ -35,6 +35,8 @@ pub enum SpaceKind {
 }
 
 pub(super) struct Identity {
+    pub(super) id: Option<u32>,
+    pub(super) was_encrypted: bool,
     pub(super) geometry: Geometry,
     pub(super) flags: SpaceFlags,
     /// `None` if page 0 is damaged.
@@ -128,7 +130,9 @@ impl Identity {
         };
 
         let crypt = first.as_ref().and_then(|(_, page)| decode(page, CryptHeader::offset(geometry)).ok());
-        let header = claimed.filter(|_| first.is_some());
+        let stated = claimed.filter(|_| first.is_some());
+        let id = agreed_id(source, (flags, page_size), stated.map(|header| header.space_id));
+        let header = stated.filter(|header| Some(header.space_id) == id);
         let transactions = page_at(source, (flags, page_size), TransactionSystemPage::PAGE)
             .filter(|(file, _)| (file.page_type, file.space_id) == (PageType::TRANSACTION_SYSTEM, SYSTEM_SPACE_ID));
         let is_system = header.map_or(transactions.is_some(), |header| header.space_id == SYSTEM_SPACE_ID);
@@ -148,8 +152,21 @@ impl Identity {
         let doublewrite =
             if is_system { doublewrite(transactions.map(|(_, page)| page), geometry) } else { Vec::new() };
         let header = header.or(claimed.filter(|_| unsupported.is_some()));
-        Ok(Self { geometry, flags, header, kind, doublewrite, unsupported })
+        let was_encrypted = crypt.is_some_and(CryptHeader::is_present);
+        Ok(Self { id, was_encrypted, geometry, flags, header, kind, doublewrite, unsupported })
     }
+}
+
+/// The id that page 0 has `stated`, unless the next pages agree on another. Page 0 can be foreign like any other.
+fn agreed_id(source: &impl Source, layout: (SpaceFlags, usize), stated: Option<u32>) -> Option<u32> {
+    let mut ids = Vec::new();
+    for (header, _) in (1..=3).filter_map(|number| page_at(source, layout, PageNumber(number))) {
+        if Some(header.space_id) == stated {
+            return stated;
+        }
+        ids.push(header.space_id);
+    }
+    ids.iter().copied().find(|id| ids.iter().filter(|&other| other == id).count() > 1).or(stated)
 }
 
 /// A compressed table's page 0 has one size in both layouts of the flags. Read in the wrong one, those of early MariaDB

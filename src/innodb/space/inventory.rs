@@ -2,11 +2,13 @@
 
 use std::sync::Arc;
 
-use super::Space;
 use super::found_pages::Pages;
 use super::scanned::Scanned;
+use super::stored_key::KeyOrder;
 use super::tree::{Tree, in_link_order};
-use crate::innodb::layout::{FileHeader, IndexHeader, IndexView, PageType, RecordFormat};
+use super::walk::Child;
+use super::{Space, SpaceKind};
+use crate::innodb::layout::{FileHeader, Geometry, IndexHeader, IndexView, PageType, RecordFormat, SpaceFlags};
 use crate::{PageNumber, Result, Source};
 
 /// How a tablespace knows which trees and pages it has.
@@ -41,6 +43,21 @@ impl<S: Source + ?Sized> Space<S> {
         self.is_shared() || self.scanned().is_some()
     }
 
+    /// Whether a scan found only an older copy of the page, the newest being damaged.
+    pub(super) fn is_outdated(&self, number: PageNumber) -> bool {
+        self.scanned().is_some_and(|scanned| scanned.pages.get(&number).is_some_and(|found| found.is_outdated))
+    }
+
+    /// Whether MySQL 8 wrote it, or may have: without page 0, only a root where the dictionary would be rules that out.
+    pub(crate) fn may_have_had_sdi(&self) -> bool {
+        let is_open = || {
+            matches!(self.flags, SpaceFlags::MySql(_))
+                && self.kind == SpaceKind::Table
+                && self.tree_at(Geometry::FIRST_ROOT).is_none()
+        };
+        self.flags.has_sdi() || self.header.is_none() && self.scanned().is_some() && is_open()
+    }
+
     /// Every tree, in the order of the index ids.
     pub(crate) fn trees(&self) -> Vec<Tree> {
         self.scanned().map_or_else(|| self.trees_of_inodes(), |scanned| scanned.trees())
@@ -56,22 +73,22 @@ impl<S: Source + ?Sized> Space<S> {
     }
 
     /// Every leaf in key order, with an error where leaves are missing.
-    pub(crate) fn leaves(&self, tree: Tree, format: &RecordFormat) -> Vec<Result<PageNumber>> {
+    pub(crate) fn leaves(&self, tree: Tree, keys: &impl KeyOrder) -> Vec<Result<Child>> {
         // Only their fields tell whose freed roots are.
         let is_usable = tree.index_id != Tree::FREED_INDEX_ID;
-        self.leaves_arranged(tree, format, |loose| in_link_order(loose.into_iter().filter(|_| is_usable)))
+        self.leaves_arranged(tree, keys, |loose| in_link_order(loose.into_iter().filter(|_| is_usable)))
     }
 
     /// The same. Where no tree orders the leaves, `arrange` picks among them and orders them.
     pub(crate) fn leaves_arranged(
         &self,
         tree: Tree,
-        format: &RecordFormat,
+        keys: &impl KeyOrder,
         arrange: impl FnOnce(Vec<FileHeader>) -> Vec<PageNumber>,
-    ) -> Vec<Result<PageNumber>> {
+    ) -> Vec<Result<Child>> {
         match self.scanned() {
-            Some(scanned) => scanned.with_missing_neighbours(&arrange(scanned.live_leaves(tree))),
-            None => self.leaves_below_root(tree, format),
+            Some(scanned) => scanned.listed(tree, &arrange(scanned.live_leaves(tree))),
+            None => self.leaves_below_root(tree, keys),
         }
     }
 

@@ -1,60 +1,68 @@
 //! Walks a B-tree from its root to its leaves.
 
+use std::collections::{HashMap, HashSet};
+
 use super::Space;
-use super::tree::{Tree, contradiction, in_link_order};
-use crate::innodb::layout::{IndexView, Locations, RecordFormat, Span};
-use crate::{Error, PageNumber, PageOffset, Result, Source};
+use super::stored_key::KeyOrder;
+use super::tree::{Tree, in_link_order};
+use super::walk::{Child, TreeWalk, node_pointers, verify_links};
+use crate::innodb::layout::{FileHeader, Locations, RecordFormat, Span};
+use crate::page::decode;
+use crate::{PageNumber, PageOffset, Result, Source};
 
 impl<S: Source + ?Sized> Space<S> {
     /// Every leaf in key order. Only the pages above them are read, unless one of those is damaged.
-    pub(super) fn leaves_below_root(&self, tree: Tree, format: &RecordFormat) -> Vec<Result<PageNumber>> {
-        let (mut page, mut found) = (Vec::new(), Locations::default());
-        let mut reached = vec![false; self.whole_pages() as usize];
-        let (mut nodes, height) = match self.read_node(tree.root, tree, None, &mut page) {
-            Ok(root) => (vec![Ok(tree.root)], root.header.level),
-            Err(error) => (vec![Err(error)], 0),
+    pub(super) fn leaves_below_root(&self, tree: Tree, keys: &impl KeyOrder) -> Vec<Result<Child>> {
+        let leaves = match TreeWalk::new(self, tree, keys.format()) {
+            Ok(mut walk) => std::iter::from_fn(|| walk.next(self, keys)).collect(),
+            Err(error) => vec![Err(error)],
         };
-        for level in (1..=height).rev() {
-            if nodes.iter().all(Result::is_err) {
-                break;
+        match leaves.iter().position(Result::is_err) {
+            // Where a leaf is in doubt, its reader searches the file anyway.
+            Some(hole) if !leaves.iter().flatten().any(|leaf| leaf.is_doubtful) => {
+                self.with_orphans(tree, leaves, hole)
             }
-            for node in std::mem::take(&mut nodes) {
-                let parent = node.and_then(|number| {
-                    let view = self.read_node(number, tree, Some(level), &mut page)?;
-                    if self.is_ignored(number) {
-                        return Err(
-                            Error::damaged("the checksum fails, so its pointers are not followed").on_page(number)
-                        );
-                    }
-                    node_pointers(&view, format, &mut found).map(|()| number).map_err(|error| error.on_page(number))
-                });
-                match parent {
-                    Err(error) => nodes.push(Err(error)),
-                    Ok(parent) => nodes.extend(found.records.iter().filter_map(|record| {
-                        let child = record.child?;
-                        let found =
-                            match reached.get_mut(child.0 as usize).map(|reached| std::mem::replace(reached, true)) {
-                                Some(false) => return Some(Ok(child)),
-                                Some(true) => format!("page {child} a second time"),
-                                None => format!("page {child}, which is past the file's end"),
-                            };
-                        Some(Err(Error::expected("a child page", found).on_page(parent).at_byte(record.origin.into())))
-                    })),
-                }
-            }
+            _ => leaves,
         }
-        if let Some(hole) = nodes.iter().position(Result::is_err) {
-            nodes.splice(hole + 1..hole + 1, self.orphans(tree, &reached).into_iter().map(Ok));
-        }
-        nodes
     }
 
-    /// The tree's leaves that the walk did not reach, in the order of their sibling links.
-    fn orphans(&self, tree: Tree, reached: &[bool]) -> Vec<PageNumber> {
-        let leaves = self.index_pages_in_use().filter(|(file, index)| {
-            (index.index_id, index.level) == (tree.index_id, 0) && !reached[file.page_number.0 as usize]
-        });
-        in_link_order(leaves.map(|(file, _)| file))
+    /// Puts each leaf that the walk did not reach after the one that it links back to, or else at the first `hole`.
+    fn with_orphans(&self, tree: Tree, leaves: Vec<Result<Child>>, hole: usize) -> Vec<Result<Child>> {
+        let listed =
+            leaves.iter().enumerate().filter_map(|(position, leaf)| Some((leaf.as_ref().ok()?.page, position)));
+        let listed: HashMap<PageNumber, usize> = listed.collect();
+        let orphans = self.orphans(tree, &listed.keys().copied().collect());
+        let headers: HashMap<_, _> = orphans.iter().map(|header| (header.page_number, *header)).collect();
+        let header_of =
+            |link: Option<PageNumber>| headers.get(&link?).copied().or_else(|| self.leaf_header(link?, tree));
+        let is_linked_back = |orphan: &FileHeader| {
+            header_of(orphan.previous).is_none_or(|previous| previous.next == Some(orphan.page_number))
+                && header_of(orphan.next).is_none_or(|next| next.previous == Some(orphan.page_number))
+        };
+        let is_doubtful = !orphans.iter().all(is_linked_back);
+
+        let (mut placed, mut position): (Vec<_>, _) = (leaves.into_iter().enumerate().collect(), hole);
+        for page in in_link_order(orphans.into_iter()) {
+            position = headers[&page].previous.and_then(|previous| listed.get(&previous)).map_or(position, |&at| at);
+            placed.push((position, Ok(Child::unlisted(page, is_doubtful))));
+        }
+        placed.sort_by_key(|&(position, _)| position);
+        placed.into_iter().map(|(_, leaf)| leaf).collect()
+    }
+
+    /// The tree's leaves that are neither `listed` nor known to be free.
+    pub(crate) fn orphans(&self, tree: Tree, listed: &HashSet<PageNumber>) -> Vec<FileHeader> {
+        let leaves = self.index_pages().filter(|(_, index)| (index.index_id, index.level) == (tree.index_id, 0));
+        leaves
+            .map(|(file, _)| file)
+            .filter(|file| !listed.contains(&file.page_number) && !self.was_freed(file))
+            .collect()
+    }
+
+    /// The header of the page, if it is a sound leaf of the tree.
+    pub(crate) fn leaf_header(&self, number: PageNumber, tree: Tree) -> Option<FileHeader> {
+        let header = decode(self.read_node(number, tree, Some(0), &mut Vec::new()).ok()?.page, 0).ok()?;
+        Some(FileHeader { page_number: number, ..header })
     }
 
     /// Visits each record that is not marked as deleted, with its page and its fields. The first error ends the walk.
@@ -65,9 +73,12 @@ impl<S: Source + ?Sized> Space<S> {
         mut visit: impl FnMut(&[u8], PageOffset, &[Span]) -> Result<()>,
     ) -> Result<()> {
         let (mut page, mut found) = (Vec::new(), Locations::default());
-        self.leaves(tree, format).into_iter().try_for_each(|leaf| {
-            let leaf = leaf?;
+        let leaves = self.leaves(tree, format).into_iter().map(|leaf| Ok(leaf?.page)).collect::<Result<Vec<_>>>()?;
+        leaves.iter().enumerate().try_for_each(|(position, &leaf)| {
             let located = self.read_node(leaf, tree, Some(0), &mut page)?.locate_live(Some(format), &mut found);
+            if self.is_searchable() && !self.is_ignored(leaf) {
+                verify_links(&page, leaves[..position].last().copied(), leaves.get(position + 1).copied())?;
+            }
             let mut live = found.records.iter().filter(|record| !record.header.info().deleted());
             located
                 .and_then(|()| live.try_for_each(|record| visit(&page, record.origin, found.spans_of(record))))
@@ -92,9 +103,4 @@ impl<S: Source + ?Sized> Space<S> {
         }
         Ok(number)
     }
-}
-
-fn node_pointers(view: &IndexView<'_>, format: &RecordFormat, found: &mut Locations) -> Result<()> {
-    view.locate_live(Some(format), found).map_err(contradiction)?;
-    if found.records.is_empty() { Err(Error::expected("node pointers", "an empty page")) } else { Ok(()) }
 }

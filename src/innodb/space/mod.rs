@@ -9,17 +9,21 @@ mod off_page;
 mod roots;
 mod salvage;
 mod scanned;
+mod stored_key;
 mod stored_page;
 mod tree;
+mod walk;
 
 pub use self::found_pages::FoundPages;
 pub(crate) use self::found_pages::{Found, Pages};
 pub use self::identity::{SpaceKind, recognizes};
-pub(crate) use self::off_page::OffPageReader;
+pub(crate) use self::off_page::{Custody, OffPageReader};
 pub(crate) use self::salvage::Salvage;
 pub(crate) use self::scanned::Scanned;
+pub(crate) use self::stored_key::{KeyOrder, StoredKey};
 pub(crate) use self::stored_page::{not_supported, verify_and_inflate};
 pub(crate) use self::tree::{Tree, contradiction, in_link_order};
+pub(crate) use self::walk::{Child, TreeWalk, stale, verify_links};
 use std::fs::File;
 use std::ops::Range;
 use std::path::Path;
@@ -36,6 +40,10 @@ use crate::{Error, PageNumber, Result, Source};
 /// The pages of one tablespace, from its file or from a scan.
 #[derive(Debug)]
 pub(crate) struct Space<S: ?Sized = File> {
+    /// The id that each of its pages must have. `None` if too few of the first pages are whole to tell.
+    pub(crate) id: Option<u32>,
+    /// Whether MariaDB has encrypted it at some time, and so has rewritten pages that did not change.
+    was_encrypted: bool,
     pub(crate) size: u64,
     /// The size of a page on disk.
     pub(crate) page_size: usize,
@@ -70,10 +78,12 @@ impl<S: Source> Space<S> {
     }
 
     fn identified(source: S, size: u64, identity: Identity, inventory: Inventory) -> Self {
-        let Identity { geometry, flags, header, kind, doublewrite, unsupported } = identity;
+        let Identity { id, was_encrypted, geometry, flags, header, kind, doublewrite, unsupported } = identity;
         let (page_size, salvage) = (geometry.page_size, None);
         let free_pages = FreePages::unread(size, page_size);
         Self {
+            id,
+            was_encrypted,
             size,
             page_size,
             flags,
@@ -133,12 +143,26 @@ impl<S: Source + ?Sized> Space<S> {
     /// Whether the file ends before the last page that its header counts, or without a header, within a page.
     pub(crate) fn is_cut_short(&self) -> bool {
         let is_within_page = !self.size.is_multiple_of(self.page_size as u64);
-        self.header.map_or(is_within_page, |header| header.size > self.whole_pages())
+        self.header
+            .map_or(is_within_page, |header| header.size > self.whole_pages() && !self.is_rounded_down(header.size))
+    }
+
+    /// MariaDB extends a file only by whole blocks, so it may lack the last of its small pages until they are used.
+    fn is_rounded_down(&self, pages: u32) -> bool {
+        const BLOCK: u64 = 4096;
+        let stated = PageNumber(pages).offset(self.page_size);
+        self.size == stated - stated % BLOCK
+            && (self.whole_pages()..pages).all(|number| self.is_free(PageNumber(number)).unwrap_or(false))
     }
 
     /// Whether the page lies in the doublewrite area, and so is no page of this tablespace but a copy of some other.
     pub(crate) fn is_copy(&self, number: PageNumber) -> bool {
         self.doublewrite.iter().any(|extent| extent.contains(&number.0))
+    }
+
+    /// Whether the page is another tablespace's.
+    pub(crate) fn is_foreign(&self, header: &FileHeader) -> bool {
+        self.id.is_some_and(|id| id != header.space_id)
     }
 
     /// Reads a page as it is on disk.
@@ -153,8 +177,21 @@ impl<S: Source + ?Sized> Space<S> {
         inflate_in_place(header, page, self.flags).map_err(|error| error.on_page(number))
     }
 
-    /// Reads a page that must be whole and in its place, and inflates it if need be.
+    /// Reads a page that must be whole, in its place and of this tablespace, and inflates it if need be.
     pub(crate) fn read_sound(&self, number: PageNumber, page: &mut Vec<u8>) -> Result<FileHeader> {
+        let header = self.read_whole(number, page)?;
+        match self.id {
+            // Where the checksum fails, the id may be what is damaged.
+            Some(id) if id != header.space_id && !self.is_ignored(number) => {
+                let found = format_args!("one of {}", header.space_id);
+                Err(Error::expected(format_args!("a page of tablespace {id}"), found).on_page(number))
+            }
+            _ => Ok(header),
+        }
+    }
+
+    /// The same, whichever tablespace it is of.
+    pub(crate) fn read_whole(&self, number: PageNumber, page: &mut Vec<u8>) -> Result<FileHeader> {
         let error = match self.read_stored(number, page).and_then(|header| verify_and_inflate(header, page, self.flags))
         {
             _ if self.is_copy(number) => Error::expected("a page of this tablespace", "one of the doublewrite area"),

@@ -2,10 +2,12 @@
 
 use super::Space;
 use super::tree::Tree;
-use crate::innodb::layout::{BODY, Geometry, IndexHeader, IndexView, InodePage, PageType, SdiRoot, SegmentInode};
+use crate::innodb::layout::{
+    BODY, Geometry, IndexHeader, IndexView, InodePage, PageType, SdiRoot, SegmentHeader, SegmentInode,
+};
 use crate::page::decode;
 use crate::page::decode_with;
-use crate::{Error, PageNumber, Result, Source};
+use crate::{Error, PageNumber, PageOffset, Result, Source};
 
 /// No table has more than 64 indexes; a general tablespace that needs more inode pages than this has thousands.
 const MAX_INODE_PAGES: usize = 1024;
@@ -17,37 +19,58 @@ impl<S: Source + ?Sized> Space<S> {
         let header = self
             .read(root, &mut page)
             .ok()
-            .filter(|header| header.page_number == root && header.page_type.is_index(self.flags))?;
+            .filter(|header| header.page_number == root && header.page_type.is_index(self.flags))
+            .filter(|header| !self.is_foreign(header))?;
         IndexView::new(&page).ok().map(|view| (Tree::new(root, header.page_type, &view.header), view.header))
     }
 
     /// Every tree, in the order of making. A root is the first page of a segment, and points back at that segment.
     pub(super) fn trees_of_inodes(&self) -> Vec<Tree> {
+        let tree = |(segment, inode): (SegmentHeader, SegmentInode)| {
+            let (tree, header) = self.tree_at(inode.fragments[0]?)?;
+            ((header.top_segment.page, header.top_segment.offset) == (segment.page, segment.offset)).then_some(tree)
+        };
+        let mut trees: Vec<Tree> = self.segments().into_iter().filter_map(tree).collect();
+        trees.sort_by_key(|tree| tree.index_id);
+        trees
+    }
+
+    /// The segments that are in use, each with the header that would lead to it.
+    pub(crate) fn segments(&self) -> Vec<(SegmentHeader, SegmentInode)> {
         let lists =
             self.header.iter().flat_map(|header| [header.full_inodes.first.page, header.free_inodes.first.page]);
         let mut pending: Vec<PageNumber> = lists.flatten().chain([Geometry::INODE_PAGE]).collect();
-        let (mut seen, mut trees) = (Vec::new(), Vec::new());
+        let (mut seen, mut segments) = (Vec::new(), Vec::new());
         while let Some(number) = pending.pop().filter(|_| seen.len() < MAX_INODE_PAGES) {
             let Some(inodes) = (!seen.contains(&number)).then(|| self.inode_page(number)).flatten() else { continue };
             seen.push(number);
             pending.extend(inodes.node.next.page);
-            for (index, inode) in inodes
-                .inodes
-                .iter()
-                .enumerate()
-                .filter(|(_, inode)| inode.segment_id != 0 && inode.magic == SegmentInode::MAGIC)
-            {
-                let address = (number, Geometry::FIRST_INODE + index * self.geometry.inode_size());
-                let found = inode.fragments[0].and_then(|first| self.tree_at(first));
-                trees.extend(
-                    found
-                        .filter(|(_, header)| (header.top_segment.page, header.top_segment.offset.into()) == address)
-                        .map(|(tree, _)| tree),
-                );
-            }
+            segments.extend(self.segments_on(number, inodes));
         }
-        trees.sort_by_key(|tree| tree.index_id);
-        trees
+        segments
+    }
+
+    fn segments_on(&self, page: PageNumber, inodes: InodePage) -> impl Iterator<Item = (SegmentHeader, SegmentInode)> {
+        let offsets = (Geometry::FIRST_INODE..).step_by(self.geometry.inode_size());
+        let space_id = self.id.unwrap_or_default();
+        let headers = offsets.map(move |offset| SegmentHeader { space_id, page, offset: PageOffset(offset as u16) });
+        headers.zip(inodes.inodes).filter(|(_, inode)| inode.segment_id != 0 && inode.magic == SegmentInode::MAGIC)
+    }
+
+    /// The inode that a root's segment header leads to, if it is in use.
+    pub(crate) fn segment_at(&self, header: SegmentHeader) -> Option<SegmentInode> {
+        let mut segments = self.segments_on(header.page, self.inode_page(header.page)?);
+        segments.find(|(segment, _)| segment.offset == header.offset).map(|(_, inode)| inode)
+    }
+
+    /// Whether the first leaves of a root's segment are all of another index. The root is then from a tablespace that
+    /// only has the same id.
+    fn is_disowned(&self, root: &IndexHeader) -> bool {
+        const SAMPLES: usize = 3;
+        let Some(leaves) = (root.level > 0).then(|| self.segment_at(root.leaf_segment)).flatten() else { return false };
+        let samples = leaves.fragments.iter().flatten().filter_map(|&page| self.tree_at(page)).take(SAMPLES);
+        let others = samples.map(|(_, leaf)| (leaf.index_id != root.index_id).then_some(1)).sum::<Option<usize>>();
+        others.is_some_and(|others| others > 1)
     }
 
     fn inode_page(&self, number: PageNumber) -> Option<InodePage> {
@@ -85,14 +108,18 @@ impl<S: Source + ?Sized> Space<S> {
     /// The tree at `root`. If that page is destroyed, the oldest index that has pages but no root is taken for it.
     pub(crate) fn tree_or_orphans(&self, root: PageNumber, page_type: PageType) -> Result<Tree> {
         let mut page = Vec::new();
-        let (stated, failure) = (self.tree_at(root), self.read_sound(root, &mut page).err());
+        // In a shared tablespace, a stale inode may be another table's.
+        let stated = self.tree_at(root).filter(|(_, header)| self.is_shared() || !self.is_disowned(header));
+        let failure = self.read_sound(root, &mut page).err();
         if let (Some((tree, _)), None) = (stated, &failure) {
             return Ok(tree);
         }
         let rooted: Vec<u64> = self.trees().iter().filter(|tree| tree.root != root).map(|tree| tree.index_id).collect();
-        let pages = self
-            .index_pages_in_use()
-            .filter(|(file, index)| file.page_type == page_type && !rooted.contains(&index.index_id));
+        let pages = self.index_pages_in_use().filter(|(file, index)| {
+            (file.page_number != root || self.is_ignored(root))
+                && file.page_type == page_type
+                && !rooted.contains(&index.index_id)
+        });
         let orphaned = pages.map(|(_, index)| Tree::new(root, page_type, &index)).min_by_key(|tree| tree.index_id);
         let stated = stated
             .map(|(tree, _)| tree)

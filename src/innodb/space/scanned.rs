@@ -7,7 +7,8 @@ use std::collections::{BTreeMap, HashSet};
 use super::Space;
 use super::found_pages::{Found, Pages};
 use super::tree::Tree;
-use crate::innodb::layout::FileHeader;
+use super::walk::{Child, stale};
+use crate::innodb::layout::{FileHeader, PageType};
 use crate::{Error, PageNumber, Result, Source};
 
 /// A scanned tablespace, and its pages.
@@ -63,18 +64,40 @@ impl<'a, S: Source + ?Sized> Scanned<'a, S> {
         leaves.filter(is_live).map(|found| found.header).collect()
     }
 
-    /// The leaves, with an error for each one that they link to and that is not among them.
-    pub(super) fn with_missing_neighbours(&self, leaves: &[PageNumber]) -> Vec<Result<PageNumber>> {
-        let mut named: HashSet<PageNumber> = leaves.iter().copied().collect();
-        let mut missing = |link: Option<PageNumber>| {
-            let page = link.filter(|&page| named.insert(page))?;
-            Some(Err(Error::damaged("this leaf was not found, so its rows are missing").on_page(page)))
-        };
-        let with_neighbours = |number: &PageNumber| {
-            let header = self.pages[number].header;
-            [missing(header.previous), Some(Ok(*number)), missing(header.next)]
-        };
-        leaves.iter().flat_map(with_neighbours).flatten().collect()
+    /// The leaves, with an error for each one that is an older copy, and for each link that does not lead to another
+    /// of them and back.
+    pub(super) fn listed(&self, tree: Tree, leaves: &[PageNumber]) -> Vec<Result<Child>> {
+        let (taken, mut named) = (leaves.iter().collect::<HashSet<_>>(), HashSet::new());
+        let (mut listed, mut doubted) = (Vec::new(), HashSet::new());
+        let dictionary = self.pages.values().filter(|found| found.header.page_type == PageType::SDI);
+        listed.extend(dictionary.filter_map(Found::outdated).map(Err));
+        for found in leaves.iter().map(|number| &self.pages[number]) {
+            let number = found.header.page_number;
+            let mut follow = |link: Option<PageNumber>, back: fn(&FileHeader) -> Option<PageNumber>| {
+                let page = link?;
+                let other = self.pages.get(&page).filter(|other| other.is_leaf_of(tree.index_id));
+                let is_whole = found.is_sealed && other.is_some_and(|other| other.is_sealed);
+                if !taken.contains(&page) {
+                    // A leaf that was passed over as freed or superseded may have keys that no other has.
+                    doubted.extend(is_whole.then_some(number));
+                    let problem = match other {
+                        Some(_) => "this leaf is not of one moment with its neighbours",
+                        None => "this leaf was not found, so its rows are missing",
+                    };
+                    return named.insert(page).then(|| Error::damaged(problem).on_page(page));
+                }
+                let other = other.filter(|other| is_whole && back(&other.header) != Some(number))?;
+                doubted.extend([number, page].into_iter().chain(back(&other.header)));
+                Some(stale(number, format_args!("page {page} to link back"), "that it does not"))
+            };
+            let before = follow(found.header.previous, |other| other.next);
+            let after = follow(found.header.next, |other| other.previous);
+            listed.extend(before.into_iter().chain(found.outdated()).map(Err));
+            listed.push(Ok(Child::unlisted(number, false)));
+            listed.extend(after.map(Err));
+        }
+        listed.iter_mut().flatten().for_each(|leaf| leaf.is_doubtful = doubted.contains(&leaf.page));
+        listed
     }
 
     /// A leaf of the tree that has records.

@@ -1,6 +1,7 @@
 //! A tree of a tablespace, read by a plan.
 
 use super::plan::Plan;
+use crate::bytes::trim_end;
 use crate::innodb::layout::Locations;
 use crate::innodb::space::{Space, Tree, contradiction};
 use crate::{ErrorKind, PageNumber, Result, Source};
@@ -26,8 +27,17 @@ impl<S: Source + ?Sized> BTree<'_, S> {
         self.space.read_node(leaf, self.tree, Some(0), page)?.locate_live(Some(&self.plan.format), found)
     }
 
+    /// Whether a page that is listed as a leaf was never written, or has another use. Its rows are then elsewhere.
+    pub(super) fn is_vacated(self, leaf: PageNumber) -> bool {
+        let mut page = Vec::new();
+        match self.space.read_sound(leaf, &mut page) {
+            Ok(_) => self.space.leaf_header(leaf, self.tree).is_none() && !self.space.is_ignored(leaf),
+            Err(_) => self.space.read_stored(leaf, &mut page).is_ok() && trim_end(&page, 0).is_empty(),
+        }
+    }
+
     /// Whether nothing on the way to the tree's first leaf, or on it, contradicts the plan.
-    pub(super) fn fits(self) -> bool {
+    pub(crate) fn fits(self) -> bool {
         let tried = self.space.any_leaf(self.tree, &self.plan.format).and_then(|leaf| self.try_leaf(leaf));
         !tried.is_err_and(|error| error.kind() == ErrorKind::Mismatch)
     }

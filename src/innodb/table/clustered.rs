@@ -2,9 +2,10 @@
 
 use super::btree::BTree;
 use super::instant::MetadataReader;
-use super::part::Stop;
+use super::listing::Listing;
+use super::part::Leaves;
 use super::plan::{Dialect, Plan};
-use super::rows::{Route, Rows};
+use super::rows::Rows;
 use crate::innodb::layout::PageType;
 use crate::innodb::schema::{Placement, Schema};
 use crate::innodb::space::{Space, Tree};
@@ -82,8 +83,8 @@ fn ask(space: &Space<impl Source>, reason: &str, schema: &Schema, trees: &[Tree]
 /// `None` if the schema does not fit the tree, and else its first row, if it has one.
 fn preview(space: &Space<impl Source>, tree: Tree, schema: &Schema) -> Option<Option<String>> {
     let (plan, _) = clustered_plan(space, tree, schema, &[]).ok()?;
-    let route = Route::Listed(Stop::at_each(space.leaves(tree, &plan.format)).into_iter());
-    Rows::new(BTree { space, tree, plan: &plan }, route)
+    let leaves = Leaves::all_of(Listing::new(space.leaves(tree, &plan)));
+    Rows::new(BTree { space, tree, plan: &plan }, leaves)
         .next()
         .map_or(Some(None), |first| first.ok()?.preview().map(Some))
 }

@@ -4,10 +4,13 @@ use std::fs::File;
 use std::ops::{Bound, RangeBounds};
 
 use super::btree::BTree;
-use super::part::{Part, Stop};
+use super::listing::Listing;
+use super::part::{Leaves, Part};
 use super::plan::{Key, Plan};
 use super::row::Row;
-use super::rows::{Route, Rows};
+use super::rows::Rows;
+use super::seek::Seek;
+use super::stop::Stop;
 use crate::innodb::layout::{IndexView, RecordFormat, Style};
 use crate::innodb::schema::Column;
 use crate::innodb::space::{Space, Tree};
@@ -84,21 +87,17 @@ impl<'t, S: Source> Index<'t, S> {
 
     /// Every entry, in order. The walk starts at the root, so freed pages add nothing.
     pub fn rows(self) -> Rows<'t, S> {
-        self.along(Route::Listed(self.stops().unwrap_or_else(|error| vec![Err(error)]).into_iter()))
+        Rows::new(self.btree, self.leaves().unwrap_or_else(|error| Leaves::Picked(vec![Err(error)])))
     }
 
     /// Cuts the index into parts for [`rows_in`](Self::rows_in), whose rows follow one another in order.
     pub fn parts(self) -> Result<Vec<Part>> {
-        Ok(self
-            .stops()?
-            .chunks(PART_SIZE / self.btree.space.page_size)
-            .map(|leaves| Part { leaves: leaves.to_vec() })
-            .collect())
+        Ok(self.leaves()?.into_parts(PART_SIZE / self.btree.space.page_size))
     }
 
     /// The entries of one of this index's parts.
     pub fn rows_in(self, part: &Part) -> Rows<'t, S> {
-        self.along(Route::Listed(part.leaves.clone().into_iter()))
+        Rows::new(self.btree, part.0.clone())
     }
 
     /// The first entry whose key starts with these values.
@@ -122,38 +121,37 @@ impl<'t, S: Source> Index<'t, S> {
         };
         let bounds = (stored(bounds.start_bound())?, stored(bounds.end_bound())?);
         // Picked records need not be in the tree.
-        if self.pick.is_some() || !self.btree.space.is_searchable() {
-            return Ok(self.along(Route::Listed(self.stops()?.into_iter())).within(bounds));
+        if self.pick.is_none() && self.btree.space.is_searchable() {
+            let from = match &bounds.0 {
+                Bound::Included(key) | Bound::Excluded(key) => Some(key),
+                Bound::Unbounded => None,
+            };
+            match Seek::new(self.btree, from) {
+                Ok(seek) => return Ok(Rows::sought(self.btree, seek).within(bounds)),
+                // The listing names the damage, and gets past it.
+                Err(error) if error.kind() == ErrorKind::Damaged => {}
+                Err(error) => return Err(error),
+            }
         }
-        let first =
-            self.btree.space.descend(self.btree.tree, &self.btree.plan.format, |page, found| match &bounds.0 {
-                Bound::Included(key) | Bound::Excluded(key) => found.records[1..]
-                    .partition_point(|record| self.btree.plan.compare_with(page, found.spans_of(record), key).is_lt()),
-                Bound::Unbounded => 0,
-            })?;
-        Ok(self.along(Route::Linked { first, last: None, next: Some(first) }).within(bounds))
+        Ok(Rows::new(self.btree, self.leaves()?).within(bounds))
     }
 
-    fn along(self, route: Route) -> Rows<'t, S> {
-        Rows::new(self.btree, route)
-    }
-
-    fn stops(self) -> Result<Vec<Result<Stop>>> {
-        let (leaves, BTree { space, tree, plan }) = (self.leaves()?, self.btree);
+    fn leaves(self) -> Result<Leaves> {
+        let (listing, BTree { space, tree, plan }) = (self.listing()?, self.btree);
         Ok(match self.pick {
-            Some(pick) => pick(BTree { space, tree, plan }, leaves),
-            None => Stop::at_each(leaves),
+            Some(pick) => Leaves::Picked(pick(BTree { space, tree, plan }, listing.verified(self.btree))),
+            None => Leaves::all_of(listing),
         })
     }
 
     /// Fails at once if the schema fits none of the first leaves, rather than once for each leaf of the table.
-    fn leaves(self) -> Result<Vec<Result<PageNumber>>> {
+    fn listing(self) -> Result<Listing> {
         const SAMPLES: usize = 3;
         let leaves = self.btree.leaves();
-        let tried = leaves.iter().flatten().take(SAMPLES).map(|&leaf| self.btree.try_leaf(leaf));
+        let tried = leaves.iter().flatten().take(SAMPLES).map(|leaf| self.btree.try_leaf(leaf.page));
         let mismatches: Option<Vec<Error>> =
             tried.map(|tried| tried.err().filter(|error| error.kind() == ErrorKind::Mismatch)).collect();
-        mismatches.and_then(|errors| errors.into_iter().next()).map_or(Ok(leaves), Err)
+        mismatches.and_then(|errors| errors.into_iter().next()).map_or(Ok(Listing::new(leaves)), Err)
     }
 
     fn stored_key(self, values: &[Value<'_>]) -> Result<Key> {

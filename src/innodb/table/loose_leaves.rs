@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use super::btree::BTree;
 use super::plan::{Key, Plan};
 use crate::innodb::layout::{Located, Locations};
-use crate::innodb::space::{Tree, in_link_order};
+use crate::innodb::space::{Child, Tree, in_link_order};
 use crate::{PageNumber, Result, Source};
 
 impl<S: Source> BTree<'_, S> {
     /// Every leaf in key order, with an error where leaves are missing.
-    pub(super) fn leaves(self) -> Vec<Result<PageNumber>> {
-        self.space.leaves_arranged(self.tree, &self.plan.format, |mut loose| {
+    pub(super) fn leaves(self) -> Vec<Result<Child>> {
+        self.space.leaves_arranged(self.tree, self.plan, |mut loose| {
             if self.tree.index_id == Tree::FREED_INDEX_ID {
                 loose.retain(|leaf| self.try_leaf(leaf.page_number).is_ok());
             }
@@ -24,7 +24,7 @@ impl<S: Source> BTree<'_, S> {
     /// Sorts the leaves, and of two whose keys overlap keeps the newer. `None` if the order is a collation's.
     fn in_key_order(self, leaves: &[PageNumber], lsns: &HashMap<PageNumber, u64>) -> Option<Vec<PageNumber>> {
         let plan = self.plan;
-        plan.fields[..plan.format.key_fields].iter().all(|field| field.column.kind.is_ordered()).then_some(())?;
+        plan.is_ordered().then_some(())?;
         let (mut spans, mut others) = (Vec::new(), Vec::new());
         let (mut page, mut found) = (Vec::new(), Locations::default());
         for &number in leaves {

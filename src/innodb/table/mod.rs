@@ -7,15 +7,19 @@ mod index;
 mod inserts;
 mod instant;
 mod labels;
+mod listing;
 mod literal;
 mod loose_leaves;
 mod part;
 mod plan;
 mod raw_value;
 mod readings;
+mod repair;
 mod row;
 mod rows;
 mod secondary;
+mod seek;
+mod stop;
 mod tablespace;
 
 pub(crate) use self::btree::BTree;
@@ -24,11 +28,11 @@ pub(crate) use self::hashed_keys::resolve_hashed_keys;
 pub use self::index::Index;
 pub(crate) use self::labels::label_columns;
 pub use self::part::Part;
-pub(crate) use self::part::Stop;
-pub(crate) use self::plan::{Dialect, FieldPlan, Plan, Role};
+pub(crate) use self::plan::{Dialect, FieldPlan, Plan, Role, whole};
 pub(crate) use self::row::Leaf;
 pub use self::row::Row;
 pub use self::rows::Rows;
+pub(crate) use self::stop::Stop;
 pub use self::tablespace::Tablespace;
 
 use std::fs::File;
@@ -99,15 +103,17 @@ impl<S: Source> Table<S> {
         let schema = resolve_hashed_keys(&space, tree, schema);
         let (plan, dialect) = clustered_plan(&space, tree, &schema, &others)?;
         let clustered = BTree { space: &space, tree, plan: &plan };
-        let secondary = secondary_trees(clustered, &schema, plan.secondary(&schema, dialect), others);
+        let mut unmatched = plan.secondary(&schema, dialect);
+        let secondary = secondary_trees(clustered, &schema, unmatched.clone(), others);
+        unmatched.retain(|plan| secondary.iter().all(|(_, matched)| matched.name != plan.name));
         let indexes = [(tree, plan)].into_iter().chain(secondary).collect();
-        Ok(Self { file: Tablespace { space, indexes }, schema })
+        Ok(Self { file: Tablespace { space, indexes, unmatched }, schema })
     }
 
-    /// Whether MySQL 8 wrote the file, but no dictionary came with the schema. If a column was ever dropped instantly,
-    /// the rows may then have its values under another's name.
+    /// Whether MySQL 8 wrote the file, or may have, but no dictionary came with the schema. If a column was ever dropped
+    /// instantly, the rows may then have its values under another's name.
     pub fn lacks_dictionary(&self) -> bool {
-        self.file.space.flags.has_sdi() && self.schema.dictionary.placements.is_empty()
+        self.file.space.may_have_had_sdi() && self.schema.dictionary.placements.is_empty()
     }
 
     /// The row format, which a table must have if it is to import the file.

@@ -6,7 +6,9 @@ use crate::Result;
 use crate::describe::size;
 use crate::innodb::layout::{FieldFormat, RecordFormat, RollPointer, Span, State, Style, TransactionId, Width};
 use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, Schema, Storage, is_open_end};
+use crate::innodb::space::{KeyOrder, StoredKey};
 use crate::innodb::types::{BlobSize, Charset, ColumnType};
+use crate::page::decode;
 
 const ROW_ID_SIZE: usize = 6;
 const DOCUMENT_ID: &str = "FTS_DOC_ID";
@@ -171,7 +173,13 @@ impl Plan {
         end.is_some_and(|end| !is_open_end(&page[end.range()]))
     }
 
-    /// The order of two keys over the fields that both have, unless it comes down to a collation.
+    /// Whether [`compare`](Self::compare) knows the order of every key field.
+    pub(crate) fn is_ordered(&self) -> bool {
+        self.fields[..self.format.key_fields].iter().all(|field| field.column.kind.is_ordered())
+    }
+
+    /// The order of two keys over the fields that both have, unless it comes down to a collation. Whatever judges a page
+    /// by its keys asks here.
     pub(crate) fn compare<'a, 'b>(
         &self,
         left: impl IntoIterator<Item = KeyField<'a>>,
@@ -193,9 +201,26 @@ impl Plan {
         self.compare(Self::key(page, spans), key.iter().map(Option::as_deref)).unwrap_or(Ordering::Equal)
     }
 
+    /// The transaction that wrote a record. It is 0 in a secondary index, whose records name none.
+    pub(crate) fn transaction_of(&self, page: &[u8], spans: &[Span]) -> u64 {
+        let field = self.fields.iter().position(|field| field.role == Role::Transaction);
+        let stored = field.and_then(|field| decode(&page[spans.get(field)?.range()], 0).ok());
+        stored.map_or(0, |stored: TransactionId| stored.id())
+    }
+
     /// A record's fields, for `compare`.
     pub(crate) fn key<'a>(page: &'a [u8], spans: &'a [Span]) -> impl Iterator<Item = KeyField<'a>> {
         spans.iter().map(|span| (span.state != State::Null).then(|| &page[span.range()]))
+    }
+}
+
+impl KeyOrder for Plan {
+    fn format(&self) -> &RecordFormat {
+        &self.format
+    }
+
+    fn order(&self, left: &StoredKey, right: &StoredKey) -> Option<Ordering> {
+        self.compare(left.fields(), right.fields())
     }
 }
 
@@ -217,6 +242,6 @@ fn row_end(fields: &[FieldPlan]) -> Option<usize> {
     fields.iter().position(|field| field.column.hides_history())
 }
 
-fn whole(fields: &[FieldPlan], role: Role) -> Option<usize> {
+pub(crate) fn whole(fields: &[FieldPlan], role: Role) -> Option<usize> {
     fields.iter().position(|field| field.role == role && field.prefix.is_none())
 }

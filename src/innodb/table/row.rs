@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::plan::Plan;
 use crate::innodb::layout::{Located, Locations, Span, State};
 use crate::innodb::schema::{Column, Fallback};
-use crate::innodb::space::{OffPageReader, Space};
+use crate::innodb::space::{Custody, OffPageReader, Space};
 use crate::innodb::types::{AsValue, Formatted};
 use crate::{AnyRow, Error, ErrorKind, PageNumber, PageOffset, Result, Source, Spelling, Value};
 
@@ -17,6 +17,8 @@ pub(crate) struct Leaf {
     pub(crate) number: PageNumber,
     pub(crate) page: Vec<u8>,
     pub(crate) found: Locations,
+    /// Each record's claim to its off-page values, where they are not simply the live ones.
+    pub(crate) custody: Vec<Custody>,
 }
 
 /// A row of a table, or an entry of a secondary index. A value is decoded when it is asked for.
@@ -43,7 +45,7 @@ impl<'t> Row<'t> {
         record: usize,
     ) -> Result<Self> {
         let located = &leaf.found.records[record];
-        let off_page = if located.has_external { leaf.fetch_off_page(space, plan, located)? } else { Vec::new() };
+        let off_page = if located.has_external { leaf.fetch_off_page(space, plan, record)? } else { Vec::new() };
         Ok(Self { plan, leaf: Arc::clone(leaf), record, first_span: located.spans.start, off_page })
     }
 }
@@ -53,16 +55,18 @@ impl Leaf {
         self.found.spans_of(&self.found.records[position])
     }
 
-    /// A lost value costs the row, unless the tablespace is read for whatever it still has.
+    /// A lost value costs a live row, unless the tablespace is read for whatever it still has.
     #[inline(never)]
-    fn fetch_off_page<S: Source + ?Sized>(&self, space: &Space<S>, plan: &Plan, record: &Located) -> Result<OffPage> {
-        let spans = self.found.spans_of(record);
-        let fetch =
-            |&field: &usize| match OffPageReader::new(space).whole_value(&self.page, spans[field]).map(Cow::into_owned)
-            {
-                Err(error) if space.salvage.is_none() => Err(self.context(record, &plan.fields[field].column, error)),
-                value => Ok((field, value)),
-            };
+    fn fetch_off_page<S: Source + ?Sized>(&self, space: &Space<S>, plan: &Plan, position: usize) -> Result<OffPage> {
+        let (record, spans) = (&self.found.records[position], self.spans_at(position));
+        let custody = self.custody.get(position).copied().unwrap_or(Custody::Live);
+        let reader = OffPageReader::for_record(space, &self.page, plan.transaction_of(&self.page, spans), custody)?;
+        let fetch = |&field: &usize| match reader.whole_value(&self.page, spans[field]).map(Cow::into_owned) {
+            Err(error) if space.salvage.is_none() && custody == Custody::Live => {
+                Err(self.context(record, &plan.fields[field].column, error))
+            }
+            value => Ok((field, value)),
+        };
         plan.shown.iter().filter(|&&field| spans[field].state == State::External).map(fetch).collect()
     }
 

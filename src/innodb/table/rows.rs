@@ -1,47 +1,69 @@
 //! The iterator over an index's leaves.
 
 use std::cmp::Ordering;
+use std::collections::{HashSet, VecDeque};
 use std::fs::File;
 use std::iter::FusedIterator;
-use std::ops::Bound;
+use std::ops::{Bound, Range};
 use std::sync::Arc;
 
 use super::btree::BTree;
-use super::part::Stop;
+use super::listing::{LastKey, Listing};
+use super::part::Leaves;
 use super::plan::Key;
+use super::repair::Repairable;
 use super::row::{Leaf, Row};
-use crate::innodb::layout::{FileHeader, IndexView, Locations};
-use crate::innodb::space::contradiction;
-use crate::page::{decode, recycle};
-use crate::{Error, PageNumber, Result, Source};
+use super::seek::Seek;
+use super::stop::Stop;
+use crate::innodb::layout::{IndexView, Locations};
+use crate::innodb::space::{Custody, contradiction};
+use crate::page::recycle;
+use crate::{Error, PageNumber, PageOffset, Result, Source};
 
 /// Rows in the order of their index. An error stands for the row or page that it names, and the next ones follow.
+///
+/// Each leaf is compared with its parent and its neighbours. Where they disagree, as in a copy from a running server, an
+/// error names the page. The whole file is then searched, once, so that each key still comes once.
 #[derive(Debug)]
 pub struct Rows<'t, S = File> {
     index: BTree<'t, S>,
     route: Route,
+    /// What comes before the route goes on.
+    stops: VecDeque<Result<Stop>>,
+    /// The leaves that a seek has given.
+    given: HashSet<PageNumber>,
+    last_key: LastKey,
     bounds: Option<(Bound<Key>, Bound<Key>)>,
     leaf: Arc<Leaf>,
     /// The records of `leaf` that are still to come.
-    records: std::ops::Range<usize>,
-    /// Whether they were picked, and so are given even if they are marked as deleted.
+    records: Range<usize>,
+    /// Whether they were picked as deleted, and so are given whatever their marks say.
     picked: bool,
 }
 
 #[derive(Debug)]
-pub(super) enum Route {
-    Listed(std::vec::IntoIter<Result<Stop>>),
-    /// Along the sibling links from `first`, until a key is beyond the bounds.
-    Linked {
-        first: PageNumber,
-        last: Option<PageNumber>,
-        next: Option<PageNumber>,
-    },
+enum Route {
+    Listed(Arc<Repairable>, Range<usize>),
+    /// Until a key is beyond the bounds, or a page is in doubt.
+    Sought(Box<Seek>),
+    Ended,
 }
 
 impl<'t, S: Source> Rows<'t, S> {
-    pub(super) fn new(index: BTree<'t, S>, route: Route) -> Self {
-        Self { index, route, bounds: None, leaf: Arc::default(), records: 0..0, picked: false }
+    pub(super) fn new(index: BTree<'t, S>, leaves: Leaves) -> Self {
+        match leaves {
+            Leaves::Listed(listing, positions) => Self::along(index, Route::Listed(listing, positions)),
+            Leaves::Picked(stops) => Self { stops: stops.into(), ..Self::along(index, Route::Ended) },
+        }
+    }
+
+    pub(super) fn sought(index: BTree<'t, S>, seek: Seek) -> Self {
+        Self::along(index, Route::Sought(Box::new(seek)))
+    }
+
+    fn along(index: BTree<'t, S>, route: Route) -> Self {
+        let (stops, given, leaf) = Default::default();
+        Self { index, route, stops, given, last_key: None, bounds: None, leaf, records: 0..0, picked: false }
     }
 
     pub(super) fn within(self, bounds: (Bound<Key>, Bound<Key>)) -> Self {
@@ -50,26 +72,74 @@ impl<'t, S: Source> Rows<'t, S> {
 
     #[inline(never)]
     fn next_leaf(&mut self) -> Option<Result<()>> {
-        let stop = match &mut self.route {
-            Route::Listed(leaves) => leaves.next()?,
-            Route::Linked { next, .. } => Ok(Stop { page: next.take()?, picked: None }),
-        };
-        Some(stop.and_then(|stop| self.load(&stop).map_err(|error| error.on_page(stop.page))))
+        if let Some(stop) = self.stops.pop_front() {
+            return Some(stop.and_then(|stop| self.load(stop.page, Some(&stop.records))));
+        }
+        Some(match std::mem::replace(&mut self.route, Route::Ended) {
+            Route::Listed(listing, mut positions) => {
+                let visited = self.visit(&listing, positions.next()?);
+                self.route = Route::Listed(listing, positions);
+                visited
+            }
+            Route::Sought(seek) => self.seek_on(seek),
+            Route::Ended => return None,
+        })
     }
 
-    /// An error may leave records that could be salvaged, which then follow it.
-    fn load(&mut self, &Stop { page: number, ref picked }: &Stop) -> Result<()> {
-        let (Leaf { number: leaf_number, page, found }, format) = (recycle(&mut self.leaf), &self.index.plan.format);
-        (*leaf_number, self.picked) = (number, picked.is_some());
-        let loaded = self.index.space.read_node(number, self.index.tree, Some(0), page).and_then(|view| {
-            self.route.arrive(number, &view)?;
-            match picked {
-                Some(origins) => view.locate_at(origins, format, found),
-                None => view.locate_live(Some(format), found),
-            }
+    /// Loads the leaf at that position. If it is in doubt, the repair says what to give in its place.
+    fn visit(&mut self, shared: &Repairable, position: usize) -> Result<()> {
+        let place = shared.listing.place(position)?;
+        let verified = match self.load(place.leaf.page, None) {
+            Ok(()) => place.verify(self.index, &self.leaf, &mut self.last_key),
+            Err(error) if self.index.is_vacated(place.leaf.page) => Err(error),
+            Err(error) => return Err(error),
+        };
+        if verified.is_err() || place.leaf.is_doubtful {
+            self.records = 0..0;
+            self.stops.extend(shared.stops_at(self.index, position).iter().cloned().map(Ok));
+        }
+        verified
+    }
+
+    /// Loads the seek's next leaf. If that is in doubt, the rest of the range may be anywhere in the index.
+    fn seek_on(&mut self, mut seek: Box<Seek>) -> Result<()> {
+        let is_listed = seek.advance(self.index).is_ok();
+        let (is_trusted, loaded) = match seek.place() {
+            _ if !is_listed => (false, Ok(())),
+            None => return Ok(()),
+            Some(place) => match self.load(place.leaf.page, None) {
+                Ok(()) => {
+                    let agrees = place.verify(self.index, &self.leaf, &mut self.last_key).is_ok();
+                    (agrees && !place.leaf.is_doubtful, Ok(()))
+                }
+                Err(error) => (!self.index.is_vacated(place.leaf.page), Err(error)),
+            },
+        };
+        if is_trusted {
+            self.given.insert(self.leaf.number);
+            self.route = Route::Sought(seek);
+            return loaded;
+        }
+        let listing = Listing::new(self.index.leaves());
+        let positions = 0..listing.leaves.len();
+        (self.records, self.route) = (0..0, Route::Listed(Arc::new(Repairable::new(listing)), positions));
+        Ok(())
+    }
+
+    /// Loads a leaf's live records, or the `picked` ones. An error may leave records that could be salvaged, which then
+    /// follow it.
+    fn load(&mut self, number: PageNumber, picked: Option<&[(PageOffset, Custody)]>) -> Result<()> {
+        let Leaf { number: leaf_number, page, found, custody } = recycle(&mut self.leaf);
+        let format = &self.index.plan.format;
+        let origins: Vec<PageOffset>;
+        (origins, *custody) = picked.unwrap_or_default().iter().copied().unzip();
+        (*leaf_number, self.picked) = (number, custody.iter().any(|&custody| custody != Custody::Live));
+        let loaded = self.index.space.read_node(number, self.index.tree, Some(0), page).and_then(|view| match picked {
+            Some(_) => view.locate_at(&origins, format, found),
+            None => view.locate_live(Some(format), found),
         });
-        let loaded = loaded.map_err(|error| salvage(self.index, number, (page, found), error));
-        self.records = 0..found.records.len();
+        let loaded = loaded.map_err(|error| salvage(self.index, number, (page, found), error).on_page(number));
+        self.records = if self.given.contains(&number) { 0..0 } else { 0..found.records.len() };
         loaded
     }
 
@@ -90,8 +160,8 @@ impl<'t, S: Source> Rows<'t, S> {
         let order = |key| self.index.plan.compare_with(&self.leaf.page, self.leaf.spans_at(position), key);
         let (early, late) = (from.as_ref().map(order), to.as_ref().map(order));
         if matches!(late, Bound::Included(Ordering::Greater) | Bound::Excluded(Ordering::Greater | Ordering::Equal)) {
-            if let Route::Linked { next, .. } = &mut self.route {
-                (*next, self.records) = (None, 0..0);
+            if let Route::Sought(_) = self.route {
+                (self.route, self.records) = (Route::Ended, 0..0);
             }
             return false;
         }
@@ -106,19 +176,6 @@ fn salvage<S>(index: BTree<'_, S>, number: PageNumber, (page, found): (&[u8], &m
     match (index.space.salvage.as_ref().filter(|salvage| salvage.has_read(number)), IndexView::new(page)) {
         (Some(salvage), Ok(view)) => salvage.leaf(&view, index.tree.style, &index.plan.format, found, error),
         _ => contradiction(error),
-    }
-}
-
-impl Route {
-    /// Notes the leaf's right neighbour, if the links are being followed.
-    fn arrive(&mut self, number: PageNumber, view: &IndexView<'_>) -> Result<()> {
-        let Self::Linked { first, last, next } = self else { return Ok(()) };
-        let header: FileHeader = decode(view.page, 0)?;
-        if last.is_some() && (header.previous != *last || number == *first) {
-            return Err(Error::expected("a leaf that points back at the one before it", "a broken or circular link"));
-        }
-        (*last, *next) = (Some(number), header.next);
-        Ok(())
     }
 }
 

@@ -13,6 +13,8 @@ pub struct Tablespace<S = File> {
     pub(crate) space: Space<S>,
     /// The indexes whose fields are known, the clustered one first.
     pub(crate) indexes: Vec<(Tree, Plan)>,
+    /// The schema's B-trees for which no tree was found.
+    pub(crate) unmatched: Vec<Plan>,
 }
 
 impl<S> Tablespace<S> {

@@ -66,7 +66,8 @@ fn every_rule_can_be_broken_and_is_then_reported_on_its_page() {
             drawn.insert(file.damage.rule);
         });
     }
-    let of_other_files = ["innodb.compression", "innodb.undo-page", "innodb.undo-link", "innodb.dictionary"];
+    let of_other_files =
+        ["innodb.compression", "innodb.undo-page", "innodb.undo-link", "innodb.dictionary", "innodb.index-entries"];
     assert_eq!(drawn, RULES.iter().copied().filter(|rule| !of_other_files.contains(&rule.name)).collect());
 }
 

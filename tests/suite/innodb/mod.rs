@@ -20,6 +20,7 @@ mod recovery;
 mod schema;
 mod server;
 mod spaces;
+mod stale;
 mod types;
 
 use std::io::Cursor;

@@ -24,7 +24,12 @@ impl CryptHeader {
         BODY + geometry.descriptors_end()
     }
 
+    /// It stays when the pages are decrypted.
+    pub(crate) fn is_present(self) -> bool {
+        self.magic.0 == *b"s\x0e\x0cREt"
+    }
+
     pub(crate) fn is_encrypted(self) -> bool {
-        self.magic.0 == *b"s\x0e\x0cREt" && self.scheme != 0
+        self.is_present() && self.scheme != 0
     }
 }

@@ -1,5 +1,6 @@
 //! Tables from loose pages, with no header, root or links.
 
+mod copies;
 #[cfg(feature = "schema")]
 mod dictionaries;
 mod sectors;
@@ -10,6 +11,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
+use self::copies::{Copies, Torn};
 use self::sectors::carve;
 use super::bad_checksums::ignore_checksums;
 use crate::innodb::layout::PageType;
@@ -24,7 +26,7 @@ const SAMPLES: usize = 8;
 /// The pages found in a file of any kind: a tablespace without its start, carved pages, or the image of a disk.
 ///
 /// A page is found at any multiple of 512 bytes, by its checksum. Of several copies of it, the newest counts. Memory
-/// grows with the number of pages found, by about 300 bytes each.
+/// grows with the number of pages found, by about 400 bytes each.
 ///
 /// ```
 /// # #[cfg(feature = "schema")] {
@@ -96,20 +98,18 @@ impl<S: Source> Scan<S> {
 
     /// The same, calling `progress` with the number of bytes read so far.
     pub fn with_options(source: S, options: &ScanOptions, progress: impl FnMut(u64)) -> Result<Self> {
-        let (mut spaces, mut unsealed_pages) = (BTreeMap::<_, Pages>::new(), 0);
-        let unreadable = carve(&source, progress, |found| {
+        let (mut spaces, mut torn, mut unsealed_pages) = (BTreeMap::<_, Copies>::new(), Torn::new(), 0);
+        let unreadable = carve(&source, progress, &mut torn, |found| {
             unsealed_pages += usize::from(!found.is_sealed && found.index.is_some());
             if !found.is_sealed && !options.ignore_checksums {
                 return;
             }
             let Found { flags, header, .. } = found;
             let kind = (flags.size_on_disk(), flags.compressed_page_size(), flags.is_full_crc32());
-            let kept = spaces.entry((header.space_id, kind)).or_default().entry(header.page_number).or_insert(found);
-            if (found.is_sealed, header.lsn) > (kept.is_sealed, kept.header.lsn) {
-                *kept = found;
-            }
+            spaces.entry((header.space_id, kind)).or_default().add(found);
         })?;
-        let (source, spaces) = (Arc::new(source), spaces.into_values().map(Arc::new).collect());
+        let spaces = spaces.into_values().map(|copies| Arc::new(copies.into_pages(&torn))).collect();
+        let source = Arc::new(source);
         let mut scan =
             Self { source, spaces, indexes: Vec::new(), unreadable, unsealed_pages, options: options.clone() };
         for space in 0..scan.spaces.len() {
@@ -175,7 +175,8 @@ impl<S: Source> Scan<S> {
         self.table_in(self.choose(&self.indexes, &schema)?, schema)
     }
 
-    /// The table whose rows are in `index`. Its iterators give an error for each leaf that is known to be missing.
+    /// The table whose rows are in `index`. Its iterators give an error for each leaf that is known to be missing, or of
+    /// which only an older copy is whole.
     pub fn table_in(&self, index: &FoundIndex, schema: Schema) -> Result<Table<FoundPages<S>>> {
         let space = self.space(index.space)?;
         #[cfg(feature = "schema")]

@@ -122,6 +122,7 @@ impl SdiColumn {
         if let Some(collation) = column.collation {
             column.note_labels(collation.charset(), &self.label_bytes()?);
         }
+        column.remarks.is_array = self.options.number("is_array") == Some(1);
         column.remarks.shape = Remarks::shape_named(&self.column_type_utf8).unwrap_or(0);
         column.storage = match self.hidden {
             _ if self.is_virtual => Storage::Virtual,

@@ -2,9 +2,9 @@
 
 use std::collections::HashSet;
 
-use super::{OffPageReader, cycle};
+use super::{History, OffPageReader, cycle};
 use crate::innodb::layout::{
-    BODY, FileHeader, Flush, LobDataPage, PageType, ZipFragmentPage, ZipLobEntry, ZipLobFirstPage, Zlib,
+    BODY, ExternalRef, FileHeader, Flush, LobDataPage, PageType, ZipFragmentPage, ZipLobEntry, ZipLobFirstPage, Zlib,
 };
 use crate::page::{decode, decode_with};
 use crate::{Error, PageNumber, Result, Source};
@@ -39,6 +39,7 @@ impl<S: Source + ?Sized> OffPageReader<'_, S> {
     /// Calls `take` with each inflated piece of the value that starts on `page`, whose header is `first`.
     pub(super) fn follow_compressed(
         &self,
+        reference: ExternalRef,
         first: FileHeader,
         page: &[u8],
         take: &mut impl FnMut(PageNumber, &[u8]) -> Result<()>,
@@ -48,6 +49,8 @@ impl<S: Source + ?Sized> OffPageReader<'_, S> {
             return self.follow_stream(start, None, take).map(drop);
         }
         let (lob, _) = decode_with::<ZipLobFirstPage>(page, BODY, binrw::args! { page_size: page.len() })?;
+        let history = History { version: lob.version, made_by: lob.transaction, changed_by: lob.last_transaction };
+        self.verify_history(reference, &first, history)?;
         self.for_each_entry((start, page), lob.index.first, PageType::ZIP_LOB_INDEX, |_, entry: ZipLobEntry| {
             if let Some(data) = entry.page.filter(|_| entry.length > 0) {
                 let written = self.follow_stream(data, Some(entry.fragment), take)?;
@@ -70,7 +73,7 @@ impl<S: Source + ?Sized> OffPageReader<'_, S> {
     ) -> Result<u64> {
         let (mut stream, mut page, mut seen, mut number) = (Stream::new(), Vec::new(), HashSet::new(), start);
         while seen.insert(number) {
-            let header = self.space.read_sound(number, &mut page)?;
+            let header = self.read(number, &mut page)?;
             let mut feed = |part: &[u8]| stream.feed(part, |piece| take(number, piece));
             match (header.page_type, fragment) {
                 (PageType::ZIP_BLOB | PageType::ZIP_BLOB_NEXT | PageType::SDI_ZIP_BLOB, None) => feed(&page[BODY..]),

@@ -1,7 +1,7 @@
 //! InnoDB's `rows`.
 
 use std::sync::Once;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use pagespec::innodb::{Row, Table};
 use pagespec::{AnyRow, Error, ErrorKind, PageNumber, PagedFile, Result, Source, Spelling, Value};
@@ -55,8 +55,13 @@ fn print<S: Source + Send + Sync>(
         Some(bounds) => Box::new([index.range::<Vec<Value<'_>>>(bounds)?].into_iter()),
         None => Box::new(index.parts()?.into_iter().map(move |part| index.rows_in(&part))),
     };
-    let remarks =
-        Remarks { input, args, inexact: index.columns().map(|_| Once::new()).collect(), unmarked: AtomicUsize::new(0) };
+    let remarks = Remarks {
+        input,
+        args,
+        inexact: index.columns().map(|_| Once::new()).collect(),
+        unmarked: AtomicUsize::new(0),
+        has_rows: AtomicBool::new(false),
+    };
     if args.output == Output::Sql {
         let inserts = table.inserts();
         printer.insert(parts, |row, batch| inserts.push(&remarks.on(row), batch))?;
@@ -70,6 +75,10 @@ fn print<S: Source + Send + Sync>(
         input.lost(
             &Error::new(ErrorKind::Damaged, "the checksum fails, so what came from it may be wrong").on_page(page),
         );
+    }
+    let is_empty = args.scan && !args.deleted && !remarks.has_rows.into_inner() && !index.rows().any(|row| row.is_ok());
+    if is_empty && index.deleted().rows().any(|row| row.is_ok()) {
+        input.note("the table is empty, but rows that it had are still there; `--deleted` gives them");
     }
     if let unmarked @ 1.. = remarks.unmarked.into_inner() {
         input.note(format_args!(
@@ -86,20 +95,25 @@ struct Remarks<'a> {
     /// For each column, that it has text which is no Unicode.
     inexact: Vec<Once>,
     unmarked: AtomicUsize,
+    has_rows: AtomicBool,
 }
 
 impl Remarks<'_> {
     fn on<'r>(&'r self, row: &'r Row<'r>) -> Printed<'r> {
+        // Threads that only read the flag do not slow each other.
+        if self.args.scan && !self.has_rows.load(Ordering::Relaxed) {
+            self.has_rows.store(true, Ordering::Relaxed);
+        }
         if self.args.deleted && !row.is_delete_marked() {
             self.unmarked.fetch_add(1, Ordering::Relaxed);
         }
         Printed { row, remarks: self }
     }
 
-    /// With `--ignore-checksums`, a value that is lost is named and stands as NULL. Otherwise it costs its row.
+    /// With `--ignore-checksums` or `--deleted`, a lost value is named and stands as NULL. Otherwise it costs its row.
     #[cold]
     fn lost(&self, error: Error) -> Result<Value<'static>> {
-        if !self.args.ignore_checksums {
+        if !self.args.ignore_checksums && !self.args.deleted {
             return Err(error);
         }
         self.input.lost(&error.context("NULL stands for a value"));

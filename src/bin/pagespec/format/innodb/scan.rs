@@ -75,5 +75,13 @@ pub fn table(input: &Input<'_>, args: &rows::Args) -> Result<Table<FoundPages<Fi
             "no descriptor was found to say which pages are free, so freed leaves are told by their links and keys",
         );
     }
-    scan.table_in(index, schema).inspect(|table| note_missing_dictionary(input, table))
+    let table = scan.table_in(index, schema)?;
+    if options.index_id.is_none() && !index.is_listed_in(table.schema()) {
+        input.note(format_args!(
+            "index {} of tablespace {} is taken only because its records fit the schema; it may be another table's",
+            index.index_id, index.space_id
+        ));
+    }
+    note_missing_dictionary(input, &table);
+    Ok(table)
 }
