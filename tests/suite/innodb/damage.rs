@@ -78,12 +78,14 @@ fn an_external_reference_that_points_nowhere_costs_one_row() {
 }
 
 #[test]
-fn sibling_links_that_run_in_a_cycle_end_a_range_with_an_error() {
+fn sibling_links_that_run_in_a_cycle_are_named_and_cost_a_range_no_row() {
     let (mut bytes, schema) = deep();
     let leaves: Vec<PageNumber> = table_of(bytes.clone(), &schema).clustered().parts().unwrap()[0].pages().collect();
     edit(&mut bytes, &schema, leaves[2], |page| page.header.as_mut().unwrap().next = Some(leaves[1]));
     let table = table_of(bytes.clone(), &schema);
-    assert_eq!(table.seek(&[0.into()]).unwrap().last().unwrap().unwrap_err().page(), Some(leaves[1]));
+    let (rows, errors): (Vec<_>, Vec<_>) = table.seek(&[0.into()]).unwrap().partition(Result::is_ok);
+    assert!(rows.iter().flatten().map(|row| row.get("id").unwrap().as_i64().unwrap()).eq(0..600));
+    assert_eq!(Vec::from_iter(errors.into_iter().map(|error| error.unwrap_err().page())), [Some(leaves[2])]);
 
     let report = Tablespace::new(bytes).unwrap().check().unwrap();
     assert!(report.findings().iter().all(|finding| finding.rule.name == "innodb.sibling-link") && report.has_errors());
