@@ -35,7 +35,8 @@ compare() {
 }
 sql() { mariadb --no-defaults --socket="$work/socket" --database="${2-d}" <<<"$1"; }
 select_rows() { sql "SELECT * FROM t INTO OUTFILE '$work/outfile'"; }
-load_rows() { sql "TRUNCATE loaded; SET unique_checks = 0, foreign_key_checks = 0; LOAD DATA INFILE '$work/selected' INTO TABLE loaded"; }
+# Loads the file $2 into the emptied table $1.
+load_rows() { sql "TRUNCATE $1; SET unique_checks = 0, foreign_key_checks = 0; LOAD DATA INFILE '$work/$2' INTO TABLE $1"; }
 await_server() {
     server=$1
     until sql 'CREATE DATABASE d' mysql 2>/dev/null; do kill -0 "$server" && sleep 0.2 || exit; done
@@ -68,7 +69,21 @@ sql $'FLUSH TABLES zip FOR EXPORT;\nsystem cp data/d/zip.ibd zip.ibd'
 sync
 compare 'InnoDB compressed' 'rows zip.ibd --schema t.sql' "sql \"SELECT * FROM zip INTO OUTFILE '$work/outfile'\""
 sql 'DROP TABLE zip'
-RUNS=2 compare 'InnoDB build' 'build innodb t.jsonl --schema t.sql -o built.ibd' load_rows
+RUNS=2 compare 'InnoDB build' 'build innodb t.jsonl --schema t.sql -o built.ibd' 'load_rows loaded selected'
+sed 's/CREATE TABLE t /CREATE TABLE indexed /; s/) CHARSET utf8mb4/, KEY (c), KEY (k)) COLLATE utf8mb4_general_ci/' t.sql >indexed.sql
+sql "DROP TABLE loaded; $(cat indexed.sql)"
+RUNS=2 compare 'build, two indexes' 'build innodb t.jsonl --schema indexed.sql --engine mariadb -o built.ibd' \
+    'load_rows indexed selected'
+
+# The same rows under a text key, in whose order they do not come.
+sed 's/CREATE TABLE t /CREATE TABLE texts /; s/ PRIMARY KEY//; s/) CHARSET utf8mb4/, PRIMARY KEY (c)) COLLATE utf8mb4_unicode_ci/' \
+    t.sql >texts.sql
+sql "DROP TABLE indexed; $(cat texts.sql)"
+RUNS=2 compare 'build, text key' 'build innodb t.jsonl --schema texts.sql --engine mariadb -o built.ibd' \
+    'load_rows texts selected'
+sql $'FLUSH TABLES texts FOR EXPORT;\nsystem cp data/d/texts.ibd texts.ibd'
+sync
+compare 'check, text key' 'check texts.ibd' "sql 'CHECK TABLE texts'"
 sql SHUTDOWN
 wait
 

@@ -71,7 +71,7 @@
 //! | `files` | what the formats' readers share, such as [`Value`], [`Source`] and [`PagedFile`]. Only a `-layout` feature alone lacks it. |
 //! | `compression` | InnoDB's compressed tables |
 //! | `charsets` | text in code pages and legacy character sets |
-//! | `collations` | text keys in FoxPro's collations; implies `charsets` |
+//! | `collations` | text keys in the collations of MySQL, MariaDB and FoxPro; implies `charsets` |
 //! | `schema` | table schemas from SQL and from MySQL 8's dictionary; implies `charsets` |
 //! | `serde` | `Serialize` and `Deserialize` for pages and values, and rows into your own types |
 //! | `arbitrary` | `Arbitrary` for every structure, the generators, and `mutate`; implies `charsets` |
@@ -113,6 +113,8 @@ mod value;
 mod fuzz;
 #[cfg(feature = "innodb")]
 mod ledger;
+#[cfg(feature = "innodb")]
+mod sorter;
 #[cfg(feature = "schema")]
 mod sql;
 

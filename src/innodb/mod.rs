@@ -37,7 +37,7 @@ pub use recover::{FoundIndex, Scan, ScanOptions};
 pub use schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Storage, TableDefinition};
 pub use space::{FoundPages, SpaceKind, recognizes};
 pub use table::{Index, Part, Row, Rows, Table, Tablespace};
-pub use types::{BlobSize, Charset, Collation, ColumnType};
+pub use types::{BlobSize, Charset, Collation, Collator, ColumnType};
 
 /// Opens a table with the schema that it carries or that lies beside it, as [`Table::open`] does.
 #[cfg(feature = "schema")]

@@ -3,6 +3,7 @@
 use std::sync::{Arc, LazyLock};
 
 use super::fit::{Fitted, Room};
+use super::order::SortOrder;
 use super::secondary::{Entry, EntryEncoder};
 use super::{BuildOptions, Engine};
 use crate::innodb::layout::{Content, InstantMark, RollPointer};
@@ -16,6 +17,8 @@ use crate::{Bytes, DateTime, Describe, Error, Result, Value};
 pub struct Encoder {
     pub(crate) plan: Plan,
     pub(crate) room: Room,
+    /// The order of the clustered key.
+    pub(super) order: SortOrder,
     pub(super) secondary: Vec<EntryEncoder>,
     /// For each field, the position of its value in a row.
     pub(crate) sources: Vec<Option<usize>>,
@@ -51,6 +54,7 @@ impl Encoder {
         let entry_encoder = |(index, secondary)| EntryEncoder::new(index, secondary, &plan, options.engine);
         Self {
             room: Room::new(style, table.row_format == RowFormat::Dynamic, options.page_size),
+            order: SortOrder::new(&plan.fields[..plan.format.key_fields], options.engine),
             secondary: table.secondary_indexes().zip(plan.secondary(table, engine)).map(entry_encoder).collect(),
             sources: plan.fields.iter().map(|field| source(field.role)).collect(),
             counter: table.stored_columns().position(|column| column.auto_increment),
@@ -62,6 +66,10 @@ impl Encoder {
                 .collect(),
             plan,
         }
+    }
+
+    pub(super) fn index_count(&self) -> usize {
+        1 + self.secondary.len()
     }
 
     /// The columns that each row must have, in order: the user's stored ones.

@@ -7,11 +7,13 @@ mod off_page;
 mod options;
 mod order;
 mod packed;
+mod rows;
 mod sdi;
 mod secondary;
 mod space;
 mod target;
 mod tree;
+mod unsorted;
 mod warning;
 
 pub use encoder::{EncodedRow, Encoder};
@@ -25,15 +27,14 @@ pub(super) use {
     target::{fits_key_limits, target_table},
 };
 
-use std::cmp::Ordering;
-use std::io::{Seek, Write};
+use std::io::{Read, Seek, Write};
 
-use fit::KeyLengths;
-use order::Order;
 use packed::Packed;
+use rows::RowOrder;
 use secondary::SecondaryWriter;
 use space::SpaceWriter;
 use tree::TreeWriter;
+use unsorted::Unsorted;
 
 use super::layout::{ExportFile, Geometry, PageType};
 use crate::innodb::schema::{RowFormat, Schema};
@@ -44,7 +45,10 @@ use crate::{Error, Result, Value};
 /// Writes a tablespace for `ALTER TABLE … IMPORT TABLESPACE`, one row at a time.
 ///
 /// Name the server in [`BuildOptions::engine`], and import the file into the table that [`schema`](Self::schema)
-/// gives. Rows take constant memory, but the keys of secondary indexes are all kept until the end, to be sorted.
+/// gives. Rows come in key order, unless you ask for [`in_any_order`](Self::in_any_order).
+///
+/// The entries of secondary indexes are sorted in 48 MiB of memory, and beyond that in nameless files in
+/// [`std::env::temp_dir`]. Only the keys of unique ones all stay in memory, so that a duplicate is refused at once.
 ///
 /// ```
 /// use std::io::Cursor;
@@ -71,9 +75,7 @@ pub struct Builder<W> {
     engine: Option<Engine>,
     left_out: Vec<LeftOut>,
     warnings: Vec<BuildWarning>,
-    rows: u64,
-    /// The last row's key fields, joined, and their lengths.
-    last_key: (Vec<u8>, KeyLengths),
+    rows: RowOrder,
     /// The largest `AUTO_INCREMENT` value that has been given out.
     auto_increment: u64,
 }
@@ -117,10 +119,13 @@ impl<W: Write + Seek> Builder<W> {
         }
         let secondary = (2..)
             .zip(&encoder.secondary)
-            .map(|(id, index)| SecondaryWriter::new(start_tree(id, &index.plan), index.is_unique))
+            .map(|(id, index)| {
+                let entries = Unsorted::new(encoder.room.style, encoder.index_count());
+                SecondaryWriter::new(start_tree(id, &index.plan), entries, index.is_unique)
+            })
             .collect();
         let auto_increment = encoder.counter.and(table.auto_increment).map_or(0, |next| next.saturating_sub(1));
-        let (engine, left_out, last_key) = (options.engine, Vec::new(), Default::default());
+        let (engine, left_out) = (options.engine, Vec::new());
         Self {
             space,
             tree,
@@ -131,10 +136,26 @@ impl<W: Write + Seek> Builder<W> {
             engine,
             left_out,
             warnings: Vec::new(),
-            rows: 0,
-            last_key,
+            rows: RowOrder::default(),
             auto_increment,
         }
+    }
+
+    /// Takes rows in any order, and in bounded memory even if the table has unique indexes.
+    ///
+    /// Rows are written as they come for as long as they are in order. When one is not, those are read back from the
+    /// writer, and all are sorted as the entries of secondary indexes are. A duplicate key may then be an error only of
+    /// [`finish`](Self::finish), which gives the two rows' numbers, counted from 1.
+    ///
+    /// If the builder [trusts the order](BuildWarning::OrderTrusted) of the key, rows must still come in order.
+    #[must_use]
+    pub fn in_any_order(mut self) -> Self
+    where
+        W: Read,
+    {
+        self.space.read_back = Some(W::read_exact);
+        self.secondary.iter_mut().for_each(SecondaryWriter::defer_uniqueness);
+        self
     }
 
     /// The table to import the file into: the given one, without the indexes that are [left out](Self::left_out).
@@ -147,7 +168,7 @@ impl<W: Write + Seek> Builder<W> {
     /// The secondary indexes that the file lacks. Add them after the import.
     ///
     /// With an engine named, an index is written if it is a B-tree on stored columns that are numbers, dates, bytes or
-    /// text in a binary collation.
+    /// text in a collation that a [`Collator`](super::Collator) knows.
     pub fn left_out(&self) -> &[LeftOut] {
         &self.left_out
     }
@@ -168,8 +189,8 @@ impl<W: Write + Seek> Builder<W> {
 
     /// Adds a row, which has a value for each stored column and must follow the last in the order of the clustered key.
     ///
-    /// That order is checked for numbers, dates, bytes and text in a binary collation. For other text it is trusted. A
-    /// duplicate in a unique index that is written is an error. A row that is refused leaves the builder as it was.
+    /// That order is checked, unless a [warning](BuildWarning::OrderTrusted) says otherwise. Two keys of a unique index
+    /// that are equal in their collation are an error. A row that is refused leaves the builder as it was.
     pub fn push(&mut self, row: &[Value<'_>]) -> Result<()> {
         self.push_encoded(self.encoder.encode(row)?)
     }
@@ -182,7 +203,7 @@ impl<W: Write + Seek> Builder<W> {
     /// The other half, for a row from this builder's encoder.
     pub fn push_encoded(&mut self, row: EncodedRow) -> Result<()> {
         let record = self.admit(row, false)?;
-        self.tree.push(&mut self.space, record.borrowed())
+        self.rows.push(record.borrowed(), &mut self.tree, &mut self.space)
     }
 
     /// Writes what remains, and gives the writer back.
@@ -191,6 +212,7 @@ impl<W: Write + Seek> Builder<W> {
             let documents = sdi::Documents::new(&self.table, &self.indexes(), self.space.flags, self.auto_increment)?;
             documents.write(tree, &mut self.space)?;
         }
+        self.rows.finish(&self.encoder, &mut self.tree, &mut self.space)?;
         let (format, is_mariadb) = (&self.encoder.plan.format, matches!(self.engine, None | Some(Engine::MariaDb)));
         self.tree.finish(&mut self.space, |file, root| {
             if is_mariadb {
@@ -201,7 +223,8 @@ impl<W: Write + Seek> Builder<W> {
                 file.page_type = PageType::SDI_BLOB_OR_INSTANT_ROOT;
             }
         })?;
-        self.secondary.into_iter().try_for_each(|index| index.finish(&mut self.space))?;
+        let mut indexes = self.secondary.into_iter().zip(&self.encoder.secondary);
+        indexes.try_for_each(|(writer, index)| writer.finish(index, &mut self.space))?;
         self.space.finish()
     }
 
@@ -213,7 +236,7 @@ impl<W: Write + Seek> Builder<W> {
         let secondary = self.encoder.secondary.iter().zip(&self.secondary).map(|(index, writer)| Written {
             plan: &index.plan,
             tree: &writer.tree,
-            declared_fields: index.orders.len(),
+            declared_fields: index.declared_fields,
             is_unique: index.is_unique,
         });
         [clustered].into_iter().chain(secondary).collect()
@@ -229,20 +252,20 @@ impl<W: Write + Seek> Builder<W> {
         self.verify_unique(&row)?;
         let key = &mut row.clustered.record.data_mut()[..lengths.iter().copied().map(usize::from).sum()];
         if self.encoder.plan.fields[0].role == Role::RowId {
-            key.iter_mut().rev().zip((self.rows + 1).to_le_bytes()).for_each(|(stored, byte)| *stored = byte);
+            key.iter_mut().rev().zip((self.rows.count + 1).to_le_bytes()).for_each(|(stored, byte)| *stored = byte);
             row.entries.iter_mut().for_each(|entry| entry.set_row_id(key));
         }
-        self.verify_order(split(key, lengths))?;
+        self.rows.admit((key, lengths), &self.encoder, &mut self.tree, &mut self.space)?;
 
-        self.rows += 1;
-        key[..].clone_into(&mut self.last_key.0);
-        self.last_key.1.clone_from(lengths);
         self.auto_increment = self.auto_increment.max(row.auto_increment);
         if deleted {
             row.clustered.record.set_deleted();
             row.entries.iter_mut().for_each(|entry| entry.record.set_deleted());
         }
-        self.secondary.iter_mut().zip(row.entries).for_each(|(index, entry)| index.push(entry));
+        self.secondary
+            .iter_mut()
+            .zip(&row.entries)
+            .try_for_each(|(index, entry)| index.push(entry, self.rows.count))?;
         self.tree.write_off_page(&mut self.space, row.clustered)
     }
 
@@ -250,26 +273,4 @@ impl<W: Write + Seek> Builder<W> {
         let mut indexes = self.secondary.iter().zip(&self.encoder.secondary).zip(&row.entries);
         indexes.try_for_each(|((writer, index), entry)| writer.verify_unique(&index.plan, entry))
     }
-
-    fn verify_order<'k>(&self, key: impl Iterator<Item = &'k [u8]>) -> Result<()> {
-        let fields = &self.encoder.plan.fields;
-        let refused = |problem| Err(fields[0].column.context(Error::value(problem)));
-        for ((field, last), next) in fields.iter().zip(split(&self.last_key.0, &self.last_key.1)).zip(key) {
-            let order = match Order::of(&field.column, self.engine) {
-                Some(order) => order.compare(last, next)?,
-                None if last == next => Ordering::Equal,
-                None => return Ok(()),
-            };
-            match if field.descending { order.reverse() } else { order } {
-                Ordering::Less => return Ok(()),
-                Ordering::Greater => return refused("the key is out of order: rows must come in key order"),
-                Ordering::Equal => {}
-            }
-        }
-        if self.rows == 0 { Ok(()) } else { refused("the key is a duplicate of the last row's") }
-    }
-}
-
-fn split<'k>(mut joined: &'k [u8], lengths: &[u16]) -> impl Iterator<Item = &'k [u8]> {
-    lengths.iter().map_while(move |&length| joined.split_off(..length.into()))
 }

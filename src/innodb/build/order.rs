@@ -1,139 +1,90 @@
-//! The order of keys, as byte strings that sort the way the server sorts the values.
+//! The order of an index's keys in the server that is to import them.
 
 use std::cmp::Ordering;
 
 use super::Engine;
 use crate::Result;
 use crate::innodb::schema::Column;
-use crate::innodb::types::{Charset, ColumnType};
+use crate::innodb::table::{FieldPlan, KeyField};
+use crate::innodb::types::{Charset, Collation, Order};
 
-/// How the server sorts one column's stored values.
+/// The collation of a column that names only its character set, where every version of `engine` has the same.
+fn certain_default(charset: Charset, engine: Engine) -> Option<Collation> {
+    let is_unicode = ["utf", "ucs"].iter().any(|start| charset.to_string().starts_with(start));
+    (engine != Engine::MariaDb || !is_unicode).then(|| default_collation(charset, engine))?
+}
+
+/// What `engine` takes where a statement names only the character set. MariaDB 11.5 and later differ for Unicode.
+pub(super) fn default_collation(charset: Charset, engine: Engine) -> Option<Collation> {
+    const UTF8MB4_GENERAL_CI: u32 = 45;
+    match charset {
+        Charset::UTF8MB4 if engine != Engine::MySql => Collation::from_id(UTF8MB4_GENERAL_CI).ok(),
+        _ => Some(Collation::default_of(charset)),
+    }
+}
+
+/// The error says why it is not known. With no engine named, a file is for MariaDB.
+pub(super) fn order_of(column: &Column, engine: Option<Engine>) -> Result<Order> {
+    let collation = column.collation.or_else(|| certain_default(column.kind.charset()?, engine?));
+    Order::of(&column.kind, collation, engine.or(Some(Engine::MariaDb)))
+}
+
+/// The order of each field of a key.
+#[derive(Clone, Debug)]
+pub(super) struct SortOrder(Vec<FieldOrder>);
+
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Order {
-    /// By their bytes, of which all have equally many: integers, decimals, dates and times.
-    Fixed,
-    /// As little-endian FLOAT or DOUBLE.
-    Float,
-    /// By their bytes, a shorter one first.
-    Bytes,
-    /// By the codes of their characters.
-    Text(Charset, TrailingSpaces),
+struct FieldOrder {
+    order: Option<Order>,
+    nullable: bool,
+    descending: bool,
 }
 
-/// What a binary collation makes of spaces at the end of a value.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum TrailingSpaces {
-    /// `PAD SPACE`: every value goes on with spaces for ever, so `'a\t'` comes before `'a'`.
-    Endless,
-    /// `NO PAD`: they are characters like any other.
-    Significant,
-    /// `NO PAD` on MySQL's CHAR: they are cut off.
-    Trimmed,
-}
-
-/// A key field starts with one of these, so NULL comes first.
-const NULL: u8 = 0;
-const NOT_NULL: u8 = 1;
-
-/// In a sort key, one of these follows each padding byte. It says how the rest compares with endless padding.
-const REST_IS_LESS: u8 = 0;
-const END: u8 = 1;
-const REST_IS_GREATER: u8 = 2;
-
-impl Order {
-    /// `None` for text in a collation that is not binary, and for types that no B-tree sorts.
-    pub(super) fn of(column: &Column, engine: Option<Engine>) -> Option<Self> {
-        Some(match column.kind {
-            ColumnType::Float | ColumnType::Double => Self::Float,
-            ColumnType::Json => return None,
-            ColumnType::Geometry | ColumnType::Vector(_) => Self::Bytes,
-            ref kind => match kind.charset() {
-                None => Self::Fixed,
-                Some(Charset::BINARY) => Self::Bytes,
-                Some(charset) => {
-                    let collation = column.collation.filter(|collation| collation.is_binary())?;
-                    let spaces = match (kind, engine) {
-                        _ if collation.pads() => TrailingSpaces::Endless,
-                        (ColumnType::Char(..), Some(Engine::MySql)) => TrailingSpaces::Trimmed,
-                        (ColumnType::Char(..), _) => TrailingSpaces::Endless,
-                        _ => TrailingSpaces::Significant,
-                    };
-                    Self::Text(charset, spaces)
-                }
-            },
-        })
+impl SortOrder {
+    pub(super) fn new(fields: &[FieldPlan], engine: Option<Engine>) -> Self {
+        let order = |FieldPlan { column, descending, .. }: &FieldPlan| FieldOrder {
+            order: order_of(column, engine).ok(),
+            nullable: column.nullable,
+            descending: *descending,
+        };
+        Self(fields.iter().map(order).collect())
     }
 
-    /// Appends a field's sort key. None is the start of another, so those of several fields can be joined.
-    pub(super) fn push_key(self, stored: Option<&[u8]>, descending: bool, key: &mut Vec<u8>) -> Result<()> {
-        let start = key.len();
-        key.push(if stored.is_some() { NOT_NULL } else { NULL });
-        match (self, stored) {
-            (_, None) => {}
-            (Self::Fixed, Some(stored)) => key.extend_from_slice(stored),
-            (Self::Float, Some(stored)) => push_float(stored, key),
-            (Self::Bytes, Some(stored)) => push_unpadded(stored, key),
-            // UTF-8 sorts by code point, which UTF-16 does not.
-            (Self::Text(charset, spaces), Some(stored)) if charset.min_bytes() > 1 => {
-                push_text(charset.decode(stored)?.as_bytes(), spaces, key);
+    pub(super) fn is_known(&self) -> bool {
+        self.0.iter().all(|field| field.order.is_some())
+    }
+
+    /// The order of two keys without NULLs, unless it comes down to a field whose order is not known.
+    pub(super) fn compare<'a, 'b>(
+        &self,
+        left: impl Iterator<Item = &'a [u8]>,
+        right: impl Iterator<Item = &'b [u8]>,
+    ) -> Option<Ordering> {
+        for (field, (left, right)) in self.0.iter().zip(left.zip(right)).filter(|(_, (left, right))| left != right) {
+            match field.order?.compare(left, right)? {
+                Ordering::Equal => {}
+                order => return Some(if field.descending { order.reverse() } else { order }),
             }
-            (Self::Text(_, spaces), Some(stored)) => push_text(stored, spaces, key),
         }
-        if descending {
-            key[start..].iter_mut().for_each(|byte| *byte = !*byte);
+        Some(Ordering::Equal)
+    }
+
+    /// Appends the sort key of the fields from position `first` on, up to one whose order is not known.
+    pub(super) fn push_key<'a>(
+        &self,
+        first: usize,
+        fields: impl Iterator<Item = KeyField<'a>>,
+        key: &mut Vec<u8>,
+    ) -> Result<()> {
+        for (field, stored) in self.0[first..].iter().zip(fields) {
+            let (Some(order), start) = (field.order, key.len()) else { break };
+            // NULL comes first.
+            key.extend(field.nullable.then_some(u8::from(stored.is_some())));
+            stored.map_or(Ok(()), |stored| order.push_key(stored, key))?;
+            if field.descending {
+                key[start..].iter_mut().for_each(|byte| *byte = !*byte);
+            }
         }
         Ok(())
-    }
-
-    pub(super) fn compare(self, left: &[u8], right: &[u8]) -> Result<Ordering> {
-        if let Self::Fixed | Self::Bytes = self {
-            return Ok(left.cmp(right));
-        }
-        let (mut left_key, mut right_key) = (Vec::new(), Vec::new());
-        self.push_key(Some(left), false, &mut left_key)?;
-        self.push_key(Some(right), false, &mut right_key)?;
-        Ok(left_key.cmp(&right_key))
-    }
-}
-
-/// A float is a sign and a magnitude, and its two zeros are equal.
-fn push_float(stored: &[u8], key: &mut Vec<u8>) {
-    const SIGN: u8 = 0x80;
-    let start = key.len();
-    key.extend(stored.iter().rev());
-    match &mut key[start..] {
-        [first, rest @ ..] if *first & SIGN == 0 || *first == SIGN && rest.iter().all(|&byte| byte == 0) => {
-            *first |= SIGN
-        }
-        negative => negative.iter_mut().for_each(|byte| *byte = !*byte),
-    }
-}
-
-fn push_unpadded(bytes: &[u8], key: &mut Vec<u8>) {
-    for &byte in bytes {
-        key.push(byte);
-        key.extend((byte == 0).then_some(REST_IS_GREATER));
-    }
-    key.extend([0, END]);
-}
-
-fn push_text(text: &[u8], spaces: TrailingSpaces, key: &mut Vec<u8>) {
-    let trimmed = crate::bytes::trim_end(text, b' ');
-    match spaces {
-        TrailingSpaces::Significant => push_unpadded(text, key),
-        TrailingSpaces::Trimmed => push_unpadded(trimmed, key),
-        TrailingSpaces::Endless => {
-            let mut run_of_spaces = 0;
-            for &byte in trimmed {
-                if byte == b' ' {
-                    run_of_spaces += 1;
-                    continue;
-                }
-                let rest = if byte < b' ' { REST_IS_LESS } else { REST_IS_GREATER };
-                (0..std::mem::take(&mut run_of_spaces)).for_each(|_| key.extend([b' ', rest]));
-                key.push(byte);
-            }
-            key.extend([b' ', END]);
-        }
     }
 }

@@ -7,10 +7,11 @@ use smallvec::SmallVec;
 
 use super::Engine;
 use super::fit::Room;
-use super::order::Order;
+use super::order::SortOrder;
 use super::packed::Packed;
 use super::space::SpaceWriter;
 use super::tree::TreeWriter;
+use super::unsorted::Unsorted;
 use crate::innodb::layout::{Content, Record};
 use crate::innodb::schema::{IndexDefinition, IndexKind};
 use crate::innodb::table::{Plan, Role};
@@ -22,31 +23,33 @@ use crate::{Bytes, Error, Result};
 pub(super) struct EntryEncoder {
     pub(super) plan: Plan,
     pub(super) is_unique: bool,
-    /// The order of each field that the index's definition names.
-    pub(super) orders: Vec<Order>,
+    /// How many of its fields its definition names.
+    pub(super) declared_fields: usize,
+    /// It ends before a row id, or at a key in an unknown collation. From there on, the order is that of the rows.
+    order: SortOrder,
     /// For each field, the clustered record's field that holds the whole of its column.
     sources: Vec<usize>,
 }
 
-/// One entry, kept small since all stay in memory.
+/// One row's entry in one index.
 #[derive(Clone, Debug)]
 pub(super) struct Entry {
-    /// Its bytes start with the sort key of the fields that the definition names.
+    /// Its bytes start with its sort key.
     pub(super) record: Packed<Bytes>,
-    key_length: u16,
-    has_null: bool,
+    key_length: usize,
+    /// How many bytes of that key no other entry may share. It is 0 if any may, as for a key with a NULL.
+    unique_length: usize,
 }
 
 impl EntryEncoder {
     pub(super) fn new(index: &IndexDefinition, plan: Plan, clustered: &Plan, engine: Option<Engine>) -> Self {
         let source =
             |role: Role| clustered.fields.iter().position(|field| field.role == role && field.prefix.is_none());
+        let ordered = plan.fields.iter().take_while(|field| field.role != Role::RowId).count();
         Self {
             is_unique: index.kind == IndexKind::Unique,
-            orders: plan.fields[..index.parts.len()]
-                .iter()
-                .filter_map(|field| Order::of(&field.column, engine))
-                .collect(),
+            declared_fields: index.parts.len(),
+            order: SortOrder::new(&plan.fields[..ordered], engine),
             sources: plan.fields.iter().filter_map(|field| source(field.role)).collect(),
             plan,
         }
@@ -61,21 +64,18 @@ impl EntryEncoder {
         let content = |position| Ok(Content { data: stored(position)?.map(Bytes::from), external: None });
         let contents = (0..self.sources.len()).map(content).collect::<Result<SmallVec<[_; 4]>>>()?;
         scratch.clear();
-        for ((order, field), content) in self.orders.iter().zip(&self.plan.fields).zip(&contents) {
-            order.push_key(content.data.as_deref(), field.descending, scratch)?;
-        }
-        let (key_length, has_null) =
-            (scratch.len(), contents[..self.orders.len()].iter().any(|content| content.data.is_none()));
+        let fields = || contents.iter().map(|content| content.data.as_deref());
+        self.order.push_key(0, fields().take(self.declared_fields), scratch)?;
+        let is_unique = self.is_unique && fields().take(self.declared_fields).all(|field| field.is_some());
+        let unique_length = if is_unique { scratch.len() } else { 0 };
+        self.order.push_key(self.declared_fields, fields().skip(self.declared_fields), scratch)?;
+        let key_length = scratch.len();
 
         let record = Record::compose(room.style, &self.plan.format, None, None, contents.into_iter())?;
         room.verify(record.extra_size() + record.data_size()).map_err(|error| context(&self.plan, error))?;
         let Packed { header, origin, bytes } = Packed::new(record)?;
         scratch.extend(bytes);
-        Ok(Entry {
-            record: Packed { header, origin, bytes: scratch[..].into() },
-            key_length: key_length as u16,
-            has_null,
-        })
+        Ok(Entry { record: Packed { header, origin, bytes: scratch[..].into() }, key_length, unique_length })
     }
 }
 
@@ -84,8 +84,8 @@ fn context(index: &Plan, error: Error) -> Error {
 }
 
 impl Entry {
-    fn key(&self) -> &[u8] {
-        &self.record.bytes[..self.key_length.into()]
+    fn unique_key(&self) -> &[u8] {
+        &self.record.bytes[..self.unique_length]
     }
 
     /// In a table with no key, an entry ends with the row's id.
@@ -99,43 +99,45 @@ impl Entry {
 #[derive(Debug)]
 pub(crate) struct SecondaryWriter {
     pub(crate) tree: TreeWriter,
-    entries: Vec<Entry>,
-    /// The keys so far, if the index is unique. A key with a NULL equals no other.
+    entries: Unsorted,
+    /// The unique keys so far, if a duplicate is to be refused as it comes.
     taken: Option<HashSet<Bytes>>,
 }
 
 impl SecondaryWriter {
-    pub(super) fn new(mut tree: TreeWriter, is_unique: bool) -> Self {
+    pub(super) fn new(mut tree: TreeWriter, entries: Unsorted, is_unique: bool) -> Self {
         // A server expects a secondary leaf to name some transaction.
         tree.leaf_transaction = 1;
-        Self { tree, entries: Vec::new(), taken: is_unique.then(HashSet::new) }
+        Self { tree, entries, taken: is_unique.then(HashSet::new) }
+    }
+
+    /// Leaves duplicates for [`finish`](Self::finish) to find, which takes no memory.
+    pub(super) fn defer_uniqueness(&mut self) {
+        self.taken = None;
     }
 
     pub(super) fn verify_unique(&self, index: &Plan, entry: &Entry) -> Result<()> {
         match &self.taken {
-            Some(taken) if taken.contains(&Bytes::from(entry.key())) => {
+            Some(taken) if taken.contains(&Bytes::from(entry.unique_key())) => {
                 Err(context(index, Error::value("the key is a duplicate of an earlier row's")))
             }
             _ => Ok(()),
         }
     }
 
-    pub(super) fn push(&mut self, entry: Entry) {
-        if let Some(taken) = self.taken.as_mut().filter(|_| !entry.has_null) {
-            taken.insert(entry.key().into());
+    pub(super) fn push(&mut self, entry: &Entry, row: u64) -> Result<()> {
+        if let Some(taken) = self.taken.as_mut().filter(|_| entry.unique_length > 0) {
+            taken.insert(entry.unique_key().into());
         }
-        self.entries.push(entry);
+        let Packed { header, origin, ref bytes } = entry.record;
+        let (key, bytes) = bytes.split_at(entry.key_length);
+        self.entries.push(key, entry.unique_length, row, Packed { header, origin, bytes })
     }
 
-    pub(super) fn finish<W: Write + Seek>(self, space: &mut SpaceWriter<W>) -> Result<()> {
-        let Self { mut tree, mut entries, taken } = self;
+    pub(super) fn finish<W: Write + Seek>(self, index: &EntryEncoder, space: &mut SpaceWriter<W>) -> Result<()> {
+        let Self { mut tree, entries, taken } = self;
         drop(taken);
-        // Equal keys are ordered by the clustered key, in whose order the rows came. So a stable sort needs no
-        // knowledge of that key's collation.
-        entries.sort_by(|left, right| left.key().cmp(right.key()));
-        for Entry { record: Packed { header, origin, bytes }, key_length, .. } in entries {
-            tree.push(space, Packed { header, origin, bytes: &bytes[key_length.into()..] })?;
-        }
+        entries.write((&index.plan, index.declared_fields), &mut tree, space)?;
         tree.finish(space, |_, _| ())
     }
 }

@@ -1,13 +1,13 @@
 //! Gives out pages, and at the end accounts for them in extent descriptors and segment inodes.
 
-use std::io::{Seek, SeekFrom, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 
 use crate::innodb::layout::{
     Address, BODY, Body, ChecksumKind, DescriptorPage, ExtentDescriptor, ExtentState, FileHeader, Geometry, InodePage,
     ListBase, ListNode, Page, PageStates, PageType, SdiRoot, SegmentHeader, SegmentInode, SpaceFlags, SpaceHeader,
 };
 use crate::page::Canvas;
-use crate::{Gap, PageModel, PageNumber, PageOffset, Result};
+use crate::{Error, Gap, PageModel, PageNumber, PageOffset, Result};
 
 /// The server gives the tablespace another on import.
 pub(super) const SPACE_ID: u32 = 1;
@@ -55,9 +55,13 @@ pub(super) struct SdiAnchor {
     pub(super) root: PageNumber,
 }
 
+/// `Read::read_exact`, of a writer that has it.
+type ReadExact<W> = fn(&mut W, &mut [u8]) -> io::Result<()>;
+
 #[derive(Debug)]
 pub(crate) struct SpaceWriter<W> {
     writer: W,
+    pub(super) read_back: Option<ReadExact<W>>,
     canvas: Canvas,
     pub(super) flags: SpaceFlags,
     checksum: ChecksumKind,
@@ -74,6 +78,7 @@ impl<W: Write + Seek> SpaceWriter<W> {
     pub(super) fn new(writer: W, flags: SpaceFlags, checksum: ChecksumKind) -> Self {
         Self {
             writer,
+            read_back: None,
             canvas: Canvas::default(),
             flags,
             checksum,
@@ -174,6 +179,14 @@ impl<W: Write + Seek> SpaceWriter<W> {
         page.reseal(bytes);
         self.writer.seek(SeekFrom::Start(header.page_number.offset(page.size)))?;
         Ok(self.writer.write_all(bytes)?)
+    }
+
+    /// Reads a page that it has written.
+    pub(super) fn read(&mut self, number: PageNumber, page: &mut Vec<u8>) -> Result<()> {
+        let read_exact = self.read_back.ok_or_else(|| io::Error::from(io::ErrorKind::Unsupported))?;
+        page.resize(self.page_size(), 0);
+        self.writer.seek(SeekFrom::Start(number.offset(page.len())))?;
+        read_exact(&mut self.writer, page).map_err(|error| Error::from(error).context("cannot read the output back"))
     }
 
     pub(super) fn finish(mut self) -> Result<W> {

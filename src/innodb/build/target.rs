@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::order::Order;
+use super::order::{default_collation, order_of};
 use super::{BuildOptions, Engine};
 use crate::innodb::layout::{Style, Width};
 use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, RowFormat, Schema, Server, Storage};
@@ -125,7 +125,6 @@ fn has_collation(engine: Engine, collation: Collation) -> bool {
 
 /// The collation of a string, ENUM or SET. Where the schema names none, it is the one that every version of `engine` has.
 pub(super) fn collation_of(column: &Column, engine: Engine) -> Option<Collation> {
-    const UTF8MB4_GENERAL_CI: u32 = 45;
     let charset = match column.kind {
         ColumnType::Enum(_) | ColumnType::Set(_) => {
             let of_labels = column.stored_labels.as_ref().map(|stored| stored.charset);
@@ -133,10 +132,7 @@ pub(super) fn collation_of(column: &Column, engine: Engine) -> Option<Collation>
         }
         ref kind => kind.charset()?,
     };
-    column.collation.filter(|stated| stated.charset() == charset).or_else(|| match charset {
-        Charset::UTF8MB4 if engine != Engine::MySql => Collation::from_id(UTF8MB4_GENERAL_CI).ok(),
-        _ => Some(Collation::default_of(charset)),
-    })
+    column.collation.filter(|stated| stated.charset() == charset).or_else(|| default_collation(charset, engine))
 }
 
 /// Why a secondary index cannot be written, if it cannot.
@@ -149,12 +145,11 @@ fn obstacle(table: &Schema, index: &IndexDefinition, options: &BuildOptions) -> 
         _ if !fits_key_limits(table, &index.parts, options) => "its key is too long for a B-tree",
         _ => {
             return index.parts.iter().map(|part| &table.columns[part.column]).find_map(|column| {
-                let problem = match Order::of(column, options.engine) {
-                    _ if column.storage != Storage::Stored => "is not stored",
-                    None => "has no binary collation",
-                    Some(_) => return None,
-                };
-                Some(format!("`{}` {problem}", column.name))
+                match order_of(column, options.engine) {
+                    _ if column.storage != Storage::Stored => Some(format!("`{}` is not stored", column.name)),
+                    Err(error) => Some(format!("`{}` cannot be sorted ({error})", column.name)),
+                    Ok(_) => None,
+                }
             });
         }
     };

@@ -1,5 +1,6 @@
 //! Builds a B-tree bottom up, with one open page on each level.
 
+use std::collections::VecDeque;
 use std::io::{Cursor, Seek, Write};
 
 use binrw::BinWrite;
@@ -9,8 +10,11 @@ use super::off_page::OffPage;
 use super::packed::Packed;
 use super::space::{Segment, SpaceWriter};
 use crate::innodb::layout::{
-    Body, Content, FileHeader, IndexHeader, IndexPage, PageType, Record, RecordFormat, RecordShape, Style,
+    Body, Content, FileHeader, IndexHeader, IndexPage, IndexView, Locations, PageType, Record, RecordFormat,
+    RecordShape, Style,
 };
+use crate::innodb::table::{KeyField, Plan};
+use crate::page::decode;
 use crate::{Error, Gap, PageNumber, PageOffset, Result};
 
 #[derive(Debug)]
@@ -40,6 +44,11 @@ struct OpenPage {
     /// A level's first page gets its number late, since it turns out to be the root if no other follows.
     number: Option<PageNumber>,
     previous: Option<PageNumber>,
+    /// The level's first page, once that is written.
+    first: Option<PageNumber>,
+    /// After a rewind, the level's pages that are to be written again, from the open one on. Each takes at most as many
+    /// records as it had, so that none is left over.
+    again: VecDeque<(PageNumber, u16)>,
 }
 
 impl OpenPage {
@@ -112,6 +121,7 @@ impl TreeWriter {
         }
         let page = &self.levels[level];
         if page.live == self.records_per_page
+            || page.again.front().is_some_and(|&(_, count)| page.live == usize::from(count))
             || page.heap.len() + record.bytes.len() > IndexPage::capacity(self.style, space.page_size(), page.live + 1)
         {
             self.close(level, space, true)?;
@@ -124,7 +134,11 @@ impl TreeWriter {
     fn close<W: Write + Seek>(&mut self, level: usize, space: &mut SpaceWriter<W>, more: bool) -> Result<()> {
         let segment = if level == 0 { self.leaf_segment } else { self.top_segment };
         let number = self.levels[level].number.unwrap_or_else(|| space.allocate(segment));
-        let (previous, next) = (self.levels[level].previous, more.then(|| space.allocate(segment)));
+        let page = &mut self.levels[level];
+        page.first.get_or_insert(number);
+        page.again.pop_front();
+        let next = more.then(|| page.again.front().map_or_else(|| space.allocate(segment), |&(next, _)| next));
+        let previous = page.previous;
         let mut pointer = self.pointer_to(level, number)?;
         pointer.header.set_info(pointer.header.info().with_minimum(previous.is_none()));
 
@@ -157,6 +171,45 @@ impl TreeWriter {
         page.heap.clear();
         page.live = 0;
         Ok((index, heap))
+    }
+
+    /// Empties the tree, and gives `take` each record with its key's fields. The tree keeps its pages and off-page
+    /// values, so all those records must be pushed again.
+    pub(super) fn rewind<W: Write + Seek>(
+        &mut self,
+        space: &mut SpaceWriter<W>,
+        mut take: impl FnMut(Packed<&[u8]>, &mut dyn Iterator<Item = KeyField<'_>>) -> Result<()>,
+    ) -> Result<()> {
+        let (mut page, mut found) = (Vec::new(), Locations::default());
+        for (level, open) in self.levels.iter_mut().enumerate() {
+            let (old, mut again) = (std::mem::take(open), VecDeque::new());
+            let mut next = old.first;
+            while let Some(number) = next.filter(|_| next != old.number) {
+                space.read(number, &mut page)?;
+                let view = IndexView::new(&page)?;
+                again.push_back((number, view.header.record_count));
+                next = decode::<FileHeader>(&page, 0)?.next;
+                if level == 0 {
+                    view.locate_live(Some(&self.format), &mut found)?;
+                    for record in &found.records {
+                        let (origin, bytes) =
+                            (record.origin.0 - record.bytes.start as u16, &page[record.bytes.clone()]);
+                        let mut key = Plan::key(&page, found.spans_of(record));
+                        take(Packed { header: record.header, origin, bytes }, &mut key)?;
+                    }
+                }
+            }
+            again.extend(old.number.map(|number| (number, u16::MAX)));
+            (open.number, open.again) = (old.first, again);
+
+            let mut heap = &old.heap[..];
+            for &(Packed { header, origin, bytes: size }, _) in old.records.iter().filter(|_| level == 0) {
+                let bytes = heap.split_off(..size).unwrap_or_default();
+                let record = Record::parse(bytes, PageOffset(origin), RecordShape::leaf(self.style, &self.format))?;
+                take(Packed { header, origin, bytes }, &mut record.fields.iter().map(|field| Some(&field.data[..])))?;
+            }
+        }
+        Ok(())
     }
 
     /// Writes the open pages. `amend` adds what only the root says.

@@ -3,6 +3,7 @@
 use std::fmt;
 
 use super::options::Engine;
+use super::order::order_of;
 use super::target::{LeftOut, readings};
 use crate::innodb::schema::Schema;
 
@@ -26,6 +27,15 @@ pub enum BuildWarning {
         /// The `CREATE TABLE` to import into, on one line.
         statement: String,
     },
+    /// The order of a column of the clustered key is not known. Rows must come in the server's order, or it will not
+    /// find them.
+    #[non_exhaustive]
+    OrderTrusted {
+        /// The column's name.
+        column: String,
+        /// Why its order is not known.
+        reason: String,
+    },
 }
 
 impl fmt::Display for BuildWarning {
@@ -47,6 +57,11 @@ impl fmt::Display for BuildWarning {
                 write!(f, "MySQL's import sets the counter by the largest id: set AUTO_INCREMENT={next} again afterwards")
             }
             Self::OtherTable { reason, statement } => write!(f, "{reason}: {statement}"),
+            Self::OrderTrusted { column, reason } => write!(
+                f,
+                "`{column}` cannot be sorted ({reason}), so the rows' order is trusted: unless they come in the \
+                 server's key order, it will not find them"
+            ),
         }
     }
 }
@@ -58,6 +73,12 @@ pub(super) fn warnings(
     left_out: &[LeftOut],
     engine: Option<Engine>,
 ) -> Vec<BuildWarning> {
+    let mut key =
+        table.clustered_index().into_iter().flat_map(|index| &index.parts).map(|part| &table.columns[part.column]);
+    let trusted = key.find_map(|column| {
+        let reason = order_of(column, engine).err()?.to_string();
+        Some(BuildWarning::OrderTrusted { column: column.name.clone(), reason })
+    });
     let readings = readings(given, engine);
     let by_version = (readings.len() > 1)
         .then_some("the server's versions make different tables of this statement, so import into this one");
@@ -68,11 +89,19 @@ pub(super) fn warnings(
     let Some(engine) = engine else {
         let names: Vec<String> = left_out.iter().map(|index| index.name.clone()).collect();
         let only_clustered = (!names.is_empty()).then_some(BuildWarning::OnlyClustered(names));
-        return [BuildWarning::NoEngine].into_iter().chain(only_clustered).chain(by_version.map(other_table)).collect();
+        let others = [only_clustered, trusted, by_version.map(other_table)];
+        return [BuildWarning::NoEngine].into_iter().chain(others.into_iter().flatten()).collect();
     };
     let counter = table.auto_increment.filter(|_| engine != Engine::MariaDb).map(BuildWarning::AutoIncrementLost);
     let reason = difference(readings.first().unwrap_or(given), table, left_out, engine).or(by_version);
-    left_out.iter().cloned().map(BuildWarning::LeftOut).chain(counter).chain(reason.map(other_table)).collect()
+    left_out
+        .iter()
+        .cloned()
+        .map(BuildWarning::LeftOut)
+        .chain(trusted)
+        .chain(counter)
+        .chain(reason.map(other_table))
+        .collect()
 }
 
 fn difference(given: &Schema, table: &Schema, left_out: &[LeftOut], engine: Engine) -> Option<&'static str> {

@@ -6,7 +6,7 @@ use crate::innodb::layout::{
 };
 use crate::innodb::space::Custody;
 use crate::innodb::table::{FieldPlan, Plan};
-use crate::innodb::types::ColumnType;
+use crate::innodb::types::Order;
 use crate::{ErrorKind, PageOffset};
 
 fn header_field(name: &str) -> usize {
@@ -15,10 +15,10 @@ fn header_field(name: &str) -> usize {
 
 /// How many bytes at the start of each record sort as its key does, as those of ascending NOT NULL integers do.
 fn sorted_bytes(plan: &Plan) -> usize {
-    let sorts_as_bytes =
-        |kind: &ColumnType| kind.is_ordered() && !matches!(kind, ColumnType::Float | ColumnType::Double);
     let width = |(field, format): (&FieldPlan, &FieldFormat)| match format.width {
-        Width::Fixed(width) if !format.nullable && !field.descending && sorts_as_bytes(&field.column.kind) => {
+        Width::Fixed(width)
+            if !format.nullable && !field.descending && matches!(field.order, Ok(Order::Fixed | Order::Bytes)) =>
+        {
             Some(width)
         }
         _ => None,

@@ -9,6 +9,7 @@ use super::rows::Rows;
 use crate::innodb::layout::PageType;
 use crate::innodb::schema::{Placement, Schema};
 use crate::innodb::space::{Space, Tree};
+use crate::innodb::types::Engine;
 use crate::{Error, ErrorKind, Missing, Result, Source};
 
 /// How many candidates a message lists.
@@ -107,7 +108,11 @@ pub(crate) fn clustered_plan(
     };
     let fits =
         |attempt: &Result<(Plan, Dialect)>| attempt.as_ref().is_ok_and(|(plan, _)| BTree { space, tree, plan }.fits());
-    let dialect = Dialect::new(schema, tree.style, space.flags.has_sdi());
+    let mut dialect = Dialect::new(schema, tree.style, space.flags.has_sdi());
+    // MySQL 5 has no collation on which it differs from MariaDB. Without page 0, MySQL 8 may pass for either.
+    if space.header.is_some() || space.flags.is_full_crc32() {
+        dialect.engine.get_or_insert(Engine::MariaDb);
+    }
     let stated = attempt(dialect);
     if fits(&stated) {
         return stated;

@@ -112,7 +112,8 @@ impl<'t, S: Source> Index<'t, S> {
 
     /// The entries whose keys lie within `bounds`, in the index's own order. A bound may give only the first columns.
     ///
-    /// A bound on a text column is an error, since collations are not known here.
+    /// Text is compared by its collation. A bound is an error if the schema names none, or one that a
+    /// [`Collator`](crate::innodb::Collator) does not know.
     pub fn range<'v, K: AsRef<[Value<'v>]>>(self, bounds: impl RangeBounds<K>) -> Result<Rows<'t, S>> {
         let stored = |bound: Bound<&K>| match bound {
             Bound::Included(key) => self.stored_key(key.as_ref()).map(Bound::Included),
@@ -164,8 +165,8 @@ impl<'t, S: Source> Index<'t, S> {
             )));
         }
         let stored = fields.iter().zip(values).map(|(field, value)| {
-            if !field.column.kind.is_ordered() {
-                return Err(field.column.context(Error::unsupported("a key in a text collation cannot be looked up")));
+            if let Err(error) = &field.order {
+                return Err(field.column.context(error.clone().context("a key cannot be looked up")));
             }
             let mut bytes = Vec::new();
             (!value.is_null())

@@ -21,7 +21,7 @@ impl<S: Source> BTree<'_, S> {
         })
     }
 
-    /// Sorts the leaves, and of two whose keys overlap keeps the newer. `None` if the order is a collation's.
+    /// Sorts the leaves, and of two whose keys overlap keeps the newer. `None` if the order is not known.
     fn in_key_order(self, leaves: &[PageNumber], lsns: &HashMap<PageNumber, u64>) -> Option<Vec<PageNumber>> {
         let plan = self.plan;
         plan.is_ordered().then_some(())?;

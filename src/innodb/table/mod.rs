@@ -28,7 +28,7 @@ pub(crate) use self::hashed_keys::resolve_hashed_keys;
 pub use self::index::Index;
 pub(crate) use self::labels::label_columns;
 pub use self::part::Part;
-pub(crate) use self::plan::{Dialect, FieldPlan, Plan, Role, whole};
+pub(crate) use self::plan::{Dialect, FieldPlan, KeyField, Plan, Role, whole};
 pub(crate) use self::row::Leaf;
 pub use self::row::Row;
 pub use self::rows::Rows;

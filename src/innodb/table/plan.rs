@@ -7,7 +7,7 @@ use crate::describe::size;
 use crate::innodb::layout::{FieldFormat, RecordFormat, RollPointer, Span, State, Style, TransactionId, Width};
 use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, Schema, Storage, is_open_end};
 use crate::innodb::space::{KeyOrder, StoredKey};
-use crate::innodb::types::{BlobSize, Charset, ColumnType};
+use crate::innodb::types::{BlobSize, Charset, ColumnType, Engine, Order};
 use crate::page::decode;
 
 const ROW_ID_SIZE: usize = 6;
@@ -34,13 +34,15 @@ pub(crate) struct FieldPlan {
     pub(crate) column: Column,
     pub(crate) prefix: Option<u16>,
     pub(crate) descending: bool,
+    /// How its values sort, or why that is not known.
+    pub(crate) order: Result<Order>,
 }
 
 impl FieldPlan {
     fn system(role: Role, name: &str, bytes: usize) -> Self {
         let mut column = Column::new(name, ColumnType::Integer { bytes: bytes as u8, unsigned: true });
         column.storage = Storage::Hidden;
-        Self { role, column, prefix: None, descending: false }
+        Self { role, column, prefix: None, descending: false, order: Ok(Order::Fixed) }
     }
 
     pub(crate) fn dropped() -> Self {
@@ -49,8 +51,9 @@ impl FieldPlan {
         field
     }
 
-    fn of(schema: &Schema, KeyPart { column, prefix, descending }: KeyPart) -> Self {
-        Self { role: Role::Column(column), column: schema.columns[column].clone(), prefix, descending }
+    fn of(schema: &Schema, KeyPart { column, prefix, descending }: KeyPart, dialect: Dialect) -> Self {
+        let (role, column) = (Role::Column(column), schema.columns[column].clone());
+        Self { role, order: Order::of(&column.kind, column.collation, dialect.engine), column, prefix, descending }
     }
 
     fn format(&self, dialect: Dialect, versioned: bool) -> FieldFormat {
@@ -69,6 +72,8 @@ impl FieldPlan {
 pub(crate) struct Dialect {
     pub(crate) style: Style,
     pub(crate) is_mysql_8: bool,
+    /// Whose collations order its text, if that is known.
+    pub(crate) engine: Option<Engine>,
     /// Whether records end in a full-text document id that the schema does not list.
     pub(crate) document_id: bool,
 }
@@ -77,7 +82,7 @@ impl Dialect {
     pub(crate) fn new(schema: &Schema, style: Style, is_mysql_8: bool) -> Self {
         let needed = schema.indexes.iter().any(|index| index.kind == IndexKind::FullText);
         let listed = schema.columns.iter().any(|column| column.name == DOCUMENT_ID);
-        Self { style, is_mysql_8, document_id: needed && !listed }
+        Self { style, is_mysql_8, engine: is_mysql_8.then_some(Engine::MySql), document_id: needed && !listed }
     }
 
     fn document_id_field(self) -> Option<FieldPlan> {
@@ -108,7 +113,7 @@ impl Plan {
     pub(crate) fn clustered(schema: &Schema, dialect: Dialect) -> Self {
         let index = schema.clustered_index();
         let mut fields = match index {
-            Some(index) => index.parts.iter().map(|&part| FieldPlan::of(schema, part)).collect(),
+            Some(index) => index.parts.iter().map(|&part| FieldPlan::of(schema, part, dialect)).collect(),
             None => vec![FieldPlan::system(Role::RowId, "DB_ROW_ID", ROW_ID_SIZE)],
         };
         let key_fields = fields.len();
@@ -118,7 +123,7 @@ impl Plan {
         let stored = (0..schema.columns.len()).filter(|&column| schema.columns[column].storage != Storage::Virtual);
         let mut rest: Vec<usize> = stored.filter(|&column| whole(&fields, Role::Column(column)).is_none()).collect();
         rest.sort_by_key(|&column| schema.columns[column].history.position);
-        fields.extend(rest.into_iter().map(|column| FieldPlan::of(schema, column.into())));
+        fields.extend(rest.into_iter().map(|column| FieldPlan::of(schema, column.into(), dialect)));
         fields.extend(dialect.document_id_field());
 
         let format =
@@ -142,7 +147,7 @@ impl Plan {
         indexes.sort_by_key(|index| order.iter().position(|&kind| kind == index.kind));
         let declared_fields = |index: &IndexDefinition| {
             if index.kind != IndexKind::Hashed {
-                return index.parts.iter().map(|&part| FieldPlan::of(schema, part)).collect();
+                return index.parts.iter().map(|&part| FieldPlan::of(schema, part, dialect)).collect();
             }
             let mut hash = FieldPlan::system(Role::Hash, "DB_ROW_HASH", size_of::<u64>());
             hash.column.nullable = index.parts.iter().any(|part| schema.columns[part.column].nullable);
@@ -175,10 +180,10 @@ impl Plan {
 
     /// Whether [`compare`](Self::compare) knows the order of every key field.
     pub(crate) fn is_ordered(&self) -> bool {
-        self.fields[..self.format.key_fields].iter().all(|field| field.column.kind.is_ordered())
+        self.fields[..self.format.key_fields].iter().all(|field| field.order.is_ok())
     }
 
-    /// The order of two keys over the fields that both have, unless it comes down to a collation. Whatever judges a page
+    /// The order of two keys over the fields that both have, unless it comes down to an unknown collation. Whatever judges a page
     /// by its keys asks here.
     pub(crate) fn compare<'a, 'b>(
         &self,
@@ -187,7 +192,7 @@ impl Plan {
     ) -> Option<Ordering> {
         for (field, pair) in self.fields[..self.format.key_fields].iter().zip(left.into_iter().zip(right)) {
             let order = match pair {
-                (Some(left), Some(right)) => field.column.kind.compare(left, right)?,
+                (Some(left), Some(right)) => field.compare(left, right)?,
                 (left, right) => left.is_some().cmp(&right.is_some()),
             };
             if order.is_ne() {
@@ -197,8 +202,10 @@ impl Plan {
         Some(Ordering::Equal)
     }
 
+    /// A record whose key no server would store goes by its bytes, and so equals no other key.
     pub(super) fn compare_with(&self, page: &[u8], spans: &[Span], key: &Key) -> Ordering {
-        self.compare(Self::key(page, spans), key.iter().map(Option::as_deref)).unwrap_or(Ordering::Equal)
+        let (stored, sought) = (|| Self::key(page, spans).take(key.len()), || key.iter().map(Option::as_deref));
+        self.compare(stored(), sought()).unwrap_or_else(|| stored().cmp(sought()))
     }
 
     /// The transaction that wrote a record. It is 0 in a secondary index, whose records name none.
@@ -225,6 +232,15 @@ impl KeyOrder for Plan {
 }
 
 impl FieldPlan {
+    /// The order of two stored values, where it is known.
+    #[inline]
+    pub(crate) fn compare(&self, left: &[u8], right: &[u8]) -> Option<Ordering> {
+        match &self.order {
+            Ok(order) => order.compare(left, right),
+            Err(_) => (left == right).then_some(Ordering::Equal),
+        }
+    }
+
     /// Appends the bytes that this field holds for `value`, which is not NULL.
     #[inline]
     pub(crate) fn encode(&self, style: Style, value: &crate::Value<'_>, out: &mut Vec<u8>) -> Result<()> {

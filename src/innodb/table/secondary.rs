@@ -113,7 +113,7 @@ impl<S: Source> Matcher<'_, S> {
         plan.fields.iter().zip(entry).filter_map(verdict).reduce(|all, agrees| all && agrees)
     }
 
-    /// The row with exactly this key. Text is sought as if its collation only ignored case, which can miss but not err.
+    /// The row with exactly this key. An unknown collation is taken only to ignore case, which can miss but not err.
     fn row(&mut self, key: Key) -> Option<&Fields> {
         let (clustered, plan) = (self.clustered, self.clustered.plan);
         let find = |key: &Key| {
@@ -146,7 +146,7 @@ fn likely_order(plan: &Plan, page: &[u8], spans: &[Span], key: &Key) -> Ordering
     let mut orders = plan.fields.iter().zip(Plan::key(page, spans)).zip(key).map(|((field, left), right)| {
         let (left, right) = (left.unwrap_or_default(), right.as_deref().unwrap_or_default());
         let folded = || left.iter().map(u8::to_ascii_uppercase).cmp(right.iter().map(u8::to_ascii_uppercase));
-        let order = field.column.kind.compare(left, right).unwrap_or_else(folded);
+        let order = field.compare(left, right).unwrap_or_else(folded);
         if field.descending { order.reverse() } else { order }
     });
     orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)

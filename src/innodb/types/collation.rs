@@ -10,7 +10,7 @@ use crate::{Error, Result};
 
 /// A collation of MySQL or MariaDB. It parses from, and displays as, the server's name for it.
 ///
-/// This crate knows each one's character set, but sorts only by the binary ones.
+/// This crate knows each one's character set. A [`Collator`](super::Collator) sorts by the usual ones.
 ///
 /// ```
 /// use pagespec::innodb::{Charset, Collation};
@@ -68,7 +68,7 @@ const UNICODE: [(&str, [u16; 3]); 5] = [
 ];
 
 /// MariaDB numbers a NO PAD collation this far after the one that pads.
-const NO_PAD: u16 = 1024;
+pub(super) const NO_PAD: u16 = 1024;
 
 /// The default collation of each character set in MySQL 8.
 const DEFAULTS: [u16; 41] = [

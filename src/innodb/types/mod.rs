@@ -7,20 +7,23 @@ mod compressed;
 mod decimal;
 mod decode;
 mod display;
+mod engine;
 mod integer;
 pub(crate) mod json;
 mod labels;
+mod order;
 mod string;
 mod temporal;
-
-use std::borrow::Cow;
-use std::cmp::Ordering;
 
 pub use charset::Charset;
 pub use collation::Collation;
 pub(crate) use decode::{AsValue, Formatted};
 pub(crate) use display::literal;
+pub use engine::Engine;
 pub(crate) use labels::{LabelIndex, has_lookalikes};
+pub use order::Collator;
+pub(crate) use order::Order;
+use std::borrow::Cow;
 
 use crate::describe::size;
 use crate::innodb::layout::{ColumnCompression, Style, Width};
@@ -310,20 +313,6 @@ impl ColumnType {
             }
             Self::Vector(dimensions) => Width::Variable(4 * u32::from(dimensions)),
             _ => self.scalar_size().map_or(Width::Blob, |size| Width::Fixed(size as u16)),
-        }
-    }
-
-    /// Whether [`compare`](Self::compare) always has an answer: text follows a collation, which is not known here.
-    pub(crate) fn is_ordered(&self) -> bool {
-        self.charset().is_none_or(Charset::is_binary)
-    }
-
-    /// The order of two stored values, where it is known.
-    pub(crate) fn compare(&self, left: &[u8], right: &[u8]) -> Option<Ordering> {
-        match self {
-            Self::Float | Self::Double => float(left).partial_cmp(&float(right)),
-            _ if self.is_ordered() => Some(left.cmp(right)),
-            _ => (left == right).then_some(Ordering::Equal),
         }
     }
 }

@@ -49,7 +49,7 @@ fn a_row_that_does_not_fit_is_named_by_line_and_column_and_leaves_no_file() {
         (r#"{"id":128}"#, "line 3: column `id`: expected an integer from -128 to 127, found 128"),
         (r#"{"id":6,"name":"four"}"#, "line 3: column `name`: expected at most 3 characters, found 4"),
         (r#"{"id":5}"#, "line 3: column `id`: the key is a duplicate"),
-        (r#"{"id":4}"#, "line 3: column `id`: the key is out of order"),
+        ("{\"id\":4}\n{\"id\":5}", "index `PRIMARY`: the key of row 3 is a duplicate of row 1's: \"5\""),
         (r#"{"name":"x"}"#, "line 3: column `id`: expected a value, found NULL"),
         (r#"{"id":6,"nmae":"x"}"#, "line 3: the table has no stored column `nmae`"),
         (&format!(r#"{{"id":6{too_wide}}}"#), "line 3: column `w39`: the record is too large for its page"),

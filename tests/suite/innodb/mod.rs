@@ -3,6 +3,7 @@
 mod as_servers_mean;
 mod build;
 mod cases;
+mod collations;
 mod damage;
 mod definition;
 mod editing;
@@ -22,6 +23,7 @@ mod server;
 mod spaces;
 mod stale;
 mod types;
+mod weights;
 
 use std::io::Cursor;
 use std::path::Path;

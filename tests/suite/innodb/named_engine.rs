@@ -160,7 +160,7 @@ fn build_says_whom_a_file_is_for_and_what_table_to_import_it_into() {
     fs::write(&rows, "{\"id\":1,\"k\":7}\n").unwrap();
     fs::write(
         &schema,
-        "CREATE TABLE t (id INT PRIMARY KEY, k INT UNIQUE, name TINYTEXT, KEY by_name (name(9))) CHARSET utf8mb4",
+        "CREATE TABLE t (id INT PRIMARY KEY, k INT UNIQUE, name TINYTEXT, KEY by_name (name(9))) CHARSET gbk",
     )
     .unwrap();
     let build = |engine: &str| pagespec!("build", "innodb", rows, "--schema", schema, "-o", built, "--engine", engine);
@@ -168,18 +168,18 @@ fn build_says_whom_a_file_is_for_and_what_table_to_import_it_into() {
     pagespec!("build", "innodb", rows, "--schema", schema, "-o", built)
         .fails(0, "for MariaDB and must not be given to MySQL");
     let outcome = build("mysql");
-    outcome.fails(0, "the index `by_name` is left out, since `name` has no binary collation");
+    outcome.fails(0, "the index `by_name` is left out, since `name` cannot be sorted (the order of gbk_chinese_ci");
     let (warning, statement) = outcome.stderr.lines().last().unwrap().split_once("so import into this one: ").unwrap();
     assert!(warning.contains("MySQL aborts") && !outcome.stderr.contains("must not") && !cfg.exists());
     assert!(sql(statement).indexes.iter().map(|index| &index.name).eq(["PRIMARY", "k"]));
     assert_eq!(pagespec!("rows", built, "--index", "k").success(), "{\"k\":7,\"id\":1}\n");
 
-    build("mariadb").fails(0, "`name` tinytext CHARACTER SET utf8mb4 COLLATE utf8mb4_general_ci");
+    build("mariadb").fails(0, "`name` tinytext CHARACTER SET gbk COLLATE gbk_chinese_ci");
     assert_eq!(ExportFile::read(&mut File::open(&cfg).unwrap()).unwrap().indexes.len(), 2);
     build("mysql5").fails(0, "t.cfg: this does not describe the new file");
 
     fs::write(&rows, "{\"id\":1,\"k\":7}\n{\"id\":2,\"k\":7}\n").unwrap();
-    build("mysql").fails(1, "line 2: index `k`: the key is a duplicate");
+    build("mysql").fails(1, "index `k`: the key of row 2 is a duplicate of row 1's");
     pagespec!(
         "build",
         "innodb",

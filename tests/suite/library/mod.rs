@@ -7,4 +7,5 @@ mod importer;
 mod imports;
 mod mutation;
 mod rows;
+mod sorter;
 mod values;

@@ -8,8 +8,9 @@ use crate::text::DelimitedOptions;
 
 /// Write a fresh file from rows
 ///
-/// For InnoDB, name the server that is to import it with --engine. Its secondary indexes are then written too, and
-/// their keys held in memory until the end. Without --engine, the file is for MariaDB and must not be given to MySQL.
+/// For InnoDB, name the server that is to import it with --engine. Its secondary indexes are then written too.
+/// Without --engine, the file is for MariaDB and must not be given to MySQL. Rows may come in any order; a large table
+/// is sorted in TMPDIR.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

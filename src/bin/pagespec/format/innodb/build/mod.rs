@@ -22,7 +22,7 @@ pub fn build(args: &build::Args, rows: RowInput, output: &mut File) -> Result<()
     let schema = Schema::open(&args.schema, args.table())?;
     args.table.as_deref().map_or(Ok(()), |table| schema.verify_name(table))?;
     note_assumptions(&schema, None);
-    let mut builder = Builder::new(output, &schema, &options(args)?)?;
+    let mut builder = Builder::new(output, &schema, &options(args)?)?.in_any_order();
     for warning in builder.warnings() {
         match warning {
             BuildWarning::NoEngine => note_missing_engine(),
