@@ -13,6 +13,7 @@ mod rules;
 mod run;
 mod segments;
 mod undo;
+mod unique;
 
 pub use parts::CheckPart;
 pub(super) use parts::{check_part, check_parts};
@@ -169,6 +170,7 @@ impl<'a, S: Source> Checker<'a, S> {
         }
         if let Some(plan) = plan {
             self.key_order(view, plan, found);
+            self.unique_keys(header, view, plan, found);
         }
         match view.header.level {
             0 => self.external_references(view, plan, found).and_then(|()| self.entries(view, found)),

@@ -37,7 +37,7 @@ rules! {
     RECORD_OVERLAP = Error("innodb.record-overlap");
     /// The live records and the garbage add up to the heap.
     GARBAGE_COUNT = Error("innodb.garbage-count");
-    /// Keys ascend within a page, where their order is known.
+    /// Keys ascend within a page, and a unique index has none twice, where their order is known.
     KEY_ORDER = Error("innodb.key-order");
     /// Neighbours are of one index and level, point at each other, and follow the order of their parents' pointers.
     SIBLING_LINK = Error("innodb.sibling-link");

@@ -8,8 +8,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::sync::Arc;
 
 use crate::innodb::layout::{FileHeader, IndexView, Locations, Span, State, locate};
-use crate::innodb::space::{Custody, StoredKey, contradiction};
-use crate::innodb::table::{BTree, Index, Leaf, Plan, Row, Stop};
+use crate::innodb::space::{Custody, contradiction};
+use crate::innodb::table::{BTree, Index, KeyIdentity, Leaf, Plan, Row, Stop};
 use crate::page::{decode, recycle};
 use crate::{PageNumber, PageOffset, Result, Source};
 
@@ -29,8 +29,8 @@ struct Remnant {
     age: (u64, u64),
 }
 
-/// The remnants of each key, by its stored bytes.
-type Remnants = HashMap<StoredKey, Vec<Remnant>>;
+/// The remnants of each key.
+type Remnants = HashMap<KeyIdentity, Vec<Remnant>>;
 
 impl<'t, S: Source> Index<'t, S> {
     /// A view of the deleted entries instead of the live ones: those that wait for purge, and those that are still
@@ -114,7 +114,7 @@ fn gather(
             Custody::Marked => info.deleted(),
             _ => Row::new(space, plan, shared, index).is_ok_and(is_readable),
         };
-        if is_wanted && let Some(key) = StoredKey::of(&shared.page, &shared.found, record, &plan.format) {
+        if is_wanted && let Some(key) = KeyIdentity::of(&shared.page, &shared.found, record, plan) {
             remnants.entry(key).or_default().push(Remnant {
                 custody,
                 leaf: position,
@@ -139,7 +139,7 @@ fn drop_live(index: BTree<'_, dyn Source + '_>, leaves: &[Result<PageNumber>], r
             continue;
         }
         for record in found.records.iter().filter(|record| !record.header.info().deleted()) {
-            let key = StoredKey::of(&page, &found, record, &index.plan.format);
+            let key = KeyIdentity::of(&page, &found, record, index.plan);
             if let Some(copies) = key.and_then(|key| remnants.get_mut(&key)) {
                 let values = digest(index.plan, &page, found.spans_of(record));
                 copies.retain(|copy| copy.marked && copy.values != values);

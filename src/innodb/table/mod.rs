@@ -3,6 +3,7 @@
 mod btree;
 mod clustered;
 mod hashed_keys;
+mod identity;
 mod index;
 mod inserts;
 mod instant;
@@ -25,6 +26,7 @@ mod tablespace;
 pub(crate) use self::btree::BTree;
 pub(crate) use self::clustered::{ask_for_index_id, clustered_plan, clustered_tree};
 pub(crate) use self::hashed_keys::resolve_hashed_keys;
+pub(crate) use self::identity::KeyIdentity;
 pub use self::index::Index;
 pub(crate) use self::labels::label_columns;
 pub use self::part::Part;

@@ -104,6 +104,8 @@ pub(crate) struct Plan {
     pub(crate) fields: Vec<FieldPlan>,
     /// The fields that a row shows, in the order in which it shows them.
     pub(crate) shown: Vec<usize>,
+    /// In a unique secondary index, how many fields no two live entries share, unless one is NULL. Otherwise 0.
+    pub(crate) unique_fields: usize,
     /// The field that tells a current row from its history, where only current rows are shown.
     row_end: Option<usize>,
 }
@@ -129,7 +131,7 @@ impl Plan {
         let format =
             RecordFormat::new(fields.iter().map(|field| field.format(dialect, true))).with_key_fields(key_fields);
         let name = index.map_or("GEN_CLUST_INDEX", |index| &index.name).to_owned();
-        Self { name, format, fields, shown: Vec::new(), row_end: None }.showing_stored_columns(schema)
+        Self { name, format, fields, shown: Vec::new(), unique_fields: 0, row_end: None }.showing_stored_columns(schema)
     }
 
     pub(crate) fn showing_stored_columns(mut self, schema: &Schema) -> Self {
@@ -153,8 +155,10 @@ impl Plan {
             hash.column.nullable = index.parts.iter().any(|part| schema.columns[part.column].nullable);
             vec![hash]
         };
-        let declared =
-            indexes.into_iter().map(|index| self.pointing_here(&index.name, declared_fields(index), dialect));
+        let declared = indexes.into_iter().map(|index| Self {
+            unique_fields: if index.kind == IndexKind::Unique { index.parts.len() } else { 0 },
+            ..self.pointing_here(&index.name, declared_fields(index), dialect)
+        });
         let documents = dialect.document_id_field().map(|id| self.pointing_here("FTS_DOC_ID_INDEX", vec![id], dialect));
         declared.chain(documents).collect()
     }
@@ -169,7 +173,7 @@ impl Plan {
         };
         let shown = fields.iter().enumerate().filter(is_best).map(|(index, _)| index).collect();
         let format = RecordFormat::new(fields.iter().map(|field| field.format(dialect, false)));
-        Self { name: name.to_owned(), format, row_end: row_end(&fields), fields, shown }
+        Self { name: name.to_owned(), format, unique_fields: 0, row_end: row_end(&fields), fields, shown }
     }
 
     /// Whether a record is an earlier version of a system-versioned table's row, and so is not to be shown.
@@ -183,8 +187,8 @@ impl Plan {
         self.fields[..self.format.key_fields].iter().all(|field| field.order.is_ok())
     }
 
-    /// The order of two keys over the fields that both have, unless it comes down to an unknown collation. Whatever judges a page
-    /// by its keys asks here.
+    /// The order of two keys over the fields that both have, unless it comes down to an unknown collation. Whatever
+    /// judges a page by its keys asks here.
     pub(crate) fn compare<'a, 'b>(
         &self,
         left: impl IntoIterator<Item = KeyField<'a>>,

@@ -8,6 +8,7 @@ use std::collections::{HashMap, HashSet};
 use std::sync::OnceLock;
 
 use super::btree::BTree;
+use super::identity::KeyIdentity;
 use super::listing::Listing;
 use super::row::Leaf;
 use super::stop::Stop;
@@ -74,11 +75,12 @@ impl Repair {
         let (mut versions, mut leaf) = (newest_versions(index, &suspects), Leaf::default());
         for number in trusted {
             if !versions.is_empty() && index.locate_live(number, &mut leaf.page, &mut leaf.found).is_ok() {
-                StoredKey::all(&leaf.page, &leaf.found, &index.plan.format).for_each(|key| _ = versions.remove(&key));
+                let identity = |record| KeyIdentity::of(&leaf.page, &leaf.found, record, index.plan);
+                leaf.found.records.iter().filter_map(identity).for_each(|key| _ = versions.remove(&key));
             }
         }
 
-        let (mut versions, plan) = (Vec::from_iter(versions), index.plan);
+        let (mut versions, plan) = (Vec::from_iter(versions.into_values()), index.plan);
         versions.sort_unstable_by_key(|(_, version)| (version.gap, version.position));
         if plan.is_ordered() && versions.iter().all(|(key, _)| plan.order(key, key).is_some()) {
             versions.sort_by(|(left, _), (right, _)| plan.order(left, right).unwrap_or(Ordering::Equal));
@@ -139,18 +141,20 @@ fn add_unlisted(index: BTree<'_, impl Source>, listing: &Listing, suspects: &mut
 }
 
 /// Each key's record on the newest leaf that has it. That may be marked as deleted, and then hides the others.
-fn newest_versions(index: BTree<'_, impl Source>, suspects: &[Suspect]) -> HashMap<StoredKey, Version> {
-    let (mut versions, mut leaf) = (HashMap::<_, Version>::new(), Leaf::default());
+fn newest_versions(index: BTree<'_, impl Source>, suspects: &[Suspect]) -> HashMap<KeyIdentity, (StoredKey, Version)> {
+    let (mut versions, mut leaf) = (HashMap::<_, (_, Version)>::new(), Leaf::default());
     for (rank, &Suspect { header: FileHeader { page_number: page, lsn, .. }, gap }) in suspects.iter().enumerate() {
         if index.locate_live(page, &mut leaf.page, &mut leaf.found).is_err() {
             continue;
         }
         for (position, record) in leaf.found.records.iter().enumerate() {
-            let Some(key) = StoredKey::of(&leaf.page, &leaf.found, record, &index.plan.format) else { continue };
+            let key = StoredKey::of(&leaf.page, &leaf.found, record, &index.plan.format);
+            let Some((key, identity)) = key.zip(KeyIdentity::of(&leaf.page, &leaf.found, record, index.plan)) else {
+                continue;
+            };
             let version = Version { lsn, gap, position: (rank, position), page, origin: record.origin };
-            let kept = versions.entry(key).or_insert(version);
-            if lsn > kept.lsn {
-                *kept = version;
+            if versions.get(&identity).is_none_or(|(_, kept)| lsn > kept.lsn) {
+                versions.insert(identity, (key, version));
             }
         }
     }

@@ -196,6 +196,60 @@ fn keys_that_are_equal_in_their_collation_are_duplicates() {
     );
 }
 
+/// The file is built in byte order, and read as if it were in a collation that ignores case.
+#[test]
+fn check_finds_text_out_of_order_and_a_unique_key_that_is_there_twice() {
+    let findings = |index: &str, keys: &[String]| {
+        let schema = |collation| {
+            sql(&format!("CREATE TABLE t (id INT PRIMARY KEY, k VARCHAR(900), {index} (k)) COLLATE {collation}"))
+        };
+        let rows: Vec<Row> = (0..).zip(keys).map(|(id, key): (i64, _)| vec![id.into(), key.clone().into()]).collect();
+        let mut options = BuildOptions::for_engine(MariaDb);
+        options.page_size = 4096;
+        let built = build_in_any_order(&schema("latin1_bin"), &options, &rows).unwrap();
+        let report = table_of(built.bytes, &schema("latin1_swedish_ci")).tablespace().check().unwrap();
+        report.findings().iter().map(|finding| finding.rule.name).collect::<Vec<_>>()
+    };
+    assert_eq!(findings("KEY", &["a".into(), "B".into()]), ["innodb.key-order"]);
+    // Four such keys fill a leaf, so one pair lies on two.
+    for twice in 0..6 {
+        let mut keys: Vec<String> = (0..6).map(|number| format!("{number}{}", "X".repeat(890))).collect();
+        keys.push(keys[twice].to_lowercase());
+        assert_eq!(findings("KEY", &keys), [""; 0]);
+        assert_eq!(findings("UNIQUE", &keys), ["innodb.key-order"], "{twice}");
+    }
+}
+
+#[test]
+fn a_bound_is_compared_by_the_collation_and_refused_without_one() {
+    let schema = |collate| sql(&format!("CREATE TABLE t (k CHAR(9) PRIMARY KEY) CHARSET utf8mb4 {collate}"));
+    let rows = ["zoë", "Émile", "anna", "Fritz"].map(|name| vec![name.into()]);
+    let built = build_in_any_order(&schema("COLLATE utf8mb4_unicode_ci"), &page_size(4096), &rows).unwrap();
+    let table = table_of(built.bytes.clone(), &built.schema);
+    let found =
+        table.range([Value::from("e")]..=[Value::from("ZOE")]).unwrap().map(|row| row.unwrap().to_vec().unwrap());
+    assert!(found.eq([1, 3, 0].map(|position| rows[position].clone())));
+    let error = table_of(built.bytes, &schema("")).get(&["anna".into()]).map(|_| ()).unwrap_err();
+    assert_eq!(error.to_string(), "column `k`: a key cannot be looked up: the schema names no known collation");
+}
+
+/// Splitting pages leaves copies of the rows behind, which still have the old case.
+#[test]
+#[ignore = "needs MySQL"]
+fn a_row_whose_key_only_changed_its_case_is_not_deleted() {
+    let (server, folder) = (Server::of(MySql, ""), tempfile::tempdir().unwrap());
+    let rows: Vec<_> = (0..1000).map(|number| format!("('User{number}', REPEAT('x', 100))")).collect();
+    server.sql(&format!(
+        "CREATE TABLE t (id VARCHAR(40) PRIMARY KEY, v VARCHAR(200)); INSERT INTO t VALUES {}; \
+         UPDATE t SET id = LOWER(id); DELETE FROM t WHERE id = 'user7'",
+        rows.join(",")
+    ));
+    server.export("t", &folder.path().join("t.ibd"));
+    let table = Table::open(folder.path().join("t.ibd")).unwrap();
+    let deleted = table.clustered().deleted().rows().map(|row| row.unwrap().get("id").unwrap().to_string());
+    assert_eq!(deleted.collect::<Vec<_>>(), ["user7"]);
+}
+
 #[test]
 fn a_builder_warns_where_it_trusts_the_order() {
     for (column, engine, reason) in [
