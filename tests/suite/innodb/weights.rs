@@ -38,6 +38,7 @@ fn compare(server: &Server) {
     let packed = fs::read(file("uca1400_ai_ci")).unwrap();
     let unpacked = miniz_oxide::inflate::decompress_to_vec_zlib(&packed).unwrap();
     let contractions = WeightTable::read(&mut std::io::Cursor::new(unpacked)).unwrap().contractions;
+    assert!(contractions.len() >= 939, "version 13 of Unicode's table has that many");
     let mut texts: Vec<Vec<u8>> = contractions.into_iter().map(|contraction| contraction.text).collect();
     texts.extend(code_points(server.engine).chunks(1024).map(<[_]>::concat));
     store(server, &texts);
@@ -140,7 +141,7 @@ fn runs(weights: &[Vec<u16>]) -> Vec<Run> {
     runs
 }
 
-/// Seeks pairs within each block of 128 code points, and of a European letter with a mark. Then it tries each pair with
+/// Seeks pairs within each block of 256 code points, and of a European letter with a mark. Then it tries each pair with
 /// a third character of its block on either side. Unicode's default table has no other contractions.
 fn contractions(server: &Server, collation: Collation, weights: &[Vec<u16>]) -> Vec<Contraction> {
     const IMPLICIT: u16 = 0xfb00;
@@ -157,7 +158,7 @@ fn contractions(server: &Server, collation: Collation, weights: &[Vec<u16>]) -> 
     };
     let found = server.sql(&format!(
         "DROP TABLE IF EXISTS letters; CREATE TABLE letters (code INT PRIMARY KEY, text VARCHAR(1) COLLATE {collation}, \
-         block INT AS (code DIV 128) STORED, KEY (block, text)); INSERT INTO letters (code, text) VALUES {}; {} UNION {}",
+         block INT AS (code DIV 256) STORED, KEY (block, text)); INSERT INTO letters (code, text) VALUES {}; {} UNION {}",
         rows.join(","),
         pairs("a.block = b.block"),
         pairs("a.code < 0x530 AND b.code < 0x400"),
@@ -169,7 +170,7 @@ fn contractions(server: &Server, collation: Collation, weights: &[Vec<u16>]) -> 
     let (mut triples, mut apart) = (Vec::new(), Vec::new());
     for (pair, together) in &known {
         let (first, last) = (pair.chars().next().unwrap(), pair.chars().next_back().unwrap() as u32);
-        for third in (last & !127..=last | 127).filter_map(char::from_u32) {
+        for third in (last & !255..=last | 255).filter_map(char::from_u32) {
             triples.push(format!("{pair}{third}"));
             apart.push([&together[..], &weights[third as usize]].concat());
             if !known.contains_key(&format!("{third}{first}")) {
