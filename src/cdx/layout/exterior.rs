@@ -3,9 +3,9 @@
 #![expect(missing_debug_implementations, reason = "binrw derives no `Debug` for named arguments")]
 
 use std::io::{Read, Seek};
-use std::iter::repeat_n;
 use std::ops::Range;
 
+use binrw::helpers::args_iter;
 use binrw::{BinRead, BinResult, BinWrite, binrw};
 use macro_rules_attribute::apply;
 
@@ -53,7 +53,7 @@ pub struct ExteriorNode {
     #[br(try_map = |leaf: LeafHeader| Packer::new(leaf.packing).map(|_| leaf))]
     pub leaf: LeafHeader,
     /// For each key, its record number and how many of its bytes are left out.
-    #[br(parse_with = each, args_raw = repeat_n((leaf.packing,), header.key_count.into()))]
+    #[br(args { count: header.key_count.into(), inner: (leaf.packing,) })]
     #[bw(args(leaf.packing))]
     #[cfg_attr(false, label = Self::label_entries)]
     pub entries: Vec<EntryInfo>,
@@ -61,7 +61,7 @@ pub struct ExteriorNode {
     #[br(count = ExteriorNode::free_space(leaf.packing, &entries, key_length, page_size)?)]
     pub free: Bytes,
     /// For each key, the bytes that are stored. On disk they run backward: the first key's text ends the page.
-    #[br(parse_with = each, args_raw = entries.iter().rev().map(|entry| (entry.text_length(key_length.into()).unwrap_or(0),)))]
+    #[br(parse_with = args_iter(entries.iter().rev().map(|entry| (entry.text_length(key_length.into()).unwrap_or(0),))))]
     #[br(map = |mut texts: Vec<KeyText>| { texts.reverse(); texts })]
     #[bw(write_with = last_first)]
     #[cfg_attr(false, label = Self::label_texts)]
@@ -171,19 +171,6 @@ impl ExteriorNode {
         labeler.elements(&self.texts);
         labeler.mirror_since(start);
     }
-}
-
-/// binrw's `args_iter`, but with one allocation. A leaf's key count has only 16 bits, so that is a small one.
-fn each<'a, T: BinRead, R: Read + Seek>(
-    reader: &mut R,
-    endian: binrw::Endian,
-    args: impl ExactSizeIterator<Item = T::Args<'a>>,
-) -> BinResult<Vec<T>> {
-    let mut values = Vec::with_capacity(args.len());
-    for args in args {
-        values.push(T::read_options(reader, endian, args)?);
-    }
-    Ok(values)
 }
 
 #[binrw::writer(writer)]

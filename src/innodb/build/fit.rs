@@ -57,7 +57,8 @@ impl Room {
         context: impl FnOnce(usize, Error) -> Error,
     ) -> Result<Fitted> {
         let (mut record, mut off_page) = (Record::compose(self.style, format, mark, None, contents)?, Vec::new());
-        while let Err(too_large) = self.verify(record.extra_size() + record.data_size()) {
+        let mut bytes = record.size();
+        while let Err(too_large) = self.verify(bytes) {
             let least = (self.local_prefix + size::<ExternalRef>()).max(2 * size::<ExternalRef>());
             let long: Vec<bool> = format.stored(mark, false)?.map(|field| field.width.is_long()).collect();
             let movable = |&(index, field): &(usize, &Field)| {
@@ -74,11 +75,12 @@ impl Room {
             contents[index] = Content { data: Some(prefix.into()), external: Some(ExternalRef::default()) };
             off_page.push((index, rest.into()));
             record = Record::compose(self.style, format, mark, None, contents.into_iter())?;
+            bytes = record.size();
         }
         for (position, _) in &mut off_page {
             *position = record.fields[..=*position].iter().map(Field::size).sum::<usize>() - size::<ExternalRef>();
         }
         let key_lengths = record.fields[..format.key_fields].iter().map(|field| field.data.len() as u16).collect();
-        Ok(Fitted { record: Packed::new(record)?, key_lengths, off_page })
+        Ok(Fitted { record: Packed::of_size(record, bytes)?, key_lengths, off_page })
     }
 }

@@ -20,8 +20,14 @@ pub(crate) struct Packed<B> {
 impl Packed<Vec<u8>> {
     /// `record` must fit a page.
     pub(super) fn new(record: Record) -> Result<Self> {
+        let size = record.size();
+        Self::of_size(record, size)
+    }
+
+    /// The same, for a caller that has already added up its `size`.
+    pub(super) fn of_size(record: Record, size: usize) -> Result<Self> {
         let (header, origin) = (record.header, record.extra_size());
-        let mut bytes = zeros(origin + record.data_size());
+        let mut bytes = zeros(size);
         let mut stream = Cursor::new(&mut bytes[..]);
         stream.set_position(origin as u64);
         let written = match header.style() {

@@ -53,7 +53,6 @@ impl Row<'_> {
     }
 }
 
-#[inline(always)]
 fn converts_exactly(charset: Charset) -> bool {
     matches!(charset, Charset::BINARY | Charset::UTF8MB4 | Charset::LATIN1)
 }
