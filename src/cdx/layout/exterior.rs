@@ -2,11 +2,10 @@
 
 #![expect(missing_debug_implementations, reason = "binrw derives no `Debug` for named arguments")]
 
-use std::io::{Read, Seek};
 use std::ops::Range;
 
 use binrw::helpers::args_iter;
-use binrw::{BinRead, BinResult, BinWrite, binrw};
+use binrw::{BinResult, BinWrite, binrw};
 use macro_rules_attribute::apply;
 
 use super::node::{fills_a_page, free_bytes};
