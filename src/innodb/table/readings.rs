@@ -7,8 +7,8 @@ use crate::innodb::schema::{Schema, Server};
 use crate::innodb::space::{Space, Tree};
 use crate::{Result, Source};
 
-/// The flags rule some servers out, and the records and the number of `others` trees some more. Readings that remain
-/// must give the same rows.
+/// The flags rule some servers out, and the records some more. Readings that remain must give the same rows, and the
+/// number of `others` trees tells whose indexes the file has.
 pub(super) fn resolve_readings(
     space: &Space<impl Source>,
     tree: Tree,
@@ -29,9 +29,15 @@ pub(super) fn resolve_readings(
         let has_its_trees = space.may_hold_other_tables() || plan.secondary(reading, dialect).len() == others.len();
         BTree { space, tree, plan: &plan }.fits().then_some(has_its_trees)
     };
-    let best = readings.iter().map(fit).max().flatten();
-    readings.retain(|reading| fit(reading) == best);
-    let chosen = readings.remove(0);
+    let fits: Vec<_> = readings.iter().map(fit).collect();
+    let best = fits.iter().copied().max().flatten();
+    let mut chosen = readings[fits.iter().position(|&fit| fit == best).unwrap_or(0)].clone();
+    // The number of trees says nothing of NULL: a setting changes that, and `build` may leave indexes out.
+    let mut fits = fits.into_iter();
+    readings.retain(|_| fits.next().flatten().is_some() == best.is_some());
+    for (column, most_nullable) in chosen.columns.iter_mut().zip(&readings[0].columns) {
+        column.nullable = most_nullable.nullable;
+    }
     // MariaDB's instant changes can put the columns in another order.
     let is_instant = space.read(tree.root, &mut Vec::new()).is_ok_and(|root| root.page_type != PageType::INDEX);
     readings.iter().try_for_each(|other| chosen.verify_reads_like(other, !is_instant)).map(|()| chosen)

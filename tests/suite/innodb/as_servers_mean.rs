@@ -80,7 +80,33 @@ fn an_unknown_word_in_a_column_s_definition_is_refused_wherever_it_stands() {
         assert_eq!(error.kind(), ErrorKind::Unsupported);
         assert!(error.message().starts_with("column `a`: \"ODD\" is not understood"), "{error}");
     }
-    assert!(Schema::from_sql("CREATE TABLE t (a INT) SELECT 1 AS b", None).unwrap_err().message().contains("SELECT"));
+}
+
+#[test]
+fn a_table_that_is_made_from_a_query_is_refused() {
+    for query in ["SELECT 1 AS b", "AS (SELECT 1 AS b)", "((SELECT 1 AS b))", "AS TABLE u", "AS VALUES (1)"] {
+        let error = Schema::from_sql(&format!("CREATE TABLE t (a INT) {query}"), None).unwrap_err();
+        assert!(error.message().contains("SELECT"), "{query}: {error}");
+    }
+}
+
+#[test]
+fn auto_increment_implies_not_null_unless_a_server_printed_the_statement() {
+    let is_nullable = |definition: &&str| {
+        sql(&format!("CREATE TABLE `t` (`n` {definition}, UNIQUE KEY `u` (`n`)) ENGINE=InnoDB")).columns[0].nullable
+    };
+    let definitions = ["int AUTO_INCREMENT", "INT AUTO_INCREMENT", "int NULL AUTO_INCREMENT"];
+    assert_eq!(definitions.each_ref().map(is_nullable), [true, false, false]);
+}
+
+#[test]
+fn the_number_of_indexes_does_not_decide_whether_a_timestamp_can_be_null() {
+    let statement =
+        |null| format!("CREATE TABLE t (id INT PRIMARY KEY, c TIMESTAMP {null}, a INT REFERENCES p (id), b INT)");
+    let row = vec![1.into(), Value::Null, 5.into(), 6.into()];
+    let built = build_for(&sql(&statement("NULL")), &BuildOptions::for_engine(Engine::MySql5), [row]);
+    let opened = Table::new(pagespec::innodb::Tablespace::new(built.bytes).unwrap(), sql(&statement("")));
+    assert!(opened.is_err_and(|error| error.message().contains("the TIMESTAMP `c`")));
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use super::{SystemTable, system_tables};
 use crate::innodb::layout::{MainType, SYSTEM_SPACE_ID, Style, SysColumn, Width};
-use crate::innodb::schema::{Column, Placement, Schema, Storage};
+use crate::innodb::schema::{Column, Placement, Schema, Server, Storage};
 use crate::innodb::space::Space;
 use crate::innodb::types::{Charset, ColumnType};
 use crate::{Error, ErrorKind, Result, Source};
@@ -18,6 +18,9 @@ pub(crate) fn placed_in(mut schema: Schema, space: &Space<impl Source>, table: &
         return Ok(schema);
     }
     let found = system_table(space, table)?;
+    // Only MySQL 5 and MariaDB have these tables. They tell which of them made the table of a hand-written statement.
+    let readings = schema.as_read_by(&[Server::MariaDb, Server::OldMariaDb, Server::MySql5]);
+    schema = readings.into_iter().find(|reading| found.verify(reading).is_ok()).unwrap_or(schema);
     found.verify(&schema).map_err(|error| error.context(format_args!("the schema contradicts {}", found.name())))?;
     schema.dictionary.placements = vec![found.placement()?];
     Ok(schema)

@@ -55,7 +55,9 @@ impl Attributes<'_> {
             Server::OldMariaDb => !self.generated,
             _ => false,
         };
-        let is_implied = self.period.is_some() || self.implied_not_null && !table.is_printed;
+        // A server prints a nullable AUTO_INCREMENT column with neither NULL nor NOT NULL.
+        let may_be_printed = table.is_printed && self.nullable.is_none();
+        let is_implied = self.period.is_some() || self.implied_not_null && !may_be_printed;
         let by_default = !(self.type_name == "timestamp" && has_implicit_timestamps) || self.defaults_to_null;
         !is_implied && self.nullable.unwrap_or(by_default)
     }

@@ -39,8 +39,7 @@ impl Schema {
         if definitions.len() + modified.len() > 2 * MAX_COLUMNS {
             return Err(Error::usage(format_args!("no table has {} columns and keys", definitions.len())));
         }
-        // A client's output may go on with another statement, after its count of rows.
-        if options.iter().take_while(|token| !token.is("row")).any(|token| token.is("select")) {
+        if has_query(&options) {
             return Err(Error::usage("a SELECT adds columns to the table; give what SHOW CREATE TABLE prints"));
         }
         let statement = Statement::parse(&definitions, &modified, &options)?;
@@ -62,6 +61,17 @@ impl Schema {
     }
 }
 
+/// Whether the table is made from a query, which may stand in parentheses.
+fn has_query(options: &[Token]) -> bool {
+    // A client's output may go on with another statement, after its count of rows.
+    let options = &options[..options.iter().position(|token| token.is("row")).unwrap_or(options.len())];
+    let is_query = |token: &Token| match token {
+        Token::Group(items) => items.iter().any(|item| has_query(item)),
+        word => word.is("select"),
+    };
+    options.iter().any(is_query) || has(options, &["as", "table"]) || has(options, &["as", "values"])
+}
+
 /// A statement as far as it is the same to every server.
 struct Statement<'a> {
     definitions: Vec<Definition<'a>>,
@@ -76,9 +86,14 @@ impl<'a> Statement<'a> {
         let parse =
             |items: &'a [Vec<Token>]| items.iter().map(|item| Definition::parse(item)).collect::<Result<Vec<_>>>();
         let (definitions, modified) = (parse(items)?, parse(modified)?);
-        let is_quoted = |item: &Vec<Token>| is_key(item) || matches!(without_comments(item), [Token::Name(_), ..]);
+        // A server quotes each column's name, and prints its type in lower case.
+        let looks_printed = |item: &Vec<Token>| match without_comments(item) {
+            _ if is_key(item) => true,
+            [Token::Name(_), Token::Word(kind), ..] => !kind.contains(char::is_uppercase),
+            _ => false,
+        };
         let is_printed = has(options, &["engine"])
-            && items.iter().all(is_quoted)
+            && items.iter().all(looks_printed)
             && !definitions.iter().any(Definition::has_unprinted_key);
         let mut everywhere = items.iter().map(Vec::as_slice).chain([options]);
         let is_versioned = everywhere.any(|tokens| has(tokens, &["with", "system", "versioning"]));
