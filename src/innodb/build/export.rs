@@ -1,6 +1,6 @@
 //! MariaDB's `.cfg` file for a built table. The server compares it with its own table, number by number.
 
-use super::space::{DATABASE, SPACE_ID};
+use super::space::DATABASE;
 use super::target::{collation_of, key_bytes};
 use super::{Engine, Written};
 use crate::innodb::layout::{
@@ -70,7 +70,7 @@ fn index(index: &Written<'_>, clustered: bool, style: Style) -> ExportIndex {
         key.iter().map(|field| Some(field.storage.fixed_width()).filter(|&width| width > 0 && field.prefix == 0));
     ExportIndex {
         index_id: index.tree.index_id,
-        space_id: SPACE_ID,
+        space_id: index.space_id,
         root: index.tree.root,
         flags: IndexFlags::new().with_clustered(clustered).with_unique(index.is_unique),
         transaction_offset: key_width.sum::<Option<u32>>().filter(|_| clustered).unwrap_or(0),

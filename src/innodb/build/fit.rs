@@ -27,6 +27,9 @@ pub(crate) struct Fitted {
     pub(super) off_page: Vec<(usize, Bytes)>,
 }
 
+/// A record, its size, and for each field with a blank reference, its position and what goes off the page.
+type Shortened = (Record, usize, Vec<(usize, Bytes)>);
+
 pub(super) type KeyLengths = SmallVec<[u16; 8]>;
 
 impl Room {
@@ -38,7 +41,7 @@ impl Room {
     }
 
     /// Fails for a record of `size` bytes that is too large.
-    pub(super) fn verify(self, size: usize) -> Result<()> {
+    pub(crate) fn verify(self, size: usize) -> Result<()> {
         if size < self.limit {
             return Ok(());
         }
@@ -56,6 +59,22 @@ impl Room {
         contents: impl Iterator<Item = Content>,
         context: impl FnOnce(usize, Error) -> Error,
     ) -> Result<Fitted> {
+        let (record, bytes, mut off_page) = self.shorten(format, mark, contents, context)?;
+        for (position, _) in &mut off_page {
+            *position = record.fields[..=*position].iter().map(Field::size).sum::<usize>() - size::<ExternalRef>();
+        }
+        let key_lengths = record.fields[..format.key_fields].iter().map(|field| field.data.len() as u16).collect();
+        Ok(Fitted { record: Packed::of_size(record, bytes)?, key_lengths, off_page })
+    }
+
+    /// As [`fit`](Self::fit), but leaves the record unwritten.
+    pub(crate) fn shorten(
+        self,
+        format: &RecordFormat,
+        mark: Option<InstantMark>,
+        contents: impl Iterator<Item = Content>,
+        context: impl FnOnce(usize, Error) -> Error,
+    ) -> Result<Shortened> {
         let (mut record, mut off_page) = (Record::compose(self.style, format, mark, None, contents)?, Vec::new());
         let mut bytes = record.size();
         while let Err(too_large) = self.verify(bytes) {
@@ -77,10 +96,6 @@ impl Room {
             record = Record::compose(self.style, format, mark, None, contents.into_iter())?;
             bytes = record.size();
         }
-        for (position, _) in &mut off_page {
-            *position = record.fields[..=*position].iter().map(Field::size).sum::<usize>() - size::<ExternalRef>();
-        }
-        let key_lengths = record.fields[..format.key_fields].iter().map(|field| field.data.len() as u16).collect();
-        Ok(Fitted { record: Packed::of_size(record, bytes)?, key_lengths, off_page })
+        Ok((record, bytes, off_page))
     }
 }

@@ -23,7 +23,10 @@ pub use warning::BuildWarning;
 #[cfg(feature = "arbitrary")]
 pub(super) use {
     encoder::NO_EARLIER_VERSION,
+    fit::Room,
     off_page::OffPage,
+    order::SortOrder,
+    space::Segment,
     target::{fits_key_limits, target_table},
 };
 
@@ -32,7 +35,7 @@ use std::io::{Read, Seek, Write};
 use packed::Packed;
 use rows::RowOrder;
 use secondary::SecondaryWriter;
-use space::SpaceWriter;
+pub(super) use space::SpaceWriter;
 use tree::TreeWriter;
 use unsorted::Unsorted;
 
@@ -81,12 +84,13 @@ pub struct Builder<W> {
 }
 
 /// One index of the file, for the SDI or the `.cfg` file to describe.
-struct Written<'a> {
-    plan: &'a Plan,
-    tree: &'a TreeWriter,
+pub(super) struct Written<'a> {
+    pub(super) plan: &'a Plan,
+    space_id: u32,
+    pub(super) tree: &'a TreeWriter,
     /// How many of its fields its definition names: none for the key on the hidden row id.
-    declared_fields: usize,
-    is_unique: bool,
+    pub(super) declared_fields: usize,
+    pub(super) is_unique: bool,
 }
 
 impl<W: Write + Seek> Builder<W> {
@@ -208,10 +212,7 @@ impl<W: Write + Seek> Builder<W> {
 
     /// Writes what remains, and gives the writer back.
     pub fn finish(mut self) -> Result<W> {
-        if let Some(tree) = self.sdi.take() {
-            let documents = sdi::Documents::new(&self.table, &self.indexes(), self.space.flags, self.auto_increment)?;
-            documents.write(tree, &mut self.space)?;
-        }
+        self.write_sdi()?;
         self.rows.finish(&self.encoder, &mut self.tree, &mut self.space)?;
         let (format, is_mariadb) = (&self.encoder.plan.format, matches!(self.engine, None | Some(Engine::MariaDb)));
         self.tree.finish(&mut self.space, |file, root| {
@@ -228,13 +229,25 @@ impl<W: Write + Seek> Builder<W> {
         self.space.finish()
     }
 
+    pub(super) fn write_sdi(&mut self) -> Result<()> {
+        let Some(tree) = self.sdi.take() else { return Ok(()) };
+        let documents = sdi::Documents::new(&self.table, &self.indexes(), self.space.flags, self.auto_increment)?;
+        documents.write(tree, &mut self.space)
+    }
+
     /// The clustered index, and then the others.
-    fn indexes(&self) -> Vec<Written<'_>> {
+    pub(super) fn indexes(&self) -> Vec<Written<'_>> {
         let declared_fields = self.table.clustered_index().map_or(0, |index| index.parts.len());
-        let clustered =
-            Written { plan: &self.encoder.plan, tree: &self.tree, declared_fields, is_unique: declared_fields > 0 };
+        let clustered = Written {
+            plan: &self.encoder.plan,
+            space_id: self.space.id,
+            tree: &self.tree,
+            declared_fields,
+            is_unique: declared_fields > 0,
+        };
         let secondary = self.encoder.secondary.iter().zip(&self.secondary).map(|(index, writer)| Written {
             plan: &index.plan,
+            space_id: self.space.id,
             tree: &writer.tree,
             declared_fields: index.declared_fields,
             is_unique: index.is_unique,

@@ -2,7 +2,7 @@
 
 use std::io::{Seek, Write};
 
-use super::space::{SPACE_ID, Segment, SpaceWriter};
+use super::space::{Segment, SpaceWriter};
 use crate::describe::{offset_of, size};
 use crate::innodb::layout::{
     Address, BODY, BlobPage, Body, ExternalLength, ExternalRef, FileHeader, ListBase, ListNode, LobDataPage, LobEntry,
@@ -20,14 +20,14 @@ pub(crate) enum OffPage {
 }
 
 impl<W: Write + Seek> SpaceWriter<W> {
-    pub(super) fn write_off_page(&mut self, segment: Segment, form: OffPage, value: &[u8]) -> Result<ExternalRef> {
+    pub(crate) fn write_off_page(&mut self, segment: Segment, form: OffPage, value: &[u8]) -> Result<ExternalRef> {
         let length = ExternalLength::new().with_size(value.len().try_into().map_err(Error::value)?);
         let page = self.allocate(segment);
         let offset_or_version = match form {
             OffPage::Chain(page_type) => self.write_chain(segment, page, page_type, value)?,
             OffPage::LargeObject(longest_piece) => self.write_large_object(segment, page, value, longest_piece)?,
         };
-        Ok(ExternalRef { space_id: SPACE_ID, page, offset_or_version, length })
+        Ok(ExternalRef { space_id: self.id, page, offset_or_version, length })
     }
 
     /// Tells where the chain starts on its first page.

@@ -31,7 +31,7 @@ pub(super) fn order_of(column: &Column, engine: Option<Engine>) -> Result<Order>
 
 /// The order of each field of a key.
 #[derive(Clone, Debug)]
-pub(super) struct SortOrder(Vec<FieldOrder>);
+pub(crate) struct SortOrder(Vec<FieldOrder>);
 
 #[derive(Clone, Copy, Debug)]
 struct FieldOrder {
@@ -41,7 +41,7 @@ struct FieldOrder {
 }
 
 impl SortOrder {
-    pub(super) fn new(fields: &[FieldPlan], engine: Option<Engine>) -> Self {
+    pub(crate) fn new(fields: &[FieldPlan], engine: Option<Engine>) -> Self {
         let order = |FieldPlan { column, descending, .. }: &FieldPlan| FieldOrder {
             order: order_of(column, engine).ok(),
             nullable: column.nullable,
@@ -50,7 +50,7 @@ impl SortOrder {
         Self(fields.iter().map(order).collect())
     }
 
-    pub(super) fn is_known(&self) -> bool {
+    pub(crate) fn is_known(&self) -> bool {
         self.0.iter().all(|field| field.order.is_some())
     }
 
@@ -70,7 +70,7 @@ impl SortOrder {
     }
 
     /// Appends the sort key of the fields from position `first` on, up to one whose order is not known.
-    pub(super) fn push_key<'a>(
+    pub(crate) fn push_key<'a>(
         &self,
         first: usize,
         fields: impl Iterator<Item = KeyField<'a>>,

@@ -1,6 +1,8 @@
 //! Gives out pages, and at the end accounts for them in extent descriptors and segment inodes.
 
+use std::collections::BTreeSet;
 use std::io::{self, Seek, SeekFrom, Write};
+use std::ops::RangeInclusive;
 
 use crate::innodb::layout::{
     Address, BODY, Body, ChecksumKind, DescriptorPage, ExtentDescriptor, ExtentState, FileHeader, Geometry, InodePage,
@@ -9,9 +11,6 @@ use crate::innodb::layout::{
 use crate::page::Canvas;
 use crate::{Error, Gap, PageModel, PageNumber, PageOffset, Result};
 
-/// The server gives the tablespace another on import.
-pub(super) const SPACE_ID: u32 = 1;
-const LSN: u64 = 1;
 /// The versions of the tablespace format and of the SDI tree, neither of which MySQL 8 has raised.
 pub(super) const SPACE_VERSION: u32 = 1;
 const SDI_VERSION: u32 = 1;
@@ -40,12 +39,15 @@ struct SegmentPages {
     open: Option<usize>,
 }
 
-/// Its pages are given out in order, so one number says which are in use.
-#[derive(Clone, Copy, Debug)]
+/// Its pages are given out in order, but those that came back go first.
+#[derive(Clone, Debug)]
 struct Extent {
     /// `None` for an extent of single pages.
     owner: Option<Segment>,
+    /// How many pages are in use.
     used: usize,
+    /// Those that were in use and are free again.
+    freed: BTreeSet<usize>,
 }
 
 /// What page 0 says in a file of MySQL 8.
@@ -60,10 +62,14 @@ type ReadExact<W> = fn(&mut W, &mut [u8]) -> io::Result<()>;
 
 #[derive(Debug)]
 pub(crate) struct SpaceWriter<W> {
-    writer: W,
+    pub(crate) writer: W,
+    /// The server gives the tablespace another on import.
+    pub(crate) id: u32,
+    /// The log sequence number of the pages that are written next.
+    pub(crate) lsn: u64,
     pub(super) read_back: Option<ReadExact<W>>,
     canvas: Canvas,
-    pub(super) flags: SpaceFlags,
+    pub(crate) flags: SpaceFlags,
     checksum: ChecksumKind,
     geometry: Geometry,
     extents: Vec<Extent>,
@@ -78,12 +84,14 @@ impl<W: Write + Seek> SpaceWriter<W> {
     pub(super) fn new(writer: W, flags: SpaceFlags, checksum: ChecksumKind) -> Self {
         Self {
             writer,
+            id: 1,
+            lsn: 1,
             read_back: None,
             canvas: Canvas::default(),
             flags,
             checksum,
             geometry: Geometry::new(flags.page_size()),
-            extents: vec![Extent { owner: None, used: BOOKKEEPING_PAGES }],
+            extents: vec![Extent::new(None, BOOKKEEPING_PAGES)],
             fragments: 0,
             segments: Vec::new(),
             inode_pages: Vec::new(),
@@ -117,7 +125,7 @@ impl<W: Write + Seek> SpaceWriter<W> {
     }
 
     /// As in the server, a segment takes single pages until it has half an extent of them, and whole extents after.
-    pub(super) fn allocate(&mut self, segment: Segment) -> PageNumber {
+    pub(crate) fn allocate(&mut self, segment: Segment) -> PageNumber {
         let (pages, state) = (self.geometry.extent_pages(), &self.segments[segment.0]);
         let extent = match state.open {
             None if state.singles.len() < pages / 2 && self.extents[self.fragments].used < pages => {
@@ -132,6 +140,16 @@ impl<W: Write + Seek> SpaceWriter<W> {
         self.take_from(extent)
     }
 
+    /// Takes back a page other than a root. It keeps its content until it is given out again.
+    #[cfg(feature = "arbitrary")]
+    pub(crate) fn free(&mut self, segment: Segment, page: PageNumber) {
+        let pages = self.geometry.extent_pages();
+        let extent = &mut self.extents[page.0 as usize / pages];
+        extent.used -= 1;
+        extent.freed.insert(page.0 as usize % pages);
+        self.segments[segment.0].singles.retain(|&single| single != page);
+    }
+
     fn take_single(&mut self) -> PageNumber {
         if self.extents[self.fragments].used == self.geometry.extent_pages() {
             self.fragments = self.add_extent(None);
@@ -140,34 +158,36 @@ impl<W: Write + Seek> SpaceWriter<W> {
     }
 
     fn take_from(&mut self, extent: usize) -> PageNumber {
-        self.extents[extent].used += 1;
-        PageNumber((extent * self.geometry.extent_pages() + self.extents[extent].used - 1) as u32)
+        let Extent { used, freed, .. } = &mut self.extents[extent];
+        let page = freed.pop_first().unwrap_or(*used);
+        *used += 1;
+        PageNumber((extent * self.geometry.extent_pages() + page) as u32)
     }
 
     fn add_extent(&mut self, owner: Option<Segment>) -> usize {
         if self.extents.len().is_multiple_of(self.geometry.descriptors_per_page()) {
-            self.extents.push(Extent { owner: None, used: BOOKKEEPING_PAGES });
+            self.extents.push(Extent::new(None, BOOKKEEPING_PAGES));
         }
-        self.extents.push(Extent { owner, used: 0 });
+        self.extents.push(Extent::new(owner, 0));
         self.extents.len() - 1
     }
 
-    pub(super) fn header(&self, page_number: PageNumber, page_type: PageType) -> FileHeader {
-        FileHeader { page_number, page_type, lsn: LSN, space_id: SPACE_ID, ..FileHeader::default() }
+    pub(crate) fn header(&self, page_number: PageNumber, page_type: PageType) -> FileHeader {
+        FileHeader { page_number, page_type, lsn: self.lsn, space_id: self.id, ..FileHeader::default() }
     }
 
-    pub(super) fn segment_header(&self, segment: Segment) -> SegmentHeader {
+    pub(crate) fn segment_header(&self, segment: Segment) -> SegmentHeader {
         let (page, slot) = (segment.0 / self.inodes_per_page(), segment.0 % self.inodes_per_page());
         let offset = Geometry::FIRST_INODE + slot * self.geometry.inode_size();
-        SegmentHeader { space_id: SPACE_ID, page: self.inode_pages[page], offset: PageOffset(offset as u16) }
+        SegmentHeader { space_id: self.id, page: self.inode_pages[page], offset: PageOffset(offset as u16) }
     }
 
-    pub(super) fn write(&mut self, header: FileHeader, body: Body) -> Result<()> {
+    pub(crate) fn write(&mut self, header: FileHeader, body: Body) -> Result<()> {
         self.write_over(Vec::new(), header, body)
     }
 
     /// Writes a page whose structures go on top of `gaps`.
-    pub(super) fn write_over(&mut self, gaps: Vec<Gap>, mut header: FileHeader, body: Body) -> Result<()> {
+    pub(crate) fn write_over(&mut self, gaps: Vec<Gap>, mut header: FileHeader, body: Body) -> Result<()> {
         let sdi = self.sdi.filter(|_| header.page_number == PageNumber(0));
         if let Some(sdi) = sdi {
             (header.previous, header.next) = (Some(PageNumber(sdi.server_version)), Some(PageNumber(SPACE_VERSION)));
@@ -189,12 +209,12 @@ impl<W: Write + Seek> SpaceWriter<W> {
         read_exact(&mut self.writer, page).map_err(|error| Error::from(error).context("cannot read the output back"))
     }
 
-    pub(super) fn finish(mut self) -> Result<W> {
+    pub(crate) fn finish(mut self) -> Result<W> {
         let (geometry, pages) = (self.geometry, self.geometry.extent_pages());
         let mut descriptors: Vec<_> = self.extents.iter().map(|extent| extent.descriptor(pages)).collect();
-        let mut list = |owner, full| {
+        let mut list = |owner, used: RangeInclusive<usize>| {
             link(geometry, &self.extents, &mut descriptors, |extent| {
-                extent.owner == owner && (extent.used == pages) == full
+                extent.owner == owner && used.contains(&extent.used)
             })
         };
         let partly_used = |owner| {
@@ -208,28 +228,29 @@ impl<W: Write + Seek> SpaceWriter<W> {
         let inode = |segment: Segment| SegmentInode {
             segment_id: segment.id(),
             partial_used: partly_used(Some(segment)),
-            free: ListBase::default(),
-            partial: list(Some(segment), false),
-            full: list(Some(segment), true),
+            free: list(Some(segment), 0..=0),
+            partial: list(Some(segment), 1..=pages - 1),
+            full: list(Some(segment), pages..=pages),
             magic: SegmentInode::MAGIC,
             fragments: (0..pages / 2).map(|slot| self.segments[segment.0].singles.get(slot).copied()).collect(),
         };
         let inodes: Vec<_> = (0..self.segments.len()).map(Segment).map(inode).collect();
         let free_limit = (self.extents.len() * pages) as u32;
-        let (size, written) = match self.extents[..] {
-            [only] => {
-                (only.used.max(if self.sdi.is_some() { FEWEST_PAGES_WITH_SDI } else { 0 }) as u32, only.used as u32)
-            }
-            _ => (free_limit, free_limit - self.extents.last().map_or(0, |last| pages - last.used) as u32),
+        let (size, written) = match &self.extents[..] {
+            [only] => (
+                only.reach().max(if self.sdi.is_some() { FEWEST_PAGES_WITH_SDI } else { 0 }) as u32,
+                only.reach() as u32,
+            ),
+            _ => (free_limit, free_limit - self.extents.last().map_or(0, |last| pages - last.reach()) as u32),
         };
         let mut space = SpaceHeader {
-            space_id: SPACE_ID,
+            space_id: self.id,
             size,
             free_limit,
             flags: self.flags,
             fragments_used: partly_used(None),
-            free_fragments: list(None, false),
-            full_fragments: list(None, true),
+            free_fragments: list(None, 0..=pages - 1),
+            full_fragments: list(None, pages..=pages),
             next_segment_id: Segment(self.segments.len()).id(),
             ..SpaceHeader::default()
         };
@@ -268,8 +289,18 @@ impl<W: Write + Seek> SpaceWriter<W> {
 }
 
 impl Extent {
-    fn descriptor(self, pages: usize) -> ExtentDescriptor {
-        let states = |first: usize| PageStates::with_free(std::array::from_fn(|page| first + page >= self.used));
+    fn new(owner: Option<Segment>, used: usize) -> Self {
+        Self { owner, used, freed: BTreeSet::new() }
+    }
+
+    /// How many of its pages have ever been given out.
+    fn reach(&self) -> usize {
+        self.used + self.freed.len()
+    }
+
+    fn descriptor(&self, pages: usize) -> ExtentDescriptor {
+        let is_free = |page: usize| page >= self.reach() || self.freed.contains(&page);
+        let states = |first: usize| PageStates::with_free(std::array::from_fn(|page| is_free(first + page)));
         ExtentDescriptor {
             segment_id: self.owner.map_or(0, Segment::id),
             node: ListNode::default(),

@@ -19,9 +19,9 @@ use crate::{Error, Gap, PageNumber, PageOffset, Result};
 
 #[derive(Debug)]
 pub(crate) struct TreeWriter {
-    pub(super) root: PageNumber,
+    pub(crate) root: PageNumber,
     /// The server gives the index another on import.
-    pub(super) index_id: u64,
+    pub(crate) index_id: u64,
     pub(super) page_type: PageType,
     style: Style,
     pub(crate) format: RecordFormat,
@@ -30,8 +30,8 @@ pub(crate) struct TreeWriter {
     pub(crate) records_per_page: usize,
     /// What each leaf names as the last transaction to change it.
     pub(super) leaf_transaction: u64,
-    top_segment: Segment,
-    leaf_segment: Segment,
+    pub(crate) top_segment: Segment,
+    pub(crate) leaf_segment: Segment,
     levels: Vec<OpenPage>,
 }
 
@@ -99,15 +99,6 @@ impl TreeWriter {
 
     pub(crate) fn push<W: Write + Seek>(&mut self, space: &mut SpaceWriter<W>, record: Packed<&[u8]>) -> Result<()> {
         self.push_at(0, space, record)
-    }
-
-    /// Leaves a record on the open leaf's free list, if there is room for it.
-    #[cfg(feature = "arbitrary")]
-    pub(crate) fn push_garbage(&mut self, page_size: usize, record: Packed<&[u8]>) {
-        let page = &mut self.levels[0];
-        if page.heap.len() + record.bytes.len() <= IndexPage::capacity(self.style, page_size, page.live) {
-            page.add(record, false);
-        }
     }
 
     fn push_at<W: Write + Seek>(

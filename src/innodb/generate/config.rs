@@ -1,11 +1,72 @@
 //! What may be generated.
 
-use arbitrary::{Result, Unstructured};
+use arbitrary::{Arbitrary, Result, Unstructured};
+use macro_rules_attribute::apply;
 
+use super::draw::alphabets;
 use crate::innodb::build::{BuildOptions, Engine};
 use crate::innodb::layout::{ChecksumKind, Geometry};
+use crate::innodb::{Charset, RowFormat};
+
+/// Column types that differ only in their size, sign or character set.
+#[apply(model)]
+#[derive(Copy, Hash)]
+#[non_exhaustive]
+pub enum TypeFamily {
+    /// TINYINT to BIGINT.
+    Integer,
+    /// DECIMAL.
+    Decimal,
+    /// FLOAT.
+    Float,
+    /// DOUBLE.
+    Double,
+    /// BIT.
+    Bit,
+    /// YEAR.
+    Year,
+    /// DATE.
+    Date,
+    /// TIME.
+    Time,
+    /// DATETIME.
+    #[cfg_attr(feature = "serde", serde(rename = "datetime"))]
+    DateTime,
+    /// TIMESTAMP.
+    Timestamp,
+    /// CHAR and BINARY.
+    Char,
+    /// VARCHAR and VARBINARY.
+    #[cfg_attr(feature = "serde", serde(rename = "varchar"))]
+    VarChar,
+    /// TEXT and BLOB.
+    Text,
+    /// ENUM.
+    Enum,
+    /// SET.
+    Set,
+    /// The spatial types.
+    Geometry,
+    /// MySQL's JSON, if [`Config::json`] is on.
+    Json,
+    /// VECTOR, if [`Config::vector`] is on.
+    Vector,
+}
+
+impl TypeFamily {
+    const ALL: [Self; 18] = {
+        use TypeFamily::*;
+        [
+            Integer, Decimal, Float, Double, Bit, Year, Date, Time, DateTime, Timestamp, Char, VarChar, Text, Enum,
+            Set, Geometry, Json, Vector,
+        ]
+    };
+}
 
 /// What may be generated. The default gives files that MariaDB imports, and that **must not be given to MySQL**.
+///
+/// With serde, a field that is left out has its default. An [`Arbitrary`] one has a random part of [`all`](Self::all),
+/// for swarm testing.
 ///
 /// ```
 /// use pagespec::arbitrary::Unstructured;
@@ -17,6 +78,7 @@ use crate::innodb::layout::{ChecksumKind, Geometry};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Config {
     /// The server that the files are from. Of the forms below, those that it lacks are passed over.
@@ -25,16 +87,29 @@ pub struct Config {
     pub page_sizes: Vec<usize>,
     /// The checksums to pick from.
     pub checksums: Vec<ChecksumKind>,
-    /// The most rows of a table.
+    /// The row formats to pick from. COMPRESSED is passed over; with none left, it is DYNAMIC.
+    pub row_formats: Vec<RowFormat>,
+    /// The types to pick from. With none, a table has one INT.
+    pub column_types: Vec<TypeFamily>,
+    /// The character sets of strings; with none, they are binary. Names and labels go beyond ASCII only with `utf8mb4`.
+    pub charsets: Vec<Charset>,
+    /// The most rows that are inserted into a table.
     pub max_rows: usize,
     /// The most columns besides the key.
     pub max_columns: usize,
+    /// The most columns of the clustered key, up to 3. With 0, every table is keyed by its hidden row id.
+    pub max_key_columns: usize,
+    /// Virtual columns.
+    pub virtual_columns: bool,
     /// Secondary indexes, in the files of a named engine.
     pub secondary_indexes: bool,
     /// Values that go off the page.
     pub off_page: bool,
     /// Delete-marked records, and garbage on free lists.
     pub deletions: bool,
+    /// A past: inserts in any order, updates, splits, merges, and pages that are freed and used again. Since that leaves
+    /// garbage, it needs `deletions` too. Without it, a table is loaded in key order.
+    pub history: bool,
     /// Columns that MariaDB added instantly.
     pub mariadb_instant: bool,
     /// MySQL's field counts and row versions. Whole files have them only for [`Engine::MySql`], whose SDI tells them.
@@ -56,11 +131,17 @@ impl Default for Config {
             engine,
             page_sizes: vec![page_size],
             checksums: vec![checksum],
+            row_formats: vec![RowFormat::Dynamic, RowFormat::Compact, RowFormat::Redundant],
+            column_types: TypeFamily::ALL.into(),
+            charsets: alphabets().iter().map(|(charset, _)| *charset).collect(),
             max_rows: 120,
             max_columns: 20,
+            max_key_columns: 3,
+            virtual_columns: true,
             secondary_indexes: true,
             off_page: true,
             deletions: true,
+            history: true,
             mariadb_instant: true,
             mysql_instant: false,
             large_objects: false,
@@ -90,11 +171,11 @@ impl Config {
     /// The forms that `engine` imports when it runs with its default settings.
     pub fn for_engine(engine: Engine) -> Self {
         let checksums = vec![BuildOptions::for_engine(engine).checksum];
-        Self { engine: Some(engine), checksums, large_objects: true, json: true, ..Self::default() }.narrowed()
+        Self { engine: Some(engine), checksums, large_objects: true, json: true, ..Self::default() }.of_its_engine()
     }
 
     /// Without the forms that its engine lacks.
-    pub(super) fn narrowed(&self) -> Self {
+    fn of_its_engine(&self) -> Self {
         let only = |engines: &[Engine]| self.engine.is_none_or(|engine| engines.contains(&engine));
         Self {
             secondary_indexes: self.secondary_indexes && self.engine.is_some(),
@@ -108,6 +189,18 @@ impl Config {
         }
     }
 
+    /// With only what can be drawn.
+    pub(super) fn narrowed(&self) -> Self {
+        let mut config = self.of_its_engine();
+        let (json, vector) = (config.json, config.vector);
+        config
+            .column_types
+            .retain(|&family| (json || family != TypeFamily::Json) && (vector || family != TypeFamily::Vector));
+        config.row_formats.retain(|&row_format| row_format != RowFormat::Compressed);
+        config.history &= config.deletions;
+        config
+    }
+
     pub(super) fn options(&self, u: &mut Unstructured<'_>) -> Result<BuildOptions> {
         let sizes: Vec<usize> =
             self.page_sizes.iter().copied().filter(|&size| Geometry::validate(size).is_ok()).collect();
@@ -118,5 +211,37 @@ impl Config {
             engine: self.engine,
         };
         Ok(BuildOptions { checksum: options.sealed_with(), ..options })
+    }
+}
+
+impl Arbitrary<'_> for Config {
+    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
+        fn some_of<T>(mut items: Vec<T>, u: &mut Unstructured<'_>) -> Vec<T> {
+            items.retain(|_| u.arbitrary().unwrap_or(false));
+            items
+        }
+        let all = Self::all();
+        Ok(Self {
+            engine: *u.choose(&[None, Some(Engine::MariaDb), Some(Engine::MySql), Some(Engine::MySql5)])?,
+            page_sizes: some_of(all.page_sizes, u),
+            checksums: some_of(all.checksums, u),
+            row_formats: some_of(all.row_formats, u),
+            column_types: some_of(all.column_types, u),
+            charsets: some_of(all.charsets, u),
+            max_rows: u.int_in_range(0..=all.max_rows)?,
+            max_columns: u.int_in_range(0..=all.max_columns)?,
+            max_key_columns: u.int_in_range(0..=all.max_key_columns)?,
+            virtual_columns: u.arbitrary()?,
+            secondary_indexes: u.arbitrary()?,
+            off_page: u.arbitrary()?,
+            deletions: u.arbitrary()?,
+            history: u.arbitrary()?,
+            mariadb_instant: u.arbitrary()?,
+            mysql_instant: u.arbitrary()?,
+            large_objects: u.arbitrary()?,
+            json: u.arbitrary()?,
+            vector: u.arbitrary()?,
+            old_temporal: u.arbitrary()?,
+        })
     }
 }

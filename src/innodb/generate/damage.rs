@@ -1,15 +1,18 @@
 //! Valid files with one fault.
 
+use std::fmt;
+
 use arbitrary::{Result, Unstructured};
 
-use super::{Config, Needs, Valid, refused};
+use super::draw::Needs;
+use super::{Config, Description, Valid, refused, summary};
 use crate::innodb::check::*;
 use crate::innodb::layout::{Body, FileHeader, IndexPage, NodePointer, Page, PageStates, PageType, Style, Trailer};
 use crate::innodb::{Schema, Table, Tablespace};
 use crate::{Damage, Error, PageModel, PageNumber, PageOffset, PagedFile, Rule};
 
 /// A tablespace with exactly one fault. Checksums are resealed unless they are the fault.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Damaged {
     /// The `.ibd` file.
@@ -28,9 +31,15 @@ impl Damaged {
         rules.retain(|rule| ![COMPRESSION, UNDO_PAGE, UNDO_LINK, DICTIONARY, INDEX_ENTRIES].contains(rule));
         let (rule, choice) = (*u.choose(&rules)?, usize::from(u.arbitrary::<u8>()?));
         let needs = if rule == EXTERNAL_REFERENCE { Needs::OffPage } else { Needs::Tree };
-        let Valid { mut bytes, schema, .. } = Valid::with(config, needs, u)?;
+        let Valid { mut bytes, schema, .. } = Description::with(config, needs, u)?.play().map_err(refused)?;
         let page = inflict(rule, choice, &mut bytes, &schema).map_err(refused)?;
         Ok(Self { bytes, schema, damage: Damage { rule, page } })
+    }
+}
+
+impl fmt::Debug for Damaged {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        summary(f, "Damaged", &self.bytes, &self.schema).field("damage", &self.damage).finish()
     }
 }
 

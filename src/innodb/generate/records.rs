@@ -2,8 +2,8 @@
 
 use arbitrary::{Result, Unstructured};
 
-use super::instant::{NEWEST_VERSION, Scheme};
-use super::values::{LENGTH_EDGES, filler};
+use super::description::Scheme;
+use super::draw::{LENGTH_EDGES, NEWEST_VERSION, filler};
 use super::{Config, refused};
 use crate::fuzz::{edgy, one_in};
 use crate::innodb::layout::{

@@ -47,6 +47,12 @@ pub(crate) struct Remarks {
     pub(crate) uuid_assumed: bool,
     /// Which spatial type it is, as an index into [`SHAPES`].
     pub(crate) shape: u8,
+    /// The spatial reference system that MySQL 8 holds its values to. Only a generated table's schema has it.
+    pub(crate) srid: Option<u32>,
+    /// What computes a virtual column. Only a generated table's schema has it, and only then is the column written.
+    pub(crate) expression: Option<&'static str>,
+    /// Even the short form of its statement names its collation.
+    pub(crate) names_collation: bool,
     /// Which end of a system-versioned row's period it holds.
     pub(crate) period: Option<PeriodEdge>,
     pub(crate) shows_history: bool,

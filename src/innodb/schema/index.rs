@@ -2,6 +2,7 @@
 
 /// One key or index.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub struct IndexDefinition {
     /// Its name.
@@ -14,6 +15,7 @@ pub struct IndexDefinition {
 
 /// What sort of index one is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub enum IndexKind {
     /// The primary key.
@@ -32,6 +34,7 @@ pub enum IndexKind {
 
 /// One column of an index.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "snake_case"))]
 #[non_exhaustive]
 pub struct KeyPart {
     /// Its position in [`Schema::columns`](super::Schema::columns).

@@ -15,6 +15,8 @@ mod sql;
 mod versioning;
 
 pub(crate) use self::column::Fallback;
+#[cfg(feature = "arbitrary")]
+pub(crate) use self::column::SHAPES;
 pub use self::column::{Column, Storage};
 pub use self::definition::TableDefinition;
 #[cfg(feature = "schema")]
@@ -87,6 +89,7 @@ pub(crate) struct Placement {
 
 /// How records are laid out.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum RowFormat {
     /// Old-style records. An off-page value keeps 768 bytes in its record.

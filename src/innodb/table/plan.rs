@@ -51,7 +51,7 @@ impl FieldPlan {
         field
     }
 
-    fn of(schema: &Schema, KeyPart { column, prefix, descending }: KeyPart, dialect: Dialect) -> Self {
+    pub(crate) fn of(schema: &Schema, KeyPart { column, prefix, descending }: KeyPart, dialect: Dialect) -> Self {
         let (role, column) = (Role::Column(column), schema.columns[column].clone());
         Self { role, order: Order::of(&column.kind, column.collation, dialect.engine), column, prefix, descending }
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 /// The server that a file is written for. Their files differ, and MySQL crashes on importing MariaDB's.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum Engine {
     /// MySQL 8.0.23 and later: binary JSON, large objects, and the table's definition in the file (SDI).

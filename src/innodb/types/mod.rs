@@ -29,8 +29,30 @@ use crate::describe::size;
 use crate::innodb::layout::{ColumnCompression, Style, Width};
 use crate::{Decimal, Error, Result, Value};
 
+/// With serde these are their names.
+#[cfg(feature = "serde")]
+macro_rules! by_name {
+    ($($type:ty),*) => {$(
+        impl serde::Serialize for $type {
+            fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                serializer.collect_str(self)
+            }
+        }
+
+        impl<'de> serde::Deserialize<'de> for $type {
+            fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
+            }
+        }
+    )*};
+}
+
+#[cfg(feature = "serde")]
+by_name!(Charset, Collation);
+
 /// The size class of a BLOB or TEXT column.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
 pub enum BlobSize {
     /// Up to 255 bytes.
     Tiny,
@@ -71,6 +93,7 @@ impl BlobSize {
 /// # Ok::<(), pagespec::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
 #[non_exhaustive]
 pub enum ColumnType {
     /// TINYINT to BIGINT.

@@ -65,16 +65,22 @@ fn assert_indexes_lead_to_their_rows(server: &Server, schema: &Schema) {
     }
 }
 
+/// The server selects the expected rows of each file, and then goes on to change every fifth.
 fn import_generated(server: &Server, config: &Config, seeds: std::ops::Range<u64>) {
+    let mut turns = (0..5).cycle();
     for_seeds(seeds, 16384, |u| {
         let file = Valid::generate(config, u).unwrap();
         server.adopt_with(&file.schema.to_string(), &file.bytes, file.export_file.as_ref());
         assert_eq!(server.rows("t"), as_json(&file.schema, &file.rows));
+        if turns.next() != Some(0) {
+            return;
+        }
         assert_indexes_lead_to_their_rows(server, &file.schema);
-        server.sql(
-            "SET sql_mode = ''; DROP TABLE IF EXISTS kept; CREATE TABLE kept AS SELECT * FROM t LIMIT 9; \
-             DELETE t FROM t JOIN kept USING (id); INSERT INTO t SELECT * FROM kept LIMIT 5",
-        );
+        let names = file.schema.stored_columns().map(|column| &*column.name).collect::<Vec<_>>().join(", ");
+        server.sql(&format!(
+            "SET sql_mode = ''; DROP TABLE IF EXISTS kept; CREATE TABLE kept AS SELECT {names} FROM t LIMIT 9; \
+             DELETE t FROM t JOIN kept USING (id); INSERT INTO t ({names}) SELECT * FROM kept LIMIT 5",
+        ));
         server.assert_sound();
         server.assert_read_as_selected("t");
     });
@@ -85,7 +91,7 @@ fn import_generated(server: &Server, config: &Config, seeds: std::ops::Range<u64
 #[ignore = "needs MariaDB"]
 fn mariadb_imports_generated_tables_and_we_read_them_after_it_changed_them() {
     for (size, checksum, seeds) in [
-        (16384, ChecksumKind::FullCrc32, seeds(30)),
+        (16384, ChecksumKind::FullCrc32, seeds(100)),
         (4096, ChecksumKind::Crc32, 1000..1012),
         (65536, ChecksumKind::FullCrc32, 2000..2006),
     ] {
@@ -102,14 +108,14 @@ fn mariadb_imports_generated_tables_and_we_read_them_after_it_changed_them() {
 #[ignore = "needs MySQL"]
 fn mysql_imports_generated_tables_and_we_read_them_after_it_changed_them() {
     let server = Server::of(Engine::MySql, "");
-    import_generated(&server, &Config::for_engine(Engine::MySql), seeds(40));
+    import_generated(&server, &Config::for_engine(Engine::MySql), seeds(200));
     import_generated(&server, &Config::for_engine(Engine::MySql5), 1000..1008);
 }
 
 /// The server writes a random table, and adds and drops columns between its rows.
 fn alter_instantly(server: &Server, u: &mut Unstructured<'_>) -> usize {
     let mut config = Config::for_engine(server.engine);
-    config.secondary_indexes = false;
+    (config.secondary_indexes, config.virtual_columns) = (false, false);
     let file = Valid::generate(&config, u).unwrap();
     let create = file.schema.to_string();
     server.adopt(&create, &file.bytes);

@@ -11,7 +11,7 @@ use pagespec::{AnyRow, Csv, Json, PageModel, PagedFile, Spelling, Sql, Value};
 use super::table_of;
 use crate::support::property::{assert_pages_round_trip, for_seeds, seeds};
 
-fn assert_valid(file: Valid) {
+pub fn assert_valid(file: Valid) {
     let table = table_of(file.bytes, &super::sql(&file.schema.to_string()));
     assert_eq!(table.tablespace().check().unwrap().findings(), []);
     assert_eq!(table.rows().count(), file.rows.len());

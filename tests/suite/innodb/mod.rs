@@ -10,6 +10,7 @@ mod editing;
 mod engines;
 mod frm;
 mod generate;
+mod histories;
 mod json;
 mod layout;
 mod mariadb;

@@ -97,6 +97,8 @@ fn a_scan_gives_exactly_the_rows_of_the_intact_leaves() {
         let mut config = Config::for_engine(*chance.choose(&[Engine::MariaDb, Engine::MySql]).unwrap());
         // A row may need other pages than its leaf for these.
         (config.off_page, config.mariadb_instant, config.page_sizes) = (false, false, vec![SIZE]);
+        // A scan also finds freed leaves.
+        config.history = false;
         let valid = Valid::generate(&config, u).unwrap();
         let table = table_of(valid.bytes.clone(), &valid.schema);
         let keeps: Vec<bool> = valid.bytes.chunks(SIZE).map(|_| !chance.ratio(1, 3).unwrap()).collect();

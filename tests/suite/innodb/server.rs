@@ -191,8 +191,11 @@ impl Server {
              WHERE table_schema = 'd' AND table_name = '{table}' AND extra NOT LIKE '%VIRTUAL%' ORDER BY ordinal_position"
         ));
         let columns: Vec<(&str, &str)> = columns.lines().map(|line| line.split_once('\t').unwrap()).collect();
-        let is_binary =
-            |kind: &str| kind.ends_with("binary") || kind.ends_with("blob") || ["geometry", "point"].contains(&kind);
+        let is_binary = |kind: &str| {
+            ["binary", "blob", "geometry", "point", "linestring", "polygon", "collection"]
+                .iter()
+                .any(|end| kind.ends_with(end))
+        };
         let select = |&(name, kind): &(&str, &str)| match kind {
             _ if is_binary(kind) => format!("LOWER(HEX(`{name}`))"),
             // As text, MySQL would cut a double to 22 characters.

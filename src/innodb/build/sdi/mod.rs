@@ -12,7 +12,7 @@ use miniz_oxide::deflate::compress_to_vec_zlib;
 use super::Written;
 use super::fit::Room;
 use super::off_page::OffPage;
-use super::space::{DATABASE, SPACE_ID, SPACE_VERSION, SdiAnchor, SpaceWriter};
+use super::space::{DATABASE, SPACE_VERSION, SdiAnchor, SpaceWriter};
 use super::tree::TreeWriter;
 use crate::Result;
 use crate::innodb::layout::{Content, PageType, RollPointer, SdiHeader, SpaceFlags, Style, TransactionId};
@@ -67,18 +67,18 @@ pub(super) struct Documents {
 impl Documents {
     pub(super) fn new(table: &Schema, indexes: &[Written<'_>], flags: SpaceFlags, auto_increment: u64) -> Result<Self> {
         let (release, name) = (Release::needed_for(table), format!("{DATABASE}/{}", table.name));
-        let (flags, server) = (flags.bits(), release.server);
+        let (flags, server, space_id) = (flags.bits(), release.server, indexes[0].space_id);
         let file = object! {
             ordinal_position: 1,
             filename: string(format!("./{name}.ibd")),
-            se_private_data: string(format!("id={SPACE_ID};")),
+            se_private_data: string(format!("id={space_id};")),
         };
         let tablespace = object! {
             name: string(&name),
             comment: BLANK,
             options: string("autoextend_size=0;encryption=N;"),
             se_private_data: string(format!(
-                "flags={flags};id={SPACE_ID};server_version={server};space_version={SPACE_VERSION};state=normal;"
+                "flags={flags};id={space_id};server_version={server};space_version={SPACE_VERSION};state=normal;"
             )),
             engine: string("InnoDB"),
             engine_attribute: BLANK,
@@ -96,7 +96,7 @@ impl Documents {
         const FASTEST: u8 = 1;
         let atomic_blobs = matches!(space.flags, SpaceFlags::MySql(flags) if flags.atomic_blobs());
         let room = Room::new(Style::New, atomic_blobs, space.page_size());
-        for (kind, id, json) in [(TABLE, TABLE_ID, self.table), (TABLESPACE, SPACE_ID.into(), self.tablespace)] {
+        for (kind, id, json) in [(TABLE, TABLE_ID, self.table), (TABLESPACE, space.id.into(), self.tablespace)] {
             let stream = compress_to_vec_zlib(json.as_bytes(), FASTEST);
             let header = SdiHeader {
                 object_type: kind,

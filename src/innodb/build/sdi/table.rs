@@ -2,12 +2,12 @@
 
 use super::column::{self, KeyRole};
 use super::json::{BLANK, array, object, string};
-use super::{DATABASE, SPACE_ID, TABLE_ID, Written};
+use super::{DATABASE, TABLE_ID, Written};
 use crate::Result;
 use crate::innodb::build::target::key_bytes;
 use crate::innodb::layout::Width;
 use crate::innodb::schema::{IndexKind, RowFormat, Schema, Storage};
-use crate::innodb::table::{FieldPlan, Plan, Role};
+use crate::innodb::table::{Dialect, FieldPlan, Plan, Role};
 
 /// The time at which every table claims to have been made, so that the same rows give the same file.
 const CREATED: u64 = 20210101000000;
@@ -24,9 +24,11 @@ pub(super) fn describe(
     auto_increment: u64,
 ) -> Result<String> {
     let clustered = indexes[0].plan;
-    let listed = listed_columns(table, clustered);
+    let virtual_columns = virtual_columns(table);
+    let listed = listed_columns(table, clustered.fields.iter().chain(&virtual_columns));
     let describe_column = |(ordinal, field): (usize, &&FieldPlan)| {
-        let position = has_row_versions(table).then(|| physical_position(clustered, field.role));
+        let is_placed = has_row_versions(table) && field.column.storage != Storage::Virtual;
+        let position = is_placed.then(|| physical_position(clustered, field.role));
         column::describe(field, ordinal + 1, key_role(indexes, field.role), position)
     };
     let columns = listed.iter().enumerate().map(describe_column).collect::<Result<Vec<_>>>()?;
@@ -83,9 +85,16 @@ pub(super) fn describe(
     })
 }
 
+/// Those whose expression is known. No index has a field for them.
+fn virtual_columns(table: &Schema) -> Vec<FieldPlan> {
+    let known = (0..table.columns.len()).filter(|&column| table.columns[column].remarks.expression.is_some());
+    let dialect = Dialect::new(table, table.row_format.style(), true);
+    known.map(|column| FieldPlan::of(table, column.into(), dialect)).collect()
+}
+
 /// The dictionary lists the user's columns in table order, then the system's, then the dropped ones.
-fn listed_columns<'a>(table: &Schema, clustered: &'a Plan) -> Vec<&'a FieldPlan> {
-    let mut fields: Vec<_> = clustered.fields.iter().filter(|field| field.prefix.is_none()).collect();
+fn listed_columns<'a>(table: &Schema, fields: impl Iterator<Item = &'a FieldPlan>) -> Vec<&'a FieldPlan> {
+    let mut fields: Vec<_> = fields.filter(|field| field.prefix.is_none()).collect();
     fields.sort_by_key(|field| {
         let ordinal = if let Role::Column(ordinal) = field.role { ordinal } else { table.columns.len() };
         (field.column.history.dropped_in.is_some(), ordinal)
@@ -144,7 +153,8 @@ fn index(
             column_opx: column_of(field),
         }
     };
-    let (id, root, on_row_id) = (index.tree.index_id, index.tree.root, index.declared_fields == 0);
+    let (id, space_id, root, on_row_id) =
+        (index.tree.index_id, index.space_id, index.tree.root, index.declared_fields == 0);
     object! {
         name: string(if on_row_id { "PRIMARY" } else { &index.plan.name }),
         hidden: on_row_id,
@@ -152,7 +162,7 @@ fn index(
         ordinal_position: ordinal + 1,
         comment: BLANK,
         options: string(if on_row_id { "" } else { "flags=0;" }),
-        se_private_data: string(format!("id={id};root={root};space_id={SPACE_ID};table_id={TABLE_ID};trx_id=0;")),
+        se_private_data: string(format!("id={id};root={root};space_id={space_id};table_id={TABLE_ID};trx_id=0;")),
         type: if is_primary { 1 } else if index.is_unique || on_row_id { 2 } else { 3 },
         algorithm: B_TREE,
         is_algorithm_explicit: false,

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::TableDefinition;
 use super::clause::{labelled_type, word};
-use super::column::ColumnDefinition;
+use super::column::{ColumnDefinition, MySqlAttributes};
 use super::key::{KeyDefinition, key_part};
 use crate::innodb::schema::{Column, IndexDefinition, IndexKind, KeyPart, Schema, Storage, quoted};
 use crate::innodb::types::{Collation, ColumnType};
@@ -15,7 +15,9 @@ use crate::innodb::types::{Collation, ColumnType};
 /// `{:#}`, has them all, and `UNSIGNED` on numbers with a fraction.
 impl fmt::Display for Schema {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let columns = self.stored_columns().map(|column| column_definition(column, f.alternate()).to_string());
+        let is_written = |column: &&Column| column.storage == Storage::Stored || column.remarks.expression.is_some();
+        let columns =
+            self.columns.iter().filter(is_written).map(|column| column_definition(column, f.alternate()).to_string());
         let keys = self.indexes.iter().filter_map(|index| Some(key_definition(self, index)?.to_string()));
         let edges = self.stored_columns().filter(|column| column.remarks.period.is_some());
         let edges: Vec<String> = edges.map(|column| quoted(&column.name)).collect();
@@ -55,7 +57,9 @@ fn column_definition(column: &Column, in_full: bool) -> ColumnDefinition<'_> {
     };
     let is_wanted = |collation: &Collation| match column.kind.charset() {
         _ if collation.charset().is_binary() => false,
-        Some(charset) => charset == collation.charset() && (in_full || collation.is_binary()),
+        Some(charset) => {
+            charset == collation.charset() && (in_full || column.remarks.names_collation || collation.is_binary())
+        }
         None => in_full,
     };
     // As text, labels of bytes would lose their trailing spaces and be compared without case.
@@ -70,7 +74,9 @@ fn column_definition(column: &Column, in_full: bool) -> ColumnDefinition<'_> {
     ColumnDefinition {
         charset: collation.map(Collation::charset).or(charset),
         collation: collation.map(name),
-        says_null: column.remarks.period.is_none(),
+        expression: column.remarks.expression.map(str::to_owned),
+        says_null: column.remarks.period.is_none() && column.remarks.expression.is_none(),
+        mysql: MySqlAttributes { srid: column.remarks.srid, ..MySqlAttributes::default() },
         ..ColumnDefinition::new(column, kind)
     }
 }
