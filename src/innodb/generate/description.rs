@@ -57,9 +57,9 @@ pub(super) struct Counters {
 
 impl Counters {
     pub(super) const LEAST: Self = Self { space_id: 1, index_id: 1, lsn: 1, transaction: 1, row_id: 1 };
-    /// Higher space ids are the servers' own, and the ids of transactions and rows must go on within 48 bits.
+    /// Higher space ids are the servers' own, no server has written more log, and the other ids must go on in 48 bits.
     pub(super) const MOST: Self =
-        Self { space_id: 0xf000_0000, index_id: 1 << 40, lsn: 1 << 60, transaction: 1 << 47, row_id: 1 << 47 };
+        Self { space_id: 0xf000_0000, index_id: 1 << 40, lsn: 1 << 55, transaction: 1 << 47, row_id: 1 << 47 };
 }
 
 /// A column.

@@ -57,7 +57,8 @@ impl Description {
                 let column = &self.columns[part.column];
                 let is_stored = !column.is_virtual && column.altered.dropped_in.is_none();
                 let is_prefix = |prefix: u16| prefix > 0 && schema.columns[part.column].prefix(prefix.into()).is_some();
-                is_stored && !(is_primary && column.nullable) && part.prefix.is_none_or(is_prefix)
+                let is_once = index.parts.iter().filter(|other| other.column == part.column).count() == 1;
+                is_stored && is_once && !(is_primary && column.nullable) && part.prefix.is_none_or(is_prefix)
             };
             let is_b_tree = matches!(index.kind, IndexKind::Unique | IndexKind::Plain) || is_primary && position == 0;
             let is_possible = index.parts.iter().all(suits) && fits_key_limits(schema, &index.parts, &self.options());

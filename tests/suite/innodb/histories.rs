@@ -6,7 +6,7 @@ use pagespec::arbitrary::{Arbitrary, Unstructured};
 use pagespec::innodb::generate::{Config, Damaged, Description, TypeFamily, Valid};
 use pagespec::innodb::layout::{Body, IndexPage, Page};
 use pagespec::innodb::{Charset, ColumnType, Engine, RowFormat, Storage};
-use pagespec::{Case, PagedFile, Value, entropy};
+use pagespec::{AnyRow, Case, PagedFile, Sql, Value, entropy};
 use serde_json::{Value as Json, json};
 
 use super::generate::assert_valid;
@@ -71,7 +71,7 @@ fn each_trait_of_a_past_shows_in_a_tenth_of_the_files() {
         let system = &index.records[0].record.fields[file.schema.clustered_index().map_or(1, |key| key.parts.len())..];
         assert_eq!([system[0].size(), system[1].size()], [6, 7]);
         let found = [&header.space_id.to_be_bytes()[..], &header.lsn.to_be_bytes(), &system[0].data, &system[1].data];
-        numbers.iter_mut().zip(found).for_each(|(seen, number)| drop(seen.insert(number.to_vec())));
+        numbers.iter_mut().zip(found).for_each(|(seen, number)| seen.extend([number.to_vec()]));
     });
     println!("{counts:?}");
     for name in PAST.into_iter().chain(["older version", "delete mark"]) {
@@ -83,7 +83,7 @@ fn each_trait_of_a_past_shows_in_a_tenth_of_the_files() {
 #[test]
 fn without_history_no_file_has_a_past_and_without_deletions_no_garbage() {
     for_seeds(seeds(40), 8192, |u| {
-        let (mut config, deletions) = (small(Engine::MariaDb), u.arbitrary().unwrap());
+        let (mut config, deletions) = (small(Engine::MariaDb), u.arbitrary::<bool>().unwrap());
         (config.history, config.deletions) = (!deletions, deletions);
         let file = Valid::generate(&config, u).unwrap();
         assert!(traits(&file).iter().all(|&name| deletions && name == "delete mark"), "{:?}", traits(&file));
@@ -110,12 +110,15 @@ fn schemas_and_values_take_the_forms_that_real_ones_do() {
     let (mut config, mut text, mut seen) = (small(Engine::MySql), String::new(), BTreeSet::new());
     (config.max_columns, config.max_rows, config.off_page) = (20, 12, false);
     for_seeds(0..80, 4096, |u| {
-        let Valid { schema, rows, .. } = Valid::generate(&config, u).unwrap();
+        let Valid { schema, rows, bytes, .. } = Valid::generate(&config, u).unwrap();
         let key = schema.clustered_index().map_or(&[][..], |index| &index.parts);
         seen.insert(format!("key of {}", key.len()));
         seen.extend(key.iter().any(|part| schema.columns[part.column].collation.is_some()).then(|| "text key".into()));
         seen.extend((!key.is_sorted_by_key(|part| part.column)).then(|| "key out of table order".into()));
-        text += &schema.to_string();
+        // SQL output casts the values of a document whose types its text does not show.
+        let mut typed = Vec::new();
+        table_of(bytes, &schema).rows().for_each(|row| row.unwrap().write_values(&Sql, &mut typed, |_, _| ()).unwrap());
+        text += &format!("{schema}{}", String::from_utf8_lossy(&typed));
         for (column, value) in rows.iter().flat_map(|row| schema.stored_columns().zip(row)) {
             match (&column.kind, value) {
                 (ColumnType::Geometry, Value::Binary(bytes)) => {
@@ -130,8 +133,18 @@ fn schemas_and_values_take_the_forms_that_real_ones_do() {
     let wanted = "key of 0,key of 1,key of 2,key of 3,text key,key out of table order,SRID 0,SRID 3857,SRID 4326";
     let shapes = (1..=7).map(|shape| format!("shape {shape}"));
     assert_eq!(seen, wanted.split(',').map(String::from).chain(shapes).collect());
-    for words in [") VIRTUAL", "'漢字1'", "é漢` ", " SRID 4326", "` multipolygon", "😀", "\\n", "\"0000-00-00\""]
-    {
+    for words in [
+        ") VIRTUAL",
+        "'漢字1'",
+        "é漢` ",
+        " SRID 4326",
+        "` multipolygon",
+        "😀",
+        "\\n",
+        " AS DATE)",
+        " AS TIME(6))",
+        " AS DECIMAL(",
+    ] {
         assert!(text.contains(words), "{words}");
     }
 }

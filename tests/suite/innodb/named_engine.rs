@@ -7,7 +7,7 @@ use std::io::Cursor;
 use pagespec::binrw::BinRead;
 use pagespec::innodb::generate::{Config, Valid};
 use pagespec::innodb::layout::{Body, ChecksumKind, ExportFile, PageType};
-use pagespec::innodb::{BuildOptions, Builder, Engine, Index, Schema, Table, Tablespace};
+use pagespec::innodb::{BuildOptions, Builder, Column, Engine, Index, Schema, Storage, Table, Tablespace};
 use pagespec::{ErrorKind, PageNumber, PagedFile, Source, Value};
 use tempfile::TempDir;
 
@@ -235,7 +235,8 @@ fn each_engines_generated_files_read_back_and_have_its_forms_and_no_others() {
             assert!(table.indexes().all(|index| index.rows().count() == file.rows.len()));
 
             seen.extend(has_indexes.then_some("secondary index"));
-            seen.extend((table.schema().columns.len() > table.columns().len()).then_some("dropped column"));
+            let is_dropped = |column: &Column| column.storage == Storage::Hidden;
+            seen.extend(table.schema().columns.iter().any(is_dropped).then_some("dropped column"));
             for (_, page) in table.tablespace().pages(..).flatten() {
                 let is_type_18 =
                     page.header.is_some_and(|header| header.page_type == PageType::SDI_BLOB_OR_INSTANT_ROOT);

@@ -53,7 +53,7 @@ impl Description {
             records_per_page: Some(u.int_in_range(3..=9)?).filter(|_| !is_free || one_in(u, 2) == Ok(true)),
             large_object_piece: match config.large_objects && (engine.is_some() || one_in(u, 2)?) {
                 // Short pieces bring index pages within reach of a small file.
-                true => Some(page_size as u32 / *u.choose(&[1, 1, 16])?),
+                true => Some(page_size as u32 / *u.choose(&[1, 1, 1, 16])?),
                 false => None,
             },
             counters: counters(u)?,

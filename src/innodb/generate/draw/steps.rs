@@ -7,7 +7,7 @@ use arbitrary::{Result, Unstructured};
 
 use super::values::{self, filler};
 use super::{Needs, documents};
-use crate::fuzz::{Random, edgy};
+use crate::fuzz::{Random, edgy, one_in};
 use crate::innodb::ColumnType;
 use crate::innodb::generate::Config;
 use crate::innodb::generate::description::{Cell, Description, Scheme, Step};
@@ -17,13 +17,15 @@ type Seed = [u8; 3];
 
 pub(super) fn draw(table: &Description, config: &Config, needs: Needs, u: &mut Unstructured<'_>) -> Result<Vec<Step>> {
     let (source, is_free) = (Source { table, config }, needs == Needs::Nothing);
-    let mut count = edgy(u, 0..=config.max_rows.min(u32::MAX as usize), &[1, 2, 3, 4, 8, 9])?;
+    let counts = 0..=config.max_rows.min(u32::MAX as usize);
+    // Most edges are tables too small to have much of a past.
+    let mut count = if one_in(u, 2)? { u.int_in_range(counts)? } else { edgy(u, counts, &[1, 2, 3, 4, 8, 9])? };
     if !is_free {
         count = count.max(3 * usize::from(table.records_per_page.unwrap_or(0)));
     }
     // Such a table is purged at the end, which might free pages.
     let may_mark = config.history || table.scheme != Scheme::MariaDb || table.indexes.len() < 2;
-    let changes = is_free && config.deletions && may_mark && u.int_in_range(0..=3)? > 0;
+    let changes = is_free && config.deletions && may_mark && u.int_in_range(0..=7)? > 0;
 
     let mut steps = Vec::new();
     for row in 0..count as u32 {
