@@ -6,7 +6,7 @@ use pagespec::arbitrary::{Arbitrary, Unstructured};
 use pagespec::innodb::generate::{Config, Damaged, Description, TypeFamily, Valid};
 use pagespec::innodb::layout::{Body, IndexPage, Page};
 use pagespec::innodb::{Charset, ColumnType, Engine, RowFormat, Storage};
-use pagespec::{AnyRow, Case, PagedFile, Sql, Value, entropy};
+use pagespec::{Batch, Case, Inserts, PagedFile, Value, entropy};
 use serde_json::{Value as Json, json};
 
 use super::generate::assert_valid;
@@ -116,9 +116,9 @@ fn schemas_and_values_take_the_forms_that_real_ones_do() {
         seen.extend(key.iter().any(|part| schema.columns[part.column].collation.is_some()).then(|| "text key".into()));
         seen.extend((!key.is_sorted_by_key(|part| part.column)).then(|| "key out of table order".into()));
         // SQL output casts the values of a document whose types its text does not show.
-        let mut typed = Vec::new();
-        table_of(bytes, &schema).rows().for_each(|row| row.unwrap().write_values(&Sql, &mut typed, |_, _| ()).unwrap());
-        text += &format!("{schema}{}", String::from_utf8_lossy(&typed));
+        let (inserts, mut typed) = (Inserts::new("t", schema.stored_columns().map(|_| Some("c"))), Batch::default());
+        table_of(bytes, &schema).rows().for_each(|row| inserts.push(&row.unwrap(), &mut typed).unwrap());
+        text += &format!("{schema}{}", String::from_utf8_lossy(typed.as_bytes()));
         for (column, value) in rows.iter().flat_map(|row| schema.stored_columns().zip(row)) {
             match (&column.kind, value) {
                 (ColumnType::Geometry, Value::Binary(bytes)) => {
