@@ -3,7 +3,7 @@
 use arbitrary::{Arbitrary, Result, Unstructured};
 use macro_rules_attribute::apply;
 
-use super::draw::alphabets;
+use super::alphabets::alphabets;
 use crate::innodb::build::{BuildOptions, Engine};
 use crate::innodb::layout::{ChecksumKind, Geometry};
 use crate::innodb::{Charset, RowFormat};

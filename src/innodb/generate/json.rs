@@ -80,6 +80,14 @@ impl Json {
         Ok(())
     }
 
+    pub(super) fn has_string_over(&self, bytes: usize) -> bool {
+        match self {
+            Self::Array(members) | Self::Object(members) => members.iter().any(|it| it.value.has_string_over(bytes)),
+            Self::Unsigned(_) => false,
+            Self::Scalar(Typed(value)) => value.as_str().is_some_and(|text| text.len() > bytes),
+        }
+    }
+
     pub(super) fn smaller(&self) -> Vec<Self> {
         let within = |members: &Vec<Member>, container: fn(Vec<Member>) -> Self| {
             let with_smaller = |position: usize| {

@@ -19,7 +19,7 @@ pub(super) const SRIDS: &[u32] = &[0, 4326, 3857];
 pub(super) fn document(page_size: Option<usize>, u: &mut Unstructured<'_>) -> Result<Json> {
     /// From this size on, a container has offsets of four bytes.
     const LARGE: usize = 1 << 16;
-    let Some(page_size) = page_size.filter(|_| one_in(u, 6) == Ok(true)) else { return nested(3, u) };
+    let Some(page_size) = page_size.filter(|_| one_in(u, 8) == Ok(true)) else { return nested(3, u) };
     let length = if one_in(u, 16)? { LARGE } else { u.int_in_range(page_size / 2..=2 * page_size)? };
     let mut values = vec![of_length(Charset::UTF8MB4, length, u)?.into(), nested(2, u)?, scalar(u)?];
     values.rotate_left(u.int_in_range(0..=2)?);

@@ -2,7 +2,7 @@
 
 use arbitrary::{Result, Unstructured};
 
-use super::values;
+use super::cells::cell;
 use crate::fuzz::one_in;
 use crate::innodb::Engine;
 use crate::innodb::generate::Config;
@@ -34,7 +34,7 @@ pub(super) fn alter(table: &mut Description, config: &Config, u: &mut Unstructur
         }
     }
     for column in stored.into_iter().filter(|column| column.altered.added_in > 0) {
-        column.altered.default = values::cell(column, None, u)?;
+        column.altered.default = cell(column, None, u)?;
     }
     Ok(())
 }

@@ -1,5 +1,6 @@
 //! Draws a description.
 
+mod cells;
 mod documents;
 mod indexes;
 mod instant;
@@ -10,7 +11,7 @@ mod values;
 
 pub(super) use documents::geometry;
 pub(super) use instant::NEWEST_VERSION;
-pub(super) use values::{LENGTH_EDGES, alphabets, filler};
+pub(super) use values::{LENGTH_EDGES, filler};
 
 use arbitrary::{Result, Unstructured};
 

@@ -5,8 +5,8 @@
 
 use arbitrary::{Result, Unstructured};
 
-use super::values::{self, filler};
-use super::{Needs, documents};
+use super::values::filler;
+use super::{Needs, cells, documents};
 use crate::fuzz::{Random, edgy, one_in};
 use crate::innodb::ColumnType;
 use crate::innodb::generate::Config;
@@ -44,8 +44,15 @@ pub(super) fn draw(table: &Description, config: &Config, needs: Needs, u: &mut U
             cells[2] = crate::Value::from(filler(table.page_size, u)?).into();
         }
         let version = (u16::from(version) % (u16::from(table.newest_version()) + 1)) as u8;
+        let is_long =
+            |cell: &Cell| matches!(cell, Cell::Json(document) if document.has_string_over(table.page_size / 2));
+        let long_document = cells.iter().position(is_long);
         steps.push(Step::Insert { row, version, cells });
         if changes {
+            // Only a partial update of one of these gives a large object an older version.
+            if let Some(column) = long_document.filter(|_| change.kind >= 64) {
+                steps.extend(source.patch(row, column, change.seed)?);
+            }
             steps.extend(source.change(row, change)?);
         }
     }
@@ -72,7 +79,7 @@ struct Source<'a> {
 impl Source<'_> {
     fn cell(&self, column: usize, seed: Seed) -> Result<Cell> {
         let (declared, page_size) = (&self.table.columns[column], self.config.off_page.then_some(self.table.page_size));
-        let draw = |bytes: &[u8]| values::cell(declared, page_size, &mut Unstructured::new(bytes));
+        let draw = |bytes: &[u8]| cells::cell(declared, page_size, &mut Unstructured::new(bytes));
         match declared.kind {
             ColumnType::Json | ColumnType::Geometry => draw(&stretched::<256>(seed, column)),
             _ => draw(&stretched::<24>(seed, column)),
@@ -95,16 +102,19 @@ impl Source<'_> {
             9..=16 if let Some(column) = pick(|_| true) => {
                 Some(Step::Update { row, column, cell: self.cell(column, seed)? })
             }
-            kind @ 17..
-                if self.config.large_objects
-                    && let Some(column) = pick(|kind| *kind == ColumnType::Json) =>
-            {
-                let value = documents::scalar(&mut Unstructured::new(&stretched::<24>(seed, column)))?;
-                let (row, value) = (if kind % 4 == 0 { row } else { last }, (kind % 2 == 0).then_some(value));
-                Some(Step::Patch { row, column, member: seed[2], value })
+            17..=20 => {
+                pick(|kind| *kind == ColumnType::Json).map_or(Ok(None), |column| self.patch(row, column, seed))?
             }
             _ => None,
         })
+    }
+
+    /// A partial update, if the table's server makes them.
+    fn patch(&self, row: u32, column: usize, seed: Seed) -> Result<Option<Step>> {
+        let bytes = stretched::<24>(seed, column);
+        let mut u = Unstructured::new(&bytes);
+        let (member, value) = (u.arbitrary()?, one_in(&mut u, 2)?.then(|| documents::scalar(&mut u)).transpose()?);
+        Ok((self.config.history && self.config.large_objects).then_some(Step::Patch { row, column, member, value }))
     }
 }
 

@@ -1,37 +1,12 @@
 //! Draws values, already in the form in which a reader gives them back.
 
-use std::sync::LazyLock;
-
 use arbitrary::{Result, Unstructured};
 
-use super::documents::{document, geometry};
 use crate::fuzz::{Random, edgy, one_in};
-use crate::innodb::generate::description::{Cell, Declared};
+use crate::innodb::generate::alphabets::alphabets;
+use crate::innodb::generate::description::Declared;
 use crate::innodb::{Charset, ColumnType};
 use crate::{Date, DateTime, Decimal, Time, Value};
-
-/// The character sets that are drawn by default, and characters in each that trip readers up.
-pub(crate) fn alphabets() -> &'static [(Charset, Vec<char>)] {
-    static ALPHABETS: LazyLock<Vec<(Charset, Vec<char>)>> = LazyLock::new(|| {
-        let named = [
-            ("binary", ""),
-            ("utf8mb4", "é漢😀\"\n"),
-            ("latin1", "é€ÿ\\\t"),
-            ("ascii", ",'\0"),
-            ("utf8mb3", "é漢я"),
-            ("utf16", "漢😀"),
-            ("ucs2", "é漢"),
-            ("utf32", "é😀"),
-            ("gbk", "汉字"),
-            ("sjis", "日本"),
-            ("cp1251", "яЖ"),
-        ];
-        let parse =
-            |(name, special): (&str, &str)| Some((name.parse().ok()?, special.chars().chain(['A', 'Z']).collect()));
-        named.into_iter().filter_map(parse).collect()
-    });
-    &ALPHABETS
-}
 
 /// Where one length byte becomes two, and where a column's limit does.
 pub(crate) const LENGTH_EDGES: &[usize] = &[1, 127, 128, 255, 256];
@@ -42,16 +17,7 @@ pub(crate) fn filler(length: usize, u: &mut Unstructured<'_>) -> Result<Vec<u8>>
     Ok(Random(u16::into(u.arbitrary()?)).bytes(length))
 }
 
-/// A value for the column. With a page size, it may be long enough to go off such a page.
-pub(super) fn cell(column: &Declared, page_size: Option<usize>, u: &mut Unstructured<'_>) -> Result<Cell> {
-    match column.kind {
-        _ if column.is_virtual || column.nullable && one_in(u, 4)? => Ok(Cell::default()),
-        ColumnType::Json => document(page_size, u).map(Cell::Json),
-        _ => value(column, page_size, u).map(Cell::from),
-    }
-}
-
-fn value(column: &Declared, page_size: Option<usize>, u: &mut Unstructured<'_>) -> Result<Value<'static>> {
+pub(super) fn value(column: &Declared, page_size: Option<usize>, u: &mut Unstructured<'_>) -> Result<Value<'static>> {
     Ok(match column.kind {
         ColumnType::Integer { bytes, unsigned } => {
             Value::Integer(i128::from(bits(8 * bytes, u)?) - if unsigned { 0 } else { 1 << (8 * bytes - 1) })
@@ -99,13 +65,12 @@ fn value(column: &Declared, page_size: Option<usize>, u: &mut Unstructured<'_>) 
                 .join(",")
                 .into()
         }
-        ColumnType::Geometry => geometry(column, u)?,
         ColumnType::Vector(dimensions) => filler(dimensions.into(), u)?
             .into_iter()
             .flat_map(|byte| f32::from(byte).to_le_bytes())
             .collect::<Vec<_>>()
             .into(),
-        // No other type is drawn.
+        // The others have a structure of their own, or are not drawn.
         _ => Value::Null,
     })
 }
