@@ -6,7 +6,7 @@ use super::fit::{Fitted, Room};
 use super::order::SortOrder;
 use super::secondary::{Entry, EntryEncoder};
 use super::{BuildOptions, Engine};
-use crate::innodb::layout::{Content, InstantMark, RollPointer};
+use crate::innodb::layout::{Content, RollPointer};
 use crate::innodb::schema::{Column, RowFormat, Schema};
 use crate::innodb::table::{Dialect, Plan, Role};
 use crate::innodb::types::{ColumnType, LabelIndex};
@@ -21,7 +21,7 @@ pub struct Encoder {
     pub(super) order: SortOrder,
     pub(super) secondary: Vec<EntryEncoder>,
     /// For each field, the position of its value in a row.
-    pub(crate) sources: Vec<Option<usize>>,
+    sources: Vec<Option<usize>>,
     /// The position of the `AUTO_INCREMENT` column in a row.
     pub(super) counter: Option<usize>,
     /// The positions of the columns whose dates need not be days of the calendar.
@@ -77,11 +77,6 @@ impl Encoder {
         self.plan.shown.iter().map(|&field| &self.plan.fields[field].column)
     }
 
-    /// Encodes a row. A value that does not fit is an error that names its column.
-    pub fn encode(&self, row: &[Value<'_>]) -> Result<EncodedRow> {
-        self.encode_marked(row, None, |_| true)
-    }
-
     /// The position of the row's first date that is no day of the calendar, such as February 30.
     ///
     /// It is encoded all the same, as a server does under `ALLOW_INVALID_DATES`, but is more likely a mistake.
@@ -89,13 +84,8 @@ impl Encoder {
         self.dates.iter().copied().find(|&position| row.get(position).is_some_and(is_off_the_calendar))
     }
 
-    /// Encodes a row of an instantly altered table. `is_stored` tells which fields a record with `mark` has.
-    pub(crate) fn encode_marked(
-        &self,
-        row: &[Value<'_>],
-        mark: Option<InstantMark>,
-        is_stored: impl Fn(usize) -> bool,
-    ) -> Result<EncodedRow> {
+    /// Encodes a row. A value that does not fit is an error that names its column.
+    pub fn encode(&self, row: &[Value<'_>]) -> Result<EncodedRow> {
         if row.len() != self.plan.shown.len() {
             return Err(Error::value(format_args!("expected {} values, found {}", self.plan.shown.len(), row.len())));
         }
@@ -122,10 +112,8 @@ impl Encoder {
         let entries = self.secondary.iter().map(|index| index.encode(&contents, self.room, &mut scratch));
         let entries = entries.collect::<Result<_>>()?;
 
-        let stored =
-            contents.into_iter().enumerate().filter(|(field, _)| is_stored(*field)).map(|(_, content)| content);
         let context = |field: usize, error| self.plan.fields[field].column.context(error);
-        let clustered = self.room.fit(&self.plan.format, mark, stored, context)?;
+        let clustered = self.room.fit(&self.plan.format, contents.into_iter(), context)?;
         let counted = self.counter.and_then(|column| row[column].to_integer(0..=u64::MAX.into()).ok());
         Ok(EncodedRow { clustered, entries, auto_increment: counted.unwrap_or(0) as u64 })
     }

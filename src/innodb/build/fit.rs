@@ -51,15 +51,14 @@ impl Room {
         )))
     }
 
-    /// Makes the record with `mark`. If it stays too large, `context` gets the position of its longest field.
+    /// Makes the record. If it stays too large, `context` gets the position of its longest field.
     pub(crate) fn fit(
         self,
         format: &RecordFormat,
-        mark: Option<InstantMark>,
         contents: impl Iterator<Item = Content>,
         context: impl FnOnce(usize, Error) -> Error,
     ) -> Result<Fitted> {
-        let (record, bytes, mut off_page) = self.shorten(format, mark, contents, context)?;
+        let (record, bytes, mut off_page) = self.shorten(format, None, contents, context)?;
         for (position, _) in &mut off_page {
             *position = record.fields[..=*position].iter().map(Field::size).sum::<usize>() - size::<ExternalRef>();
         }
@@ -67,7 +66,7 @@ impl Room {
         Ok(Fitted { record: Packed::of_size(record, bytes)?, key_lengths, off_page })
     }
 
-    /// As [`fit`](Self::fit), but leaves the record unwritten.
+    /// As [`fit`](Self::fit), but with an instant `mark`, and leaves the record unwritten.
     pub(crate) fn shorten(
         self,
         format: &RecordFormat,

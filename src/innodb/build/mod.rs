@@ -39,7 +39,7 @@ pub(super) use space::SpaceWriter;
 use tree::TreeWriter;
 use unsorted::Unsorted;
 
-use super::layout::{ExportFile, Geometry, PageType};
+use super::layout::{ExportFile, Geometry};
 use crate::innodb::schema::{RowFormat, Schema};
 use crate::innodb::space::not_supported;
 use crate::innodb::table::{Plan, Role};
@@ -206,7 +206,7 @@ impl<W: Write + Seek> Builder<W> {
 
     /// The other half, for a row from this builder's encoder.
     pub fn push_encoded(&mut self, row: EncodedRow) -> Result<()> {
-        let record = self.admit(row, false)?;
+        let record = self.admit(row)?;
         self.rows.push(record.borrowed(), &mut self.tree, &mut self.space)
     }
 
@@ -214,14 +214,10 @@ impl<W: Write + Seek> Builder<W> {
     pub fn finish(mut self) -> Result<W> {
         self.write_sdi()?;
         self.rows.finish(&self.encoder, &mut self.tree, &mut self.space)?;
-        let (format, is_mariadb) = (&self.encoder.plan.format, matches!(self.engine, None | Some(Engine::MariaDb)));
-        self.tree.finish(&mut self.space, |file, root| {
+        let is_mariadb = matches!(self.engine, None | Some(Engine::MariaDb));
+        self.tree.finish(&mut self.space, |root| {
             if is_mariadb {
                 root.max_transaction = self.auto_increment;
-            }
-            if is_mariadb && format.core_fields < format.fields.len() {
-                root.inserts.set_core_fields(format.core_fields as u16);
-                file.page_type = PageType::SDI_BLOB_OR_INSTANT_ROOT;
             }
         })?;
         let mut indexes = self.secondary.into_iter().zip(&self.encoder.secondary);
@@ -256,7 +252,7 @@ impl<W: Write + Seek> Builder<W> {
     }
 
     /// Checks a row against the earlier ones, files its secondary entries, and gives its record.
-    pub(super) fn admit(&mut self, mut row: EncodedRow, deleted: bool) -> Result<Packed<Vec<u8>>> {
+    fn admit(&mut self, mut row: EncodedRow) -> Result<Packed<Vec<u8>>> {
         let lengths = &row.clustered.key_lengths;
         if lengths.len() != self.encoder.plan.format.key_fields || row.entries.len() != self.secondary.len() {
             return Err(Error::usage("the row was encoded for another table"));
@@ -271,10 +267,6 @@ impl<W: Write + Seek> Builder<W> {
         self.rows.admit((key, lengths), &self.encoder, &mut self.tree, &mut self.space)?;
 
         self.auto_increment = self.auto_increment.max(row.auto_increment);
-        if deleted {
-            row.clustered.record.set_deleted();
-            row.entries.iter_mut().for_each(|entry| entry.record.set_deleted());
-        }
         self.secondary
             .iter_mut()
             .zip(&row.entries)
@@ -282,7 +274,7 @@ impl<W: Write + Seek> Builder<W> {
         self.tree.write_off_page(&mut self.space, row.clustered)
     }
 
-    pub(super) fn verify_unique(&self, row: &EncodedRow) -> Result<()> {
+    fn verify_unique(&self, row: &EncodedRow) -> Result<()> {
         let mut indexes = self.secondary.iter().zip(&self.encoder.secondary).zip(&row.entries);
         indexes.try_for_each(|((writer, index), entry)| writer.verify_unique(&index.plan, entry))
     }

@@ -47,9 +47,3 @@ impl Packed<Vec<u8>> {
         &mut self.bytes[self.origin.into()..]
     }
 }
-
-impl<B> Packed<B> {
-    pub(crate) fn set_deleted(&mut self) {
-        self.header.set_info(self.header.info().with_deleted(true));
-    }
-}

@@ -138,6 +138,6 @@ impl SecondaryWriter {
         let Self { mut tree, entries, taken } = self;
         drop(taken);
         entries.write((&index.plan, index.declared_fields), &mut tree, space)?;
-        tree.finish(space, |_, _| ())
+        tree.finish(space, |_| ())
     }
 }

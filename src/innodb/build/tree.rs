@@ -26,8 +26,6 @@ pub(crate) struct TreeWriter {
     style: Style,
     pub(crate) format: RecordFormat,
     pub(crate) off_page: OffPage,
-    /// How many live records a page takes, even if more would fit.
-    pub(crate) records_per_page: usize,
     /// What each leaf names as the last transaction to change it.
     pub(super) leaf_transaction: u64,
     pub(crate) top_segment: Segment,
@@ -38,9 +36,8 @@ pub(crate) struct TreeWriter {
 #[derive(Debug, Default)]
 struct OpenPage {
     heap: Vec<u8>,
-    /// The records in the heap: each one's header and size, and whether it is live.
-    records: Vec<(Packed<usize>, bool)>,
-    live: usize,
+    /// The records in the heap: each one's header and size.
+    records: Vec<Packed<usize>>,
     /// A level's first page gets its number late, since it turns out to be the root if no other follows.
     number: Option<PageNumber>,
     previous: Option<PageNumber>,
@@ -52,10 +49,9 @@ struct OpenPage {
 }
 
 impl OpenPage {
-    fn add(&mut self, Packed { header, origin, bytes }: Packed<&[u8]>, live: bool) {
+    fn add(&mut self, Packed { header, origin, bytes }: Packed<&[u8]>) {
         self.heap.extend_from_slice(bytes);
-        self.records.push((Packed { header, origin, bytes: bytes.len() }, live));
-        self.live += usize::from(live);
+        self.records.push(Packed { header, origin, bytes: bytes.len() });
     }
 }
 
@@ -75,7 +71,6 @@ impl TreeWriter {
             style,
             format,
             off_page: OffPage::Chain(PageType::BLOB),
-            records_per_page: usize::MAX,
             leaf_transaction: 0,
             top_segment,
             leaf_segment: space.add_segment(),
@@ -111,13 +106,13 @@ impl TreeWriter {
             self.levels.push(OpenPage::default());
         }
         let page = &self.levels[level];
-        if page.live == self.records_per_page
-            || page.again.front().is_some_and(|&(_, count)| page.live == usize::from(count))
-            || page.heap.len() + record.bytes.len() > IndexPage::capacity(self.style, space.page_size(), page.live + 1)
+        if page.again.front().is_some_and(|&(_, count)| page.records.len() == usize::from(count))
+            || page.heap.len() + record.bytes.len()
+                > IndexPage::capacity(self.style, space.page_size(), page.records.len() + 1)
         {
             self.close(level, space, true)?;
         }
-        self.levels[level].add(record, true);
+        self.levels[level].add(record);
         Ok(())
     }
 
@@ -140,11 +135,11 @@ impl TreeWriter {
         self.push_at(level + 1, space, pointer.borrowed())
     }
 
-    /// The node pointer with the key of the open page's first record, which is never garbage.
+    /// The node pointer with the key of the open page's first record.
     fn pointer_to(&self, level: usize, child: PageNumber) -> Result<Packed<Vec<u8>>> {
         let (page, shape) =
             (&self.levels[level], if level == 0 { RecordShape::leaf } else { RecordShape::node_pointer });
-        let first = Record::parse(&page.heap, PageOffset(page.records[0].0.origin), shape(self.style, &self.format))?;
+        let first = Record::parse(&page.heap, PageOffset(page.records[0].origin), shape(self.style, &self.format))?;
         let key = first.fields.into_iter().take(self.format.key_fields).map(Content::from);
         Packed::new(Record::compose(self.style, &self.format, None, Some(child), key)?)
     }
@@ -152,15 +147,14 @@ impl TreeWriter {
     /// The page with only its records' headers, and the heap that goes under them.
     fn take_page(&mut self, level: usize) -> Result<(IndexPage, Gap)> {
         let page = &mut self.levels[level];
-        let bare = |(Packed { header, origin, bytes }, live): (Packed<usize>, bool)| {
-            ([origin.into(), bytes - usize::from(origin)], Record::bare(header), live)
+        let bare = |Packed { header, origin, bytes }: Packed<usize>| {
+            ([origin.into(), bytes - usize::from(origin)], Record::bare(header), true)
         };
         let mut index = IndexPage::lay_out(self.style, page.records.drain(..).map(bare))?;
         (index.header.level, index.header.index_id) = (level as u16, self.index_id);
         index.header.max_transaction = if level == 0 { self.leaf_transaction } else { 0 };
         let heap = Gap { offset: PageOffset(self.style.heap_start() as u16), bytes: page.heap[..].into() };
         page.heap.clear();
-        page.live = 0;
         Ok((index, heap))
     }
 
@@ -194,7 +188,7 @@ impl TreeWriter {
             (open.number, open.again) = (old.first, again);
 
             let mut heap = &old.heap[..];
-            for &(Packed { header, origin, bytes: size }, _) in old.records.iter().filter(|_| level == 0) {
+            for &Packed { header, origin, bytes: size } in old.records.iter().filter(|_| level == 0) {
                 let bytes = heap.split_off(..size).unwrap_or_default();
                 let record = Record::parse(bytes, PageOffset(origin), RecordShape::leaf(self.style, &self.format))?;
                 take(Packed { header, origin, bytes }, &mut record.fields.iter().map(|field| Some(&field.data[..])))?;
@@ -207,17 +201,17 @@ impl TreeWriter {
     pub(super) fn finish<W: Write + Seek>(
         mut self,
         space: &mut SpaceWriter<W>,
-        amend: impl FnOnce(&mut FileHeader, &mut IndexHeader),
+        amend: impl FnOnce(&mut IndexHeader),
     ) -> Result<()> {
         let mut level = 0;
         while self.levels[level].previous.is_some() {
             self.close(level, space, false)?;
             level += 1;
         }
-        let (mut header, (mut root, heap)) = (space.header(self.root, self.page_type), self.take_page(level)?);
+        let (header, (mut root, heap)) = (space.header(self.root, self.page_type), self.take_page(level)?);
         root.header.leaf_segment = space.segment_header(self.leaf_segment);
         root.header.top_segment = space.segment_header(self.top_segment);
-        amend(&mut header, &mut root.header);
+        amend(&mut root.header);
         space.write_over(vec![heap], header, Body::Index(root))
     }
 }

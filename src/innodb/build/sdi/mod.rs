@@ -108,10 +108,10 @@ impl Documents {
             };
             let fields = header.to_fields()?.into_iter().chain([stream.into()]);
             let contents = fields.map(|data| Content { data: Some(data), external: None });
-            let record = tree.write_off_page(space, room.fit(&tree.format, None, contents, |_, error| error)?)?;
+            let record = tree.write_off_page(space, room.fit(&tree.format, contents, |_, error| error)?)?;
             tree.push(space, record.borrowed())?;
         }
         space.sdi = Some(SdiAnchor { server_version: self.release.server, root: tree.root });
-        tree.finish(space, |_, _| ())
+        tree.finish(space, |_| ())
     }
 }

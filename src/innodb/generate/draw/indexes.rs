@@ -11,7 +11,7 @@ use crate::innodb::{Column, ColumnType, IndexDefinition, IndexKind, KeyPart};
 /// Adds up to nine indexes, which at 4 KiB are more than one page of inodes holds.
 pub(super) fn add(table: &mut Description, u: &mut Unstructured<'_>) -> Result<()> {
     // MariaDB's .cfg file names the collation of every column.
-    table.columns.iter_mut().try_for_each(collate)?;
+    table.columns.iter_mut().try_for_each(|column| collate(column, table.engine, u))?;
     let (schema, options) = (table.schema(), table.options());
     let candidates: Vec<usize> = (0..table.columns.len()).filter(|&at| can_be_indexed(&table.columns[at])).collect();
     for number in 0..if candidates.is_empty() { 0 } else { *u.choose(&[1, 1, 1, 2, 2, 3, 9])? } {

@@ -62,7 +62,8 @@ fn key(page_size: usize, config: &Config, u: &mut Unstructured<'_>) -> Result<(O
         } else {
             (format!("part{number}"), types::LATER_KEY)
         };
-        let Some(column) = types::column(name, families, config, u)? else { break };
+        let Some(mut column) = types::column(name, families, config, u)? else { break };
+        types::collate(&mut column, config.engine, u)?;
         // A secondary index's entry has to hold this key beside its own.
         key.push(keyed(column, (page_size / 16).min(767) / count, u)?);
     }
@@ -94,7 +95,6 @@ fn keyed(mut column: Declared, most_bytes: usize, u: &mut Unstructured<'_>) -> R
         ColumnType::Text(..) => u16::MAX,
         _ => 0,
     };
-    types::collate(&mut column)?;
     let has_prefix = length == u16::MAX || length > 4 && one_in(u, 5)?;
     let prefix = has_prefix.then(|| u.int_in_range(4..=most.min(length - 1).min(60))).transpose()?;
     Ok((column, KeyPart { column: 0, prefix, descending: one_in(u, 8)? }))

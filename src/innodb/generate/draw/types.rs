@@ -48,10 +48,18 @@ pub(super) fn column(
 }
 
 /// Gives text a collation that can be sorted here, and that has the same number in every server.
-pub(super) fn collate(column: &mut Declared) -> Result<()> {
-    if let Some(charset) = column.kind.charset().filter(|charset| !charset.is_binary() && column.collation.is_none()) {
-        column.collation = Some(format!("{charset}_bin").parse().map_err(refused)?);
-    }
+pub(super) fn collate(column: &mut Declared, engine: Option<Engine>, u: &mut Unstructured<'_>) -> Result<()> {
+    let Some(charset) = column.kind.charset().filter(|charset| !charset.is_binary() && column.collation.is_none())
+    else {
+        return Ok(());
+    };
+    let names: &[&str] = match charset {
+        Charset::UTF8MB4 if engine == Some(Engine::MySql) => &["bin", "general_ci", "0900_ai_ci", "0900_bin"],
+        Charset::UTF8MB4 => &["bin", "general_ci", "unicode_ci", "unicode_520_ci"],
+        Charset::LATIN1 => &["bin", "swedish_ci", "general_cs"],
+        _ => &["bin"],
+    };
+    column.collation = Some(format!("{charset}_{}", u.choose(names)?).parse().map_err(refused)?);
     Ok(())
 }
 
@@ -90,8 +98,10 @@ fn kind(family: TypeFamily, config: &Config, u: &mut Unstructured<'_>) -> Result
 }
 
 fn charset(config: &Config, u: &mut Unstructured<'_>) -> Result<Charset> {
-    let is_binary = one_in(u, 4)? && config.charsets.contains(&Charset::BINARY);
-    Ok(u.choose(&config.charsets).ok().filter(|_| !is_binary).copied().unwrap_or(Charset::BINARY))
+    // Most real columns have one of these.
+    let usual = *u.choose(&[Some(Charset::BINARY), Some(Charset::UTF8MB4), None, None])?;
+    let any = *u.choose(&config.charsets).unwrap_or(&Charset::BINARY);
+    Ok(usual.filter(|charset| config.charsets.contains(charset)).unwrap_or(any))
 }
 
 /// Each ends in its number, so no collation takes two for equal. Servers print labels in UTF-8 of up to three bytes.
