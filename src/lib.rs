@@ -74,7 +74,7 @@
 //! | `collations` | text keys in the collations of MySQL, MariaDB and FoxPro; implies `charsets` |
 //! | `schema` | table schemas from SQL and from MySQL 8's dictionary; implies `charsets` |
 //! | `serde` | `Serialize` and `Deserialize` for pages and values, and rows into your own types |
-//! | `arbitrary` | `Arbitrary` for every structure, the generators, and `mutate`; implies `charsets` |
+//! | `arbitrary` | `Arbitrary` for every structure, the generators, and `mutate`; implies `collations` |
 //! | `cli` | the `pagespec` command, and all of the above |
 //!
 //! [`upgrading`] lists the results that differ from an earlier release's.
