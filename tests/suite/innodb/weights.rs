@@ -170,7 +170,7 @@ fn contractions(server: &Server, collation: Collation, weights: &[Vec<u16>]) -> 
     let (mut triples, mut apart) = (Vec::new(), Vec::new());
     for (pair, together) in &known {
         let (first, last) = (pair.chars().next().unwrap(), pair.chars().next_back().unwrap() as u32);
-        for third in (last & !255..=last | 255).filter_map(char::from_u32) {
+        for third in ((last & !255).max(128)..=last | 255).filter_map(char::from_u32) {
             triples.push(format!("{pair}{third}"));
             apart.push([&together[..], &weights[third as usize]].concat());
             if !known.contains_key(&format!("{third}{first}")) {
