@@ -74,7 +74,7 @@
 //! | `collations` | text keys in the collations of MySQL, MariaDB and FoxPro; implies `charsets` |
 //! | `schema` | table schemas from SQL and from MySQL 8's dictionary; implies `charsets` |
 //! | `serde` | `Serialize` and `Deserialize` for pages and values, and rows into your own types |
-//! | `arbitrary` | `Arbitrary` for every structure, the generators, and `mutate`; implies `collations` |
+//! | `arbitrary` | `Arbitrary` for every structure, the generators and their shrinker, `compare` and `mutate`; implies `collations` |
 //! | `cli` | the `pagespec` command, and all of the above |
 //!
 //! [`upgrading`] lists the results that differ from an earlier release's.
@@ -164,7 +164,7 @@ pub use describe::{BitLabel, Describe, Explanation, FieldInfo, Label, Structure}
 pub use encoding::decode_text;
 pub use error::{Error, ErrorKind, Missing, Result};
 #[cfg(feature = "arbitrary")]
-pub use fuzz::{Case, Change, Damage, Mutant, Mutation, entropy, mutate};
+pub use fuzz::{Case, Change, Damage, Likeness, Mismatch, Mutant, Mutation, compare, entropy, mutate};
 pub use page::{Gap, PageModel};
 #[cfg(any(feature = "files", not(feature = "_layout")))]
 pub use {

@@ -16,8 +16,8 @@ use crate::Result;
 ///    [`build`](Self::build). What need not shrink, such as the order of pages, can be a seed in the description.
 /// 2. With the `serde` feature it is `Serialize` and `Deserialize`, and builds the same bytes after a trip through JSON.
 ///    A description that was read is untrusted input, like a file.
-/// 3. In the command, the format says which files a `Valid` is written as. `generate` adds the description as
-///    `N.case.json`, which `shrink N.EXT` reads; `shrink` writes each candidate as the same set of files.
+/// 3. In the command, the format implements `Generator`, which says what files a `Valid` is written as. `generate` adds
+///    the description as `N.EXT.case.json`, which `shrink N.EXT` reads. Each candidate is the same set of files.
 pub trait Case: Clone + Debug {
     /// The file, with its expected rows.
     type Valid;

@@ -23,6 +23,10 @@ impl Random {
         self.next().checked_rem(limit as u64).unwrap_or(0) as usize
     }
 
+    pub(crate) fn shuffle<T>(&mut self, items: &mut [T]) {
+        (1..items.len()).for_each(|last| items.swap(last, self.below(last + 1)));
+    }
+
     pub(crate) fn bytes(&mut self, length: usize) -> Vec<u8> {
         let mut bytes = vec![0; length];
         bytes.chunks_mut(8).for_each(|chunk| chunk.copy_from_slice(&self.next().to_le_bytes()[..chunk.len()]));
@@ -55,6 +59,12 @@ pub(crate) fn edgy(
     }
     let candidates = || edges.iter().chain([range.start(), range.end()]).filter(|edge| range.contains(edge));
     Ok(candidates().nth(u.choose_index(candidates().count())?).copied().unwrap_or(*range.start()))
+}
+
+/// Any of the items, but at least one.
+pub(crate) fn some_of<T: Copy>(u: &mut Unstructured<'_>, items: &[T]) -> arbitrary::Result<Vec<T>> {
+    let (certain, mask) = (u.choose_index(items.len())?, u.arbitrary::<u16>()?);
+    Ok((0..items.len()).filter(|&at| at == certain || mask >> (at % 16) & 1 == 1).map(|at| items[at]).collect())
 }
 
 /// Exactly `length` bytes, with zeros for those that `u` lacks.

@@ -1,20 +1,20 @@
-//! What the formats' generators share, the shrinker, and the mutation of real files.
+//! What the formats' generators share, the shrinker, the comparison of rows, and the mutation of real files.
 
 mod case;
+mod compare;
 mod damage;
 mod draw;
+mod likeness;
 mod mutation;
-#[allow(dead_code)]
 mod smaller;
-#[allow(dead_code)]
 mod typed;
 
 pub use case::Case;
+pub use compare::{Mismatch, compare};
 pub use damage::Damage;
 pub use draw::entropy;
-pub(crate) use draw::{Random, bytes_exactly, bytes_up_to, edgy, one_in};
+pub(crate) use draw::{Random, bytes_exactly, bytes_up_to, edgy, one_in, some_of};
+pub use likeness::Likeness;
 pub use mutation::{Change, Mutant, Mutation, mutate};
-#[allow(unused_imports)]
 pub(crate) use smaller::{cuts, edited, shorter, without};
-#[allow(unused_imports)]
-pub(crate) use typed::Typed;
+pub(crate) use typed::{Typed, serde_by_name};

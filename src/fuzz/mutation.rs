@@ -1,6 +1,7 @@
 //! The mutation of real files.
 
 use std::collections::BTreeMap;
+use std::fmt;
 use std::ops::Range;
 
 use binrw::Endian;
@@ -10,13 +11,22 @@ use crate::source::read_page;
 use crate::{Error, Label, PageModel, PageNumber, PagedFile, Result};
 
 /// A file with a few fields changed: the result of [`mutate`].
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Mutant {
     /// The whole file, as long as the original.
     pub bytes: Vec<u8>,
     /// The fields that were changed.
     pub changes: Vec<Change>,
+}
+
+impl fmt::Debug for Mutant {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Mutant")
+            .field("size", &self.bytes.len())
+            .field("changes", &self.changes)
+            .finish_non_exhaustive()
+    }
 }
 
 /// One changed field of a [`Mutant`].
@@ -27,6 +37,12 @@ pub struct Change {
     pub page: PageNumber,
     /// The field's path within it.
     pub field: String,
+    /// Which byte of the field was changed, if it is too long to be a number.
+    pub byte: Option<usize>,
+    /// The bits of the field, or of that byte, as they were.
+    pub old: u64,
+    /// What they are now.
+    pub new: u64,
 }
 
 /// Changes one to three declared fields of a file, and reseals the pages' checksums. The same seed gives the same
@@ -88,10 +104,11 @@ impl Mutation {
             read_page(file.source(), number, file.page_size(), page.size(), &mut bytes)?;
         }
         let before = bytes[label.range.clone()].to_vec();
-        let change = Change { page: number, field: alter(&mut bytes[label.range.clone()], label, random) };
+        let change = alter(number, &mut bytes[label.range.clone()], label, random);
+        let is_repeated = self.changes.iter().any(|earlier| (earlier.page, &earlier.field) == (number, &change.field));
         page.reseal(&mut bytes);
         // Resealing undoes a change to a checksum.
-        if bytes[label.range.clone()] != before && !self.changes.contains(&change) {
+        if bytes[label.range.clone()] != before && !is_repeated {
             self.patches.insert(offset, bytes);
             self.changes.push(change);
         }
@@ -109,9 +126,9 @@ fn pick_field<'a>(labels: &'a [Label], random: &mut Random) -> Option<&'a Label>
     Some(alike[random.below(alike.len())])
 }
 
-/// Moves a field to a neighbouring or extreme value, and names it.
-fn alter(bytes: &mut [u8], label: &Label, random: &mut Random) -> String {
-    let (bits, name): (Range<usize>, _) = match label.bits.get(random.below(label.bits.len())) {
+/// Moves a field to a neighbouring or extreme value.
+fn alter(page: PageNumber, bytes: &mut [u8], label: &Label, random: &mut Random) -> Change {
+    let (bits, field): (Range<usize>, _) = match label.bits.get(random.below(label.bits.len())) {
         Some(field) => (field.range.clone(), format!("{}.{}", label.path, field.name)),
         None if bytes.len() <= 8 => (0..8 * bytes.len(), label.path.clone()),
         None => {
@@ -125,8 +142,10 @@ fn alter(bytes: &mut [u8], label: &Label, random: &mut Random) -> String {
     let old = positions.iter().rev().fold(0, |value, &(byte, bit)| value << 1 | u64::from(bytes[byte] >> bit & 1));
     let flipped = old ^ 1 << random.below(positions.len());
     let new = [0, u64::MAX, old.wrapping_add(1), old.wrapping_sub(1), flipped, random.next()][random.below(6)];
+    let new = new & u64::MAX.unbounded_shr(64 - positions.len() as u32);
+    let byte = positions.first().filter(|_| size > 8 && label.bits.is_empty()).map(|&(byte, _)| byte);
     for (index, (byte, bit)) in positions.into_iter().enumerate() {
         bytes[byte] = bytes[byte] & !(1 << bit) | ((new >> index & 1) as u8) << bit;
     }
-    name
+    Change { page, field, byte, old, new }
 }

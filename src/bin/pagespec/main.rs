@@ -21,7 +21,9 @@ use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
-use command::{assemble, build, check, dump, explain, generate, info, mutate, roundtrip, rows, schema};
+use command::{
+    assemble, build, check, compare, dump, explain, generate, info, mutate, roundtrip, rows, schema, shrink,
+};
 
 /// Read, write, check, explain and fuzz InnoDB, FoxPro compact index and DavisBase files.
 #[derive(Parser)]
@@ -59,6 +61,8 @@ enum Command {
     Build(build::Args),
     Generate(generate::Args),
     Mutate(mutate::Args),
+    Compare(compare::Args),
+    Shrink(shrink::Args),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(pagespec completions bash)")]
     Completions {
@@ -82,6 +86,8 @@ fn main() -> ExitCode {
         Command::Build(args) => build::run(&args),
         Command::Generate(args) => generate::run(&args),
         Command::Mutate(args) => mutate::run(&args),
+        Command::Compare(args) => compare::run(&args),
+        Command::Shrink(args) => shrink::run(&args),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(shell, &mut Cli::command(), "pagespec", &mut script);

@@ -1,9 +1,12 @@
 //! The signals that would end the command while it writes a file.
 
-use std::sync::{Arc, Once, mpsc};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, LazyLock, Once, mpsc};
 
 use signal_hook::consts::{SIGALRM, SIGHUP, SIGINT, SIGQUIT, SIGTERM, SIGUSR1, SIGUSR2, SIGXCPU, SIGXFSZ};
 use signal_hook::iterator::Signals;
+
+static IS_DYING: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// On such a signal, runs `clean_up` and then dies of it. Only the first call counts.
 pub fn before_dying(clean_up: fn()) {
@@ -14,6 +17,9 @@ pub fn before_dying(clean_up: fn()) {
         // The thread takes over the signals itself, so that they still end the command if it cannot be started.
         let _ = std::thread::Builder::new().spawn(move || {
             let signals = Signals::new(fatal_signals());
+            for signal in fatal_signals().into_iter().filter(|_| signals.is_ok()) {
+                let _ = signal_hook::flag::register(signal, IS_DYING.clone());
+            }
             drop(ready);
             if let Some(signal) = signals.ok().and_then(|mut signals| signals.forever().next()) {
                 clean_up();
@@ -22,6 +28,13 @@ pub fn before_dying(clean_up: fn()) {
         });
         let _ = is_ready.recv();
     });
+}
+
+/// Never returns if such a signal has come.
+pub fn stop_if_dying() {
+    while IS_DYING.load(Ordering::SeqCst) {
+        std::thread::park();
+    }
 }
 
 /// Makes a write beyond `ulimit -f` fail with an error, like one to a full disk.

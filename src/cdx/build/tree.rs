@@ -12,7 +12,8 @@ use crate::cdx::read::TagDefinition;
 use crate::{Bytes, Error, PageNumber, Result};
 
 /// The liberties that the format leaves a writer. The default is what every engine reads; generators vary it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(in crate::cdx) struct Shape {
     pub(in crate::cdx) most_in_leaf: usize,
     /// At least 2.

@@ -1,9 +1,13 @@
 //! Files with one labelled fault.
 
+use std::fmt;
+
 use arbitrary::{Arbitrary, Unstructured};
 
 use super::habits::{pages, replace};
-use super::{Config, ExpectedEntry, ExpectedTag, Plan, unwritable};
+use super::table::Record;
+use super::tags::Tag;
+use super::{Config, Description, Valid, unwritable};
 use crate::bytes::trim_end;
 use crate::cdx::build::Image;
 use crate::cdx::check::{
@@ -14,30 +18,52 @@ use crate::cdx::layout::{
     Attributes, Body, Content, Expressions, InteriorEntry, InteriorNode, Leaf, Node, NodeHeader, Order, Page,
     PoolExtents, RecordNumber,
 };
-use crate::cdx::{Index, Pad, RULES, TagDefinition};
+use crate::cdx::{Index, KeyType, RULES};
+use crate::fuzz::Typed;
 use crate::page::decode;
-use crate::{Damage, Error, PageNumber, Result, Rule, Severity};
+use crate::{Case, Damage, Error, PageNumber, Result, Rule, Severity};
 
 /// A valid file that has been given one fault. The fault may break other rules too, further on.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Damaged {
     /// The whole file.
     pub bytes: Vec<u8>,
     /// The finding that `check` must report.
     pub damage: Damage,
+    /// The file as it was before the fault.
+    pub sound: Vec<u8>,
+    /// Its `.dbf`, unless [`Config::table`] is off.
+    pub table: Option<Vec<u8>>,
+}
+
+impl fmt::Debug for Damaged {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Damaged").field("size", &self.bytes.len()).field("damage", &self.damage).finish_non_exhaustive()
+    }
 }
 
 impl Damaged {
-    /// Makes a file that breaks one of the rules of severity error. No input makes it fail.
+    /// Makes a compact file that breaks one of the rules of severity error. No input makes it fail.
+    ///
+    /// It has a tag of at least 24 text keys, even if `config` asks for fewer or others.
     pub fn generate(config: &Config, u: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
         let errors: Vec<Rule> = RULES.iter().copied().filter(|rule| rule.severity == Severity::Error).collect();
-        let (rule, choice) = (*u.choose(&errors)?, u.arbitrary::<u16>()?.into());
-        let mut plan = Plan::draw(config, u)?;
-        let victim = make_room_for_faults(&mut plan);
-        let mut image = plan.write(config, u).map_err(unwritable)?;
+        Self::breaking(*u.choose(&errors)?, config, u)
+    }
+
+    /// Like [`generate`](Self::generate), for one rule. It fails for a rule that that does not draw.
+    pub fn breaking(rule: Rule, config: &Config, u: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
+        if rule.severity != Severity::Error || !RULES.contains(&rule) {
+            return Err(arbitrary::Error::IncorrectFormat);
+        }
+        let choice = u.arbitrary::<u16>()?.into();
+        let mut case = Description::generate(&Config { non_compact: false, ..config.clone() }, u)?;
+        let victim = make_room_for_faults(&mut case);
+        let Valid { bytes: sound, table, .. } = case.build().map_err(unwritable)?;
+        let mut image = Image { geometry: case.geometry().map_err(unwritable)?, bytes: sound.clone() };
         let page = Saboteur::new(&mut image, victim, choice).and_then(|saboteur| saboteur.breaks(rule));
-        Ok(Self { damage: Damage { rule, page: page.map_err(unwritable)? }, bytes: image.bytes })
+        Ok(Self { damage: Damage { rule, page: page.map_err(unwritable)? }, bytes: image.bytes, sound, table })
     }
 }
 
@@ -48,17 +74,22 @@ impl<'a> Arbitrary<'a> for Damaged {
 }
 
 /// Adds a tag of several leaves with repeated keys, in which every rule can be broken, and names it.
-fn make_room_for_faults(plan: &mut Plan) -> &'static str {
-    let is_single = plan.tags.iter().any(|tag| tag.definition.name.is_empty());
-    let name = if is_single { "" } else { "VICTIM" };
-    let entry = |record: u32| {
-        let key = format!("KEY {}", record / 8).into_bytes();
-        ExpectedEntry { record: RecordNumber(record), key, value: None }
-    };
-    let definition = TagDefinition { pad: Some(Pad::Space), ..TagDefinition::new(name, "F_TEXT", 12) };
-    plan.tags.retain(|_| !is_single);
-    plan.tags.push(ExpectedTag { definition, entries: (1..=24).map(entry).collect() });
-    plan.shape.most_in_leaf = plan.shape.most_in_leaf.clamp(3, 20);
+fn make_room_for_faults(case: &mut Description) -> &'static str {
+    const RECORDS: usize = 24;
+    let stays = !case.records.is_empty() && case.tags.iter().all(|tag| !tag.name.is_empty());
+    let name = if case.tags[0].name.is_empty() { "" } else { "VICTIM" };
+    if !stays {
+        (case.tags, case.records) = (Vec::new(), vec![Record { deleted: false, values: Vec::new() }]);
+    }
+    if case.records.len() < RECORDS {
+        case.records = case.records.iter().cycle().take(RECORDS).cloned().collect();
+        case.tags.iter_mut().for_each(|tag| tag.candidate = false);
+    }
+    for (record, number) in case.records.iter_mut().zip(1..) {
+        record.values.push(Typed(format!("KEY {}", number / 8).into()));
+    }
+    case.tags.push(Tag::plain(name.to_owned(), KeyType::Text, 12));
+    (case.skipped, case.shape.most_in_leaf) = (0, case.shape.most_in_leaf.clamp(3, 20));
     name
 }
 

@@ -1,169 +1,155 @@
-//! Draws tags and their entries.
+//! A tag of a description, which has a field of the table to itself.
 
-use arbitrary::{Result, Unstructured};
-
-use super::{ExpectedEntry, ExpectedTag, unwritable};
+use super::{ExpectedEntry, ExpectedTag};
 use crate::bytes::trim_end;
-use crate::cdx::layout::{BitmapNode, Geometry, RecordNumber};
-use crate::cdx::read::NOT_NULL;
+use crate::cdx::layout::RecordNumber;
+use crate::cdx::read::Codec;
 use crate::cdx::{KeyType, Pad, TagDefinition};
-use crate::fuzz::{bytes_exactly, edgy, one_in};
-use crate::{Date, DateTime, Decimal, Value};
+use crate::{Error, Result, Value};
 
-/// Whose options a file may use. The two engines give the same bits different meanings.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Dialect {
-    Plain,
-    VisualFoxPro,
-    Harbour,
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub(super) struct Tag {
+    /// Empty in a single index.
+    pub(super) name: String,
+    pub(super) key_type: KeyType,
+    /// The length of the field, if it is text.
+    pub(super) width: u16,
+    /// It lists no deleted record. Nor does a partial or custom tag.
+    pub(super) filtered: bool,
+    pub(super) unique: bool,
+    pub(super) candidate: bool,
+    pub(super) nullable: bool,
+    pub(super) descending: bool,
+    pub(super) bitmap: bool,
+    pub(super) collated: bool,
+    pub(super) partial: bool,
+    pub(super) custom: bool,
+    /// Its keys are stored with their pad.
+    pub(super) untrimmed: bool,
 }
 
-pub(super) struct Drawer {
-    pub(super) geometry: Geometry,
-    pub(super) dialect: Dialect,
-    pub(super) habits: bool,
-    pub(super) max_entries: usize,
-}
+impl Tag {
+    pub(super) const SWITCHES: [fn(&mut Self) -> &mut bool; 10] = [
+        |tag| &mut tag.filtered,
+        |tag| &mut tag.unique,
+        |tag| &mut tag.candidate,
+        |tag| &mut tag.nullable,
+        |tag| &mut tag.descending,
+        |tag| &mut tag.bitmap,
+        |tag| &mut tag.collated,
+        |tag| &mut tag.partial,
+        |tag| &mut tag.custom,
+        |tag| &mut tag.untrimmed,
+    ];
 
-/// The days from 1970 back to the year 1, and on to the end of 9999.
-const DAYS: std::ops::RangeInclusive<i64> = -719_162..=2_932_896;
+    pub(super) fn plain(name: String, key_type: KeyType, width: u16) -> Self {
+        let [filtered, unique, candidate, nullable, descending, bitmap, collated, partial, custom, untrimmed] =
+            [false; _];
+        Self {
+            name,
+            key_type,
+            width,
+            filtered,
+            unique,
+            candidate,
+            nullable,
+            descending,
+            bitmap,
+            collated,
+            partial,
+            custom,
+            untrimmed,
+        }
+    }
 
-impl Drawer {
-    /// A tag of a compound file, whose name ends in `number`, or the tag of a single index.
-    pub(super) fn tag(&self, number: Option<usize>, u: &mut Unstructured<'_>) -> Result<ExpectedTag> {
-        let stem = u.choose(&["T", "NAME", "BY_DATE", "ID_"])?;
-        let name =
-            number.map(|number| format!("{}{number}", &stem[..stem.len().min(9 - number.max(1).ilog10() as usize)]));
-        let definition = self.definition(name.unwrap_or_default(), u)?;
-        let entries = self.entries(&definition, u)?;
+    pub(super) fn field_name(position: usize) -> String {
+        format!("F{position}")
+    }
+
+    pub(super) fn field_length(&self) -> u16 {
+        self.key_type.key_length().unwrap_or(self.width)
+    }
+
+    /// The empty date reads as NULL too.
+    pub(super) fn takes_null(&self) -> bool {
+        self.nullable || matches!(self.key_type, KeyType::Date | KeyType::DateTime)
+    }
+
+    pub(super) fn definition(&self, position: usize, harbour: bool) -> TagDefinition {
+        let &Self { key_type, unique, candidate, nullable, descending, bitmap, partial, custom, .. } = self;
+        // A letter has a weight for itself and one for its accent.
+        let length = self.field_length().saturating_mul(1 + u16::from(self.collated)).saturating_add(nullable.into());
+        TagDefinition {
+            for_expression: self.filtered.then(|| ".NOT.DELETED()".to_owned()),
+            unique,
+            candidate,
+            nullable,
+            descending,
+            bitmap,
+            partial,
+            custom,
+            harbour_times: key_type == KeyType::DateTime && harbour,
+            collation: self.collated.then(|| "GENERAL".to_owned()),
+            pad: Some(if key_type == KeyType::Text && !self.collated { Pad::Space } else { Pad::Zero }),
+            key_type: Some(key_type),
+            ..TagDefinition::new(&self.name, Self::field_name(position), length)
+        }
+    }
+
+    /// The entries for the values of its field, each with its record and whether that is deleted.
+    pub(super) fn expected<'v>(
+        &self,
+        definition: TagDefinition,
+        records: impl Iterator<Item = (RecordNumber, bool, &'v Value<'static>)>,
+    ) -> Result<ExpectedTag> {
+        let codec = definition.codec();
+        let codec = Codec { weights: codec.weights.get(..1).unwrap_or_default(), ..codec };
+        let mut entries = Vec::with_capacity(records.size_hint().0);
+        for (record, is_deleted, value) in records {
+            self.verify(value)?;
+            let mut key = Vec::with_capacity(codec.key_length.into());
+            codec.encode(value, &mut key)?;
+            key.resize(codec.key_length.into(), codec.pad_byte());
+            if !(is_deleted && (self.filtered || self.partial || self.custom)) {
+                entries.push(ExpectedEntry { record, key, value: (!self.collated).then(|| value.clone()) });
+            }
+        }
+        if !self.bitmap {
+            entries.sort_by(|first, second| first.key.cmp(&second.key));
+        }
+        if self.unique {
+            entries.dedup_by(|later, first| later.key == first.key);
+        }
+        for ExpectedEntry { key, .. } in entries.iter_mut().filter(|_| !self.untrimmed) {
+            key.truncate(trim_end(key, codec.pad_byte()).len());
+        }
         Ok(ExpectedTag { definition, entries })
     }
 
-    fn definition(&self, name: String, u: &mut Unstructured<'_>) -> Result<TagDefinition> {
-        use KeyType::{Currency, Date, DateTime, Integer, Logical, Numeric, Text};
-        let (is_foxpros, is_harbours) = (self.dialect == Dialect::VisualFoxPro, self.dialect == Dialect::Harbour);
-        let money = if is_foxpros { Currency } else { Numeric };
-        let key_type = *u.choose(&[Text, Text, Text, Text, Numeric, Date, DateTime, Integer, Logical, money])?;
-        let bitmap = is_foxpros && key_type == Logical && one_in(u, 2)?;
-        let nullable = is_foxpros && !bitmap && one_in(u, 4)?;
-        let longest =
-            if self.geometry.page_size > Geometry::STANDARD.page_size { self.geometry.longest_key() } else { 240 };
-        let longest = if one_in(u, 3)? { longest - usize::from(nullable) } else { 24 };
-        let length = match key_type.key_length() {
-            Some(length) => length,
-            None => edgy(u, 1..=longest, &[4, 8, 15, 16, 127, 128, 255, 256])? as u16,
+    /// Fails unless a reader gives the value back as it is. Builders also take other spellings.
+    fn verify(&self, value: &Value<'_>) -> Result<()> {
+        let is_exact = match (self.key_type, value) {
+            (KeyType::Text, Value::Text(text)) => !text.ends_with(' ') && text.chars().count() <= self.width.into(),
+            (KeyType::Numeric, &Value::Float(number)) => number.is_finite() && number.to_bits() != (-0.0_f64).to_bits(),
+            (KeyType::Currency, Value::Decimal(amount)) => amount.fraction().len() == 4,
+            (KeyType::DateTime, Value::DateTime(moment)) => moment.time.precision == 0 && moment.date.year > 0,
+            (KeyType::Date, Value::Date(date)) => date.year > 0,
+            (KeyType::Integer, Value::Integer(_)) | (KeyType::Logical, Value::Bool(_)) => true,
+            _ => value.is_null() && self.takes_null(),
         };
-        let is_collated = is_foxpros && key_type == Text && one_in(u, 4)?;
-        let unique = !bitmap && one_in(u, 5)?;
-        Ok(TagDefinition {
-            for_expression: (!bitmap && one_in(u, 4)?).then(|| ".NOT.DELETED()".to_owned()),
-            unique,
-            candidate: is_foxpros && !bitmap && !unique && one_in(u, 5)?,
-            nullable,
-            descending: one_in(u, 4)?,
-            bitmap,
-            partial: is_harbours && one_in(u, 4)?,
-            custom: is_harbours && one_in(u, 4)?,
-            harbour_times: key_type == DateTime && (is_harbours || self.geometry.page_numbers),
-            collation: is_collated.then(|| "GENERAL".to_owned()),
-            pad: Some(if key_type == Text && !is_collated { Pad::Space } else { Pad::Zero }),
-            key_type: Some(key_type),
-            ..TagDefinition::new(name, format!("F_{}", key_type.name().to_uppercase()), length + u16::from(nullable))
-        })
+        if !is_exact {
+            return Err(
+                value.is_not(format_args!("a value that fits the {} field of tag {:?}", self.key_type, self.name))
+            );
+        }
+        let is_plain =
+            !(self.filtered || self.unique || self.candidate || self.nullable || self.partial || self.custom);
+        if self.collated && self.key_type != KeyType::Text
+            || self.bitmap && !(is_plain && self.key_type == KeyType::Logical)
+        {
+            return Err(Error::usage(format_args!("no engine writes the options of tag {:?}", self.name)));
+        }
+        Ok(())
     }
-
-    fn entries(&self, tag: &TagDefinition, u: &mut Unstructured<'_>) -> Result<Vec<ExpectedEntry>> {
-        let most = if one_in(u, 3)? { self.max_entries } else { self.max_entries.min(24) };
-        let most = if tag.bitmap { most.min(BitmapNode::most_records(self.geometry.page_size)) } else { most };
-        let count = edgy(u, 0..=most, &[1, 2])?;
-        // The last record sets the width of the entries.
-        let highest = if self.habits { u32::MAX } else { i32::MAX as u32 } as usize;
-        let last = if !tag.bitmap && one_in(u, 3)? {
-            edgy(u, count..=highest.max(count), &[255, 256, 65_535, 65_536])?
-        } else {
-            count
-        };
-        let never_trims = self.habits && one_in(u, 8)?;
-
-        let codec = tag.codec();
-        let mut entries = Vec::<ExpectedEntry>::with_capacity(count);
-        for record in (last - count..last).map(|before| RecordNumber(before as u32 + 1)) {
-            let value = self.value(tag, entries.last(), u)?;
-            let mut key = Vec::with_capacity(tag.key_length.into());
-            codec.encode(&value, &mut key).map_err(unwritable)?;
-            key.resize(tag.key_length.into(), codec.pad_byte());
-            let is_weights = tag.collation.is_some();
-            entries.push(ExpectedEntry { record, key, value: (!is_weights).then_some(value) });
-        }
-        if !tag.bitmap {
-            entries.sort_by(|first, second| first.key.cmp(&second.key));
-        }
-        if tag.unique || tag.candidate {
-            entries.dedup_by(|later, first| later.key == first.key);
-        }
-        for ExpectedEntry { key, .. } in entries.iter_mut().filter(|_| !never_trims) {
-            key.truncate(trim_end(key, codec.pad_byte()).len());
-        }
-        Ok(entries)
-    }
-
-    fn value(
-        &self,
-        tag: &TagDefinition,
-        previous: Option<&ExpectedEntry>,
-        u: &mut Unstructured<'_>,
-    ) -> Result<Value<'static>> {
-        let room = usize::from(tag.key_length) - usize::from(tag.nullable);
-        let previous = previous.and_then(|entry| entry.value.as_ref());
-        if let Some(previous) = previous.filter(|_| one_in(u, 8).unwrap_or_default()) {
-            return Ok(previous.clone());
-        }
-        if (tag.nullable || matches!(tag.key_type, Some(KeyType::Date | KeyType::DateTime))) && one_in(u, 12)? {
-            return Ok(Value::Null);
-        }
-        Ok(match tag.key_type {
-            _ if tag.collation.is_some() => {
-                let length = edgy(u, 0..=room, &[])?.min(32);
-                [&[NOT_NULL][..tag.nullable.into()], &bytes_exactly(u, length)?].concat().into()
-            }
-            Some(KeyType::Logical) => u.arbitrary::<bool>()?.into(),
-            Some(KeyType::Integer) => (whole_number(u)?.clamp(i32::MIN.into(), i32::MAX.into())).into(),
-            Some(KeyType::Numeric) => (whole_number(u)? as f64 / u.choose(&[1.0, 4.0, 100.0])?).into(),
-            Some(KeyType::Currency) => {
-                let amount = whole_number(u)?;
-                let (units, fraction) = ((amount / 10_000).unsigned_abs(), (amount % 10_000).unsigned_abs());
-                Decimal::from_digits(amount < 0, units.to_string().as_bytes(), format!("{fraction:04}").as_bytes())
-                    .into()
-            }
-            Some(KeyType::Date) => Date::from_unix_days(u.int_in_range(DAYS)?).into(),
-            Some(KeyType::DateTime) => {
-                let seconds = u.int_in_range(DAYS)? * 86_400 + u.int_in_range(0..=86_399)?;
-                DateTime::from_unix_micros(seconds * 1_000_000, 0).into()
-            }
-            _ => self.text(room, previous.and_then(Value::as_str).unwrap_or_default(), u)?.into(),
-        })
-    }
-
-    /// Text that often shares a long start with `previous`.
-    fn text(&self, room: usize, previous: &str, u: &mut Unstructured<'_>) -> Result<String> {
-        const ALPHABET: [char; 16] =
-            ['A', 'B', 'a', 'b', 'Z', 'z', '0', ' ', '"', '\\', '~', '-', '\0', '\t', 'é', 'ÿ'];
-        let alphabet = &ALPHABET[..if self.habits { 16 } else { 12 }];
-        let length = edgy(u, 0..=room, &[])?;
-        let mut text: String = previous.chars().take(edgy(u, 0..=length, &[])?).collect();
-        let missing = length - text.chars().count();
-        // A long run of one letter costs few of the input's bytes.
-        let varied = missing.min(6);
-        text.extend(std::iter::repeat_n(u.choose(alphabet)?, missing - varied));
-        for _ in 0..varied {
-            text.push(*u.choose(alphabet)?);
-        }
-        text.truncate(text.trim_end_matches(' ').len());
-        Ok(text)
-    }
-}
-
-/// Of any magnitude and sign, small ones as often as large.
-fn whole_number(u: &mut Unstructured<'_>) -> Result<i64> {
-    Ok(u.arbitrary::<i64>()? >> u.choose(&[56, 48, 32, 0])?)
 }

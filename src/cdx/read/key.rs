@@ -49,7 +49,7 @@ pub enum KeyType {
 }
 
 impl KeyType {
-    const ALL: [Self; 7] =
+    pub(in crate::cdx) const ALL: [Self; 7] =
         [Self::Text, Self::Numeric, Self::Date, Self::DateTime, Self::Integer, Self::Currency, Self::Logical];
 
     /// The name by which it is parsed and displayed.

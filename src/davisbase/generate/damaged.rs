@@ -1,5 +1,7 @@
 //! A valid file with one rule broken.
 
+use std::fmt;
+
 use arbitrary::{Arbitrary, Result, Unstructured};
 
 use super::image::{Image, left_child};
@@ -11,7 +13,7 @@ use crate::davisbase::read::{Column, ColumnType, Kind, MAX_DEPTH, MILLIS_PER_DAY
 use crate::{Damage, PageModel, PageNumber, PageOffset, Rule};
 
 /// A table or index with exactly one fault. That fault may break other rules besides the one that it is labelled with.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Damaged {
     /// The file.
@@ -20,6 +22,21 @@ pub struct Damaged {
     pub kind: Kind,
     /// The finding that `check` must report.
     pub damage: Damage,
+    /// The file as it was before the fault.
+    pub sound: Vec<u8>,
+    /// The table's columns.
+    pub schema: Schema,
+}
+
+impl fmt::Debug for Damaged {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { bytes, kind, damage, .. } = self;
+        f.debug_struct("Damaged")
+            .field("size", &bytes.len())
+            .field("kind", kind)
+            .field("damage", damage)
+            .finish_non_exhaustive()
+    }
 }
 
 impl Arbitrary<'_> for Damaged {
@@ -36,22 +53,45 @@ impl Damaged {
 
     /// Like [`generate`](Self::generate), for one kind of file.
     pub fn of_kind(kind: Kind, config: &Config, u: &mut Unstructured<'_>) -> Result<Self> {
-        let (first, noise) = (u.choose_index(FAULTS.len())?, u.arbitrary()?);
-        let drawn = Valid::generate(config, u)?;
+        let first = u.choose_index(FAULTS.len())?;
+        Self::with_first_of(FAULTS.iter().cycle().skip(first).take(FAULTS.len()), kind, config, u)
+    }
+
+    /// Like [`of_kind`](Self::of_kind), for one rule. It fails if such a file cannot be made to break that rule.
+    pub fn breaking(rule: Rule, kind: Kind, config: &Config, u: &mut Unstructured<'_>) -> Result<Self> {
+        const TRIES: usize = 8;
+        let mut config = config.clone();
+        if rule == rules::TOO_DEEP && config.page_sizes.iter().any(|&size| size <= LARGEST_BURIED_PAGE) {
+            config.page_sizes.retain(|&size| size <= LARGEST_BURIED_PAGE);
+        }
+        let faults: Vec<_> = FAULTS.iter().filter(|(broken, _)| *broken == rule).collect();
+        let first = u.choose_index(faults.len())?;
+        Self::with_first_of(faults.into_iter().cycle().skip(first).take(TRIES), kind, &config, u)
+    }
+
+    /// A fault for which the drawn file has no place gets a stock file, and gives way if that has none either.
+    fn with_first_of<'f>(
+        faults: impl Iterator<Item = &'f (Rule, Fault)> + Clone,
+        kind: Kind,
+        config: &Config,
+        u: &mut Unstructured<'_>,
+    ) -> Result<Self> {
+        let (noise, drawn) = (u.arbitrary::<u16>()?, Valid::generate(config, u)?);
         let (page_size, mut drawn) = (drawn.page_size, Some(drawn));
-        // A fault for which the drawn file has no place gets a stock file, and gives way if that has none either.
-        let faults = FAULTS.iter().cycle().skip(first).take(FAULTS.len());
-        for &(rule, fault) in FAULTS[first..=first].iter().chain(faults) {
-            let valid = drawn.take().map_or_else(|| stock(page_size), Ok).map_err(refused)?;
-            let mut image =
-                Image { bytes: if kind == Kind::Table { valid.bytes } else { valid.index.bytes }, page_size };
-            if let Some(page) = inflict(fault, &mut image, noise).map_err(refused)? {
-                return Ok(Self { bytes: image.bytes, kind, damage: Damage { rule, page } });
+        for (&(rule, fault), attempt) in faults.clone().take(1).chain(faults).zip(0..) {
+            let Valid { bytes, index, schema, .. } =
+                drawn.take().map_or_else(|| stock(page_size), Ok).map_err(refused)?;
+            let sound = if kind == Kind::Table { bytes } else { index.bytes };
+            let mut image = Image { bytes: sound.clone(), page_size };
+            if let Some(page) = inflict(fault, &mut image, noise.wrapping_add(attempt)).map_err(refused)? {
+                return Ok(Self { bytes: image.bytes, kind, damage: Damage { rule, page }, sound, schema });
             }
         }
         Err(arbitrary::Error::IncorrectFormat)
     }
 }
+
+const LARGEST_BURIED_PAGE: usize = 1024;
 
 /// Two levels, several cells on a page, and a TIME.
 fn stock(page_size: usize) -> crate::Result<Valid> {
@@ -262,7 +302,9 @@ fn unassigned_code(image: &mut Image, noise: usize) -> crate::Result<Option<Page
 
 /// Stacks as many pages above the root as a tree may have levels, if they are small ones.
 fn bury_the_root(image: &mut Image, _: usize) -> crate::Result<Option<PageNumber>> {
-    let Some(root) = Tree::new(&image.bytes)?.root().filter(|_| image.page_size <= 1024) else { return Ok(None) };
+    let Some(root) = Tree::new(&image.bytes)?.root().filter(|_| image.page_size <= LARGEST_BURIED_PAGE) else {
+        return Ok(None);
+    };
     let (lowest, mut page) = (image.count(), image.page(root)?);
     let header = page.header.get_or_insert_default();
     let page_type = header.page_type;

@@ -84,6 +84,6 @@ pub(super) fn left_child(cell: &mut Cell) -> Option<&mut PageNumber> {
 
 fn permutation(length: usize, random: &mut Random) -> Vec<usize> {
     let mut items: Vec<usize> = (0..length).collect();
-    (1..length).for_each(|last| items.swap(last, random.below(last + 1)));
+    random.shuffle(&mut items);
     items
 }

@@ -13,18 +13,26 @@
 //! ```
 
 mod damaged;
+mod description;
 mod image;
 mod structures;
 mod valid;
 mod values;
 
 pub use damaged::Damaged;
+pub use description::Description;
 pub use valid::{Valid, ValidIndex};
 
-use super::read::PAGE_SIZES;
+use arbitrary::{Arbitrary, Unstructured};
+
+use super::read::{ColumnType, PAGE_SIZES};
+use crate::fuzz::{serde_by_name, some_of};
+
+serde_by_name!(ColumnType);
 
 /// What to generate. The default is the plain forms that every engine accepts.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[cfg_attr(feature = "serde", derive(serde::Serialize, serde::Deserialize), serde(default, deny_unknown_fields))]
 #[non_exhaustive]
 pub struct Config {
     /// The page sizes to draw from. If the format allows none of them, pages have 512 bytes, as they do by default.
@@ -33,6 +41,10 @@ pub struct Config {
     pub max_rows: usize,
     /// The most columns.
     pub max_columns: u8,
+    /// The types to draw from. If there are none, every column is TEXT.
+    pub column_types: Vec<ColumnType>,
+    /// Whether values may be NULL. One for which its page has no room is NULL in any case.
+    pub nulls: bool,
     /// About how many bytes a file has at most.
     pub max_size: usize,
     /// Whether separators may follow either [rule](super::Separator).
@@ -51,6 +63,8 @@ impl Default for Config {
             page_sizes: vec![PAGE_SIZES[0]],
             max_rows: 400,
             max_columns: u8::MAX,
+            column_types: ColumnType::ALL.map(|(kind, ..)| kind).into(),
+            nulls: true,
             max_size: 1 << 19,
             any_separator: false,
             non_finite: false,
@@ -65,6 +79,25 @@ impl Config {
     pub fn all() -> Self {
         let page_sizes = PAGE_SIZES.into();
         Self { page_sizes, any_separator: true, non_finite: true, deletions: true, shuffled: true, ..Self::default() }
+    }
+}
+
+/// Each option on or off by itself, for swarm testing.
+impl Arbitrary<'_> for Config {
+    fn arbitrary(u: &mut Unstructured<'_>) -> arbitrary::Result<Self> {
+        let usual = Self::default();
+        Ok(Self {
+            page_sizes: some_of(u, &PAGE_SIZES)?,
+            max_rows: u.int_in_range(0..=usual.max_rows)?,
+            max_columns: u.int_in_range(1..=usual.max_columns)?,
+            column_types: some_of(u, &usual.column_types)?,
+            nulls: u.arbitrary()?,
+            max_size: usual.max_size,
+            any_separator: u.arbitrary()?,
+            non_finite: u.arbitrary()?,
+            deletions: u.arbitrary()?,
+            shuffled: u.arbitrary()?,
+        })
     }
 }
 

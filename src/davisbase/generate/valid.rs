@@ -1,22 +1,18 @@
 //! A valid table, and an index on it.
 
+use std::fmt;
 use std::io::Cursor;
 
-use arbitrary::{Arbitrary, Result, Unstructured};
-
 use super::image::Image;
-use super::{Config, refused, values};
-use crate::Value;
-use crate::davisbase::build::{BuildOptions, Builder, Converter, IndexBuilder, Separator, footprint};
-use crate::davisbase::layout::{Datum, RowId, TableLeafHeader, TableRecord};
-use crate::davisbase::read::{Key, PAGE_SIZES, Schema};
-use crate::describe::size;
-use crate::fuzz::{edgy, one_in};
+use crate::davisbase::build::{BuildOptions, Builder, Converter, IndexBuilder};
+use crate::davisbase::layout::RowId;
+use crate::davisbase::read::{Key, Schema};
+use crate::{Error, Value};
 
 pub(super) type Rows = Vec<(RowId, Vec<Value<'static>>)>;
 
 /// A table and an index on which `check` has no finding, with what they hold.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Valid {
     /// The `.tbl` file.
@@ -32,7 +28,7 @@ pub struct Valid {
 }
 
 /// The index of a [`Valid`] table.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct ValidIndex {
     /// The `.ndx` file.
@@ -43,101 +39,60 @@ pub struct ValidIndex {
     pub entries: Vec<(Value<'static>, Vec<RowId>)>,
 }
 
-impl Arbitrary<'_> for Valid {
-    fn arbitrary(u: &mut Unstructured<'_>) -> Result<Self> {
-        Self::generate(&Config::default(), u)
-    }
-}
-
 impl Valid {
-    /// Makes a table and its index from any bytes, however few.
-    pub fn generate(config: &Config, u: &mut Unstructured<'_>) -> Result<Self> {
-        let (schema, options) = (values::schema(config, u)?, options(config, u)?);
-        let column = u.choose_index(schema.columns.len())?;
-        let (deletions, shuffle) =
-            (config.deletions && one_in(u, 2)?, if config.shuffled { u.arbitrary()? } else { None });
-        let converter = Converter::new(&schema, &options).map_err(refused)?;
-        let mut drafts = Drafts::new(&schema, column, &options).map_err(refused)?;
-
-        let (mut rowid, mut pages, mut dead) = (0_i32, 0.0, Vec::new());
-        let most = if one_in(u, 3)? { config.max_rows } else { config.max_rows.min(24) };
-        for _ in 0..edgy(u, 0..=most, &[])? {
-            let step = if one_in(u, 12)? { 1 << u.int_in_range(1..=30)? } else { 1 };
-            rowid = rowid.checked_add(step).unwrap_or(rowid.saturating_add(1));
-            let (values, size) = row(&schema, &converter, &options, config, u)?;
-            // Pages may be half empty, and there may be as many interior pages as leaves.
-            pages += 2.0 * (2.0 * size as f64 / options.room() as f64).min(1.0);
-            // The first cell of a file is the best witness of its page size, so it stays.
-            if deletions && !drafts.rows.is_empty() && one_in(u, 3)? {
-                dead.extend(drafts.table.push(rowid, &values).is_ok().then_some(RowId(rowid)));
-            } else {
-                drafts.push(RowId(rowid), values).map_err(refused)?;
-            }
-            if rowid == i32::MAX || pages * options.page_size as f64 > config.max_size as f64 {
-                break;
-            }
-        }
-        drafts.finish(schema, &options, &dead, shuffle).map_err(refused)
-    }
-
     /// The files of given rows, in the plain forms.
     pub(super) fn of(schema: Schema, column: usize, rows: Rows, options: &BuildOptions) -> crate::Result<Self> {
         let mut drafts = Drafts::new(&schema, column, options)?;
         rows.into_iter().try_for_each(|(rowid, values)| drafts.push(rowid, values))?;
-        drafts.finish(schema, options, &[], None)
+        drafts.finish(schema, options, None)
     }
 }
 
-fn options(config: &Config, u: &mut Unstructured<'_>) -> Result<BuildOptions> {
-    let sizes: Vec<usize> = PAGE_SIZES.into_iter().filter(|size| config.page_sizes.contains(size)).collect();
-    let last_of_left = config.any_separator && one_in(u, 2)?;
-    Ok(BuildOptions {
-        // The lesser of two draws, since small pages give deeper trees for the same bytes.
-        page_size: u.choose(&sizes).and_then(|&size| Ok(size.min(*u.choose(&sizes)?))).unwrap_or(PAGE_SIZES[0]),
-        fill_percent: *u.choose(&[100, 100, 100, 50, 15, 5, 0])?,
-        separator: if last_of_left { Separator::LastOfLeft } else { Separator::FirstOfRight },
-        non_finite: config.non_finite,
-    })
+impl fmt::Debug for Valid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Valid")
+            .field("size", &self.bytes.len())
+            .field("page_size", &self.page_size)
+            .field("columns", &self.schema.columns.len())
+            .field("rows", &self.rows.len())
+            .field("index", &self.index)
+            .finish_non_exhaustive()
+    }
 }
 
-/// A row in which NULL stands for each value that the page has no room for, and the bytes that it takes.
-fn row(
-    schema: &Schema,
-    converter: &Converter,
-    options: &BuildOptions,
-    config: &Config,
-    u: &mut Unstructured<'_>,
-) -> Result<(Vec<Value<'static>>, usize)> {
-    let nulls = TableRecord { values: vec![Datum::Null; schema.columns.len()] };
-    let mut used = footprint(size::<TableLeafHeader>() + nulls.size());
-    let values = schema.columns.iter().enumerate().map(|(position, column)| {
-        let value = values::value(column.kind, config, u)?;
-        let width = converter.datum(position, &value).map_err(refused)?.width();
-        if used + width > options.capacity() {
-            return Ok(Value::Null);
-        }
-        used += width;
-        Ok(value)
-    });
-    Ok((values.collect::<Result<_>>()?, used))
+impl fmt::Debug for ValidIndex {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("ValidIndex")
+            .field("size", &self.bytes.len())
+            .field("column", &self.column)
+            .field("entries", &self.entries.len())
+            .finish_non_exhaustive()
+    }
 }
 
 /// Both files while they are being built.
-struct Drafts {
+pub(super) struct Drafts {
     table: Builder<Cursor<Vec<u8>>>,
     index: IndexBuilder<Cursor<Vec<u8>>>,
     column: usize,
     rows: Rows,
+    dead: Vec<RowId>,
 }
 
 impl Drafts {
-    fn new(schema: &Schema, column: usize, options: &BuildOptions) -> crate::Result<Self> {
+    pub(super) fn new(schema: &Schema, column: usize, options: &BuildOptions) -> crate::Result<Self> {
         let index = IndexBuilder::new(Cursor::default(), schema, &schema.columns[column].name, options)?;
-        Ok(Self { table: Builder::new(Cursor::default(), schema, options)?, index, column, rows: Vec::new() })
+        Ok(Self {
+            table: Builder::new(Cursor::default(), schema, options)?,
+            index,
+            column,
+            rows: Vec::new(),
+            dead: Vec::new(),
+        })
     }
 
     /// Leaves out a row whose key has all the rowids that a cell holds.
-    fn push(&mut self, rowid: RowId, values: Vec<Value<'static>>) -> crate::Result<()> {
+    pub(super) fn push(&mut self, rowid: RowId, values: Vec<Value<'static>>) -> crate::Result<()> {
         if self.index.push(rowid, &values).is_ok() {
             self.table.push(rowid, &values)?;
             self.rows.push((rowid, values));
@@ -145,14 +100,16 @@ impl Drafts {
         Ok(())
     }
 
-    fn finish(
-        self,
-        schema: Schema,
-        options: &BuildOptions,
-        dead: &[RowId],
-        shuffle: Option<u64>,
-    ) -> crate::Result<Valid> {
-        let Self { table, index, column, rows } = self;
+    pub(super) fn push_deleted(&mut self, rowid: RowId, values: &[Value<'_>]) -> crate::Result<()> {
+        if self.rows.is_empty() {
+            return Err(Error::usage("the first row is the best witness of the page size, so it cannot be deleted"));
+        }
+        self.dead.push(rowid);
+        self.table.push(rowid, values)
+    }
+
+    pub(super) fn finish(self, schema: Schema, options: &BuildOptions, shuffle: Option<u64>) -> crate::Result<Valid> {
+        let Self { table, index, column, rows, dead } = self;
         let page_size = options.page_size;
         let [mut table, mut index] =
             [table.finish()?, index.finish()?].map(|written| Image { bytes: written.into_inner(), page_size });
@@ -160,7 +117,7 @@ impl Drafts {
             table.shuffle(seed)?;
             index.shuffle(seed)?;
         }
-        table.delete(dead)?;
+        table.delete(&dead)?;
 
         let converter = Converter::new(&schema, options)?;
         let keyed = rows.iter().map(|(rowid, row)| Ok((converter.datum(column, &row[column])?, *rowid, &row[column])));

@@ -4,24 +4,38 @@ use arbitrary::{Result, Unstructured};
 
 use super::Config;
 use crate::davisbase::layout::TypeCode;
-use crate::davisbase::read::{Column, ColumnType, MILLIS_PER_DAY, MOMENTS, PRECISION, Schema, YEAR_ZERO};
+use crate::davisbase::read::{ColumnType, MILLIS_PER_DAY, MOMENTS, PRECISION, YEAR_ZERO};
 use crate::fuzz::{edgy, one_in};
 use crate::{Date, DateTime, Time, Value};
 
-pub(super) fn schema(config: &Config, u: &mut Unstructured<'_>) -> Result<Schema> {
+pub(super) fn column_types(config: &Config, u: &mut Unstructured<'_>) -> Result<Vec<ColumnType>> {
     let count = if one_in(u, 16)? { *u.choose(&[17, 128, u8::MAX, u8::MAX])? } else { u.int_in_range(1..=8)? };
-    let columns = (0..count.min(config.max_columns).max(1)).map(|position| {
-        let kind = if one_in(u, 4)? { ColumnType::Text } else { u.choose(&ColumnType::ALL)?.0 };
-        Ok(Column::new(format!("c{position}"), kind).or_null())
+    let kinds = (0..count.min(config.max_columns).max(1)).map(|_| {
+        let is_text = one_in(u, 4)? && config.column_types.contains(&ColumnType::Text);
+        Ok(if is_text { ColumnType::Text } else { *u.choose(&config.column_types).unwrap_or(&ColumnType::Text) })
     });
-    Ok(Schema::new("t", columns.collect::<Result<Vec<_>>>()?))
+    kinds.collect()
+}
+
+/// Whether a reader gives the value back as it is. Builders also take other spellings, and round floats.
+pub(super) fn is_exact(kind: ColumnType, value: &Value<'_>) -> bool {
+    use ColumnType as Type;
+    match (kind, value) {
+        (Type::Float, &Value::Float(float)) => float.is_nan() || f64::from(float as f32) == float,
+        (Type::Time, Value::Time(time)) | (Type::DateTime, Value::DateTime(DateTime { time, .. })) => {
+            time.precision == PRECISION
+        }
+        (Type::TinyInt | Type::SmallInt | Type::Int | Type::BigInt | Type::Year, Value::Integer(_)) => true,
+        (Type::Double, Value::Float(_)) | (Type::Date, Value::Date(_)) | (Type::Text, Value::Text(_)) => true,
+        _ => value.is_null(),
+    }
 }
 
 pub(super) fn value(kind: ColumnType, config: &Config, u: &mut Unstructured<'_>) -> Result<Value<'static>> {
-    if one_in(u, 10)? {
+    if one_in(u, 10)? && config.nulls {
         return Ok(Value::Null);
     }
-    let is_allowed = |float: &f64| config.non_finite || float.is_finite();
+    let allowed = |float: f64| Value::from(if config.non_finite || float.is_finite() { float } else { 0.0 });
     let last_moment = MOMENTS.end - 1;
     Ok(match kind {
         ColumnType::TinyInt => integer(u, i8::MIN, i8::MAX)?.into(),
@@ -32,11 +46,11 @@ pub(super) fn value(kind: ColumnType, config: &Config, u: &mut Unstructured<'_>)
         ColumnType::Float => {
             let edges = [0.0, -0.0, f32::MIN, f32::MAX, f32::from_bits(1), f32::NAN, f32::NEG_INFINITY];
             let float = if one_in(u, 4)? { *u.choose(&edges)? } else { u.arbitrary()? };
-            Some(f64::from(float)).filter(is_allowed).into()
+            allowed(float.into())
         }
         ColumnType::Double => {
             let edges = [0.0, -0.0, f64::MIN, f64::MAX, f64::from_bits(1), f64::NAN, f64::INFINITY];
-            Some(if one_in(u, 4)? { *u.choose(&edges)? } else { u.arbitrary()? }).filter(is_allowed).into()
+            allowed(if one_in(u, 4)? { *u.choose(&edges)? } else { u.arbitrary()? })
         }
         ColumnType::Time => Time::from_micros(1000 * integer(u, 0, MILLIS_PER_DAY - 1)?, PRECISION).into(),
         ColumnType::DateTime => DateTime::from_unix_micros(1000 * integer(u, 0, last_moment)?, PRECISION).into(),

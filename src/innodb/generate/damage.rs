@@ -21,19 +21,27 @@ pub struct Damaged {
     pub schema: Schema,
     /// The finding that `check` reports.
     pub damage: Damage,
+    /// The file as it was before the fault.
+    pub sound: Vec<u8>,
 }
 
 impl Damaged {
     /// Draws a fault, and a table with enough rows and pages to have it, even if `config` asks for fewer.
     pub fn generate(config: &Config, u: &mut Unstructured<'_>) -> Result<Self> {
-        // Generated files are plain tables, which cannot break these, and need not have a secondary index.
-        let mut rules = RULES.to_vec();
-        rules.retain(|rule| ![COMPRESSION, UNDO_PAGE, UNDO_LINK, DICTIONARY, INDEX_ENTRIES].contains(rule));
-        let (rule, choice) = (*u.choose(&rules)?, usize::from(u.arbitrary::<u8>()?));
+        Self::breaking(*u.choose(&breakable_rules())?, config, u)
+    }
+
+    /// Like [`generate`](Self::generate), for one rule. It fails for a rule that that does not draw.
+    pub fn breaking(rule: Rule, config: &Config, u: &mut Unstructured<'_>) -> Result<Self> {
+        if !breakable_rules().contains(&rule) {
+            return Err(arbitrary::Error::IncorrectFormat);
+        }
+        let choice = usize::from(u.arbitrary::<u8>()?);
         let needs = if rule == EXTERNAL_REFERENCE { Needs::OffPage } else { Needs::Tree };
         let Valid { mut bytes, schema, .. } = Description::with(config, needs, u)?.play().map_err(refused)?;
+        let sound = bytes.clone();
         let page = inflict(rule, choice, &mut bytes, &schema).map_err(refused)?;
-        Ok(Self { bytes, schema, damage: Damage { rule, page } })
+        Ok(Self { bytes, schema, damage: Damage { rule, page }, sound })
     }
 }
 
@@ -41,6 +49,15 @@ impl fmt::Debug for Damaged {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         summary(f, "Damaged", &self.bytes, &self.schema).field("damage", &self.damage).finish()
     }
+}
+
+/// Generated files are plain tables, which cannot break the others, and need not have a secondary index.
+fn breakable_rules() -> Vec<Rule> {
+    RULES
+        .iter()
+        .copied()
+        .filter(|rule| ![COMPRESSION, UNDO_PAGE, UNDO_LINK, DICTIONARY, INDEX_ENTRIES].contains(rule))
+        .collect()
 }
 
 /// Breaks `rule`, and tells on which page that shows.

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use pagespec::arbitrary::Unstructured;
-use pagespec::cdx::generate::{Config, Damaged, Valid};
+use pagespec::cdx::generate::{Config, Damaged, Description, Valid};
 use pagespec::cdx::layout::{Body, Content};
-use pagespec::cdx::{Index, RULES};
-use pagespec::{PageModel, PagedFile, Severity, entropy, mutate};
+use pagespec::cdx::{Dbf, Index, Indexer, KeyType, RULES};
+use pagespec::{Case, PageModel, PagedFile, Severity, entropy, mutate};
 
 use super::{entries, findings, tags};
+use crate::support::cases::{assert_candidates_are_valid, assert_one_byte_keeps_most_rows};
 use crate::support::property::{for_seeds, seeds};
 
 const ENTROPY: usize = 16384;
@@ -29,6 +30,11 @@ fn assert_valid(valid: &Valid) {
             assert_eq!(row.unwrap().value().unwrap(), entry.value);
         }
     }
+    if let Some(table) = &valid.table {
+        let report = Indexer::new(&Dbf::new(table).unwrap()).check(&index).unwrap();
+        assert_eq!(report.findings(), []);
+        assert!(report.notes().iter().all(|note| note.contains("custom")), "{:?}", report.notes());
+    }
 }
 
 #[test]
@@ -36,6 +42,57 @@ fn a_valid_file_has_no_finding_and_reads_as_its_expected_content() {
     for config in [Config::default(), Config::all()] {
         for_seeds(seeds(130), ENTROPY, |u| assert_valid(&Valid::generate(&config, u).unwrap()));
     }
+}
+
+#[test]
+fn any_config_gives_valid_files_that_keep_to_it() {
+    for_seeds(seeds(100), ENTROPY, |u| {
+        let config: Config = u.arbitrary().unwrap();
+        let valid = Valid::generate(&config, u).unwrap();
+        assert_valid(&valid);
+        assert_eq!(valid.table.is_some(), config.table);
+        assert!(config.many_tags || valid.tags.len() <= config.max_tags);
+        for tag in &valid.tags {
+            let key_type = tag.definition.key_type.unwrap();
+            assert!(tag.entries.len() <= config.max_entries);
+            assert!(config.key_types.contains(&key_type) || config.key_types == [KeyType::Currency]);
+        }
+        assert!(format!("{valid:?}").len() < 1500);
+    });
+}
+
+#[test]
+fn every_smaller_case_is_valid() {
+    assert_candidates_are_valid(|u| Description::generate(&Config::all(), u).unwrap(), assert_valid);
+}
+
+#[test]
+fn a_case_shrinks_to_the_one_key_that_matters() {
+    let has_capital = |valid: &Valid| {
+        let mut values =
+            valid.tags.iter().flat_map(|tag| &tag.entries).filter_map(|entry| entry.value.as_ref()?.as_str());
+        values.any(|text| text.contains('Z'))
+    };
+    let mut shrunk = 0;
+    for_seeds(0..12, ENTROPY, |u| {
+        let case = Description::generate(&Config::all(), u).unwrap();
+        if has_capital(&case.build().unwrap()) {
+            let small = case.shrink(has_capital).build().unwrap();
+            let [tag] = &small.tags[..] else { panic!("{small:?}") };
+            let [entry] = &tag.entries[..] else { panic!("{small:?}") };
+            assert_eq!((entry.record.0, &entry.key[..], tag.definition.key_length), (1, &b"Z"[..], 1));
+            shrunk += 1;
+        }
+    });
+    assert!(shrunk >= 3, "{shrunk}");
+}
+
+#[test]
+fn one_changed_byte_keeps_most_entries() {
+    assert_one_byte_keeps_most_rows(|u| {
+        let tags = Valid::generate(&Config::default(), u).unwrap().tags;
+        tags.into_iter().flat_map(|tag| tag.entries).map(|entry| entry.key).collect()
+    });
 }
 
 #[test]
@@ -55,7 +112,8 @@ fn a_damaged_file_yields_its_finding_and_every_error_is_drawn() {
     let mut drawn = BTreeSet::new();
     for config in [Config::default(), Config::all()] {
         for_seeds(seeds(70), ENTROPY, |u| {
-            let Damaged { bytes, damage, .. } = Damaged::generate(&config, u).unwrap();
+            let Damaged { bytes, damage, sound, .. } = Damaged::generate(&config, u).unwrap();
+            assert_eq!(findings(&sound), []);
             let found = findings(&bytes);
             assert!(found.contains(&(damage.rule.name, damage.page.0)), "{damage:?} is not among {found:?}");
             drawn.insert(damage.rule);
@@ -109,8 +167,13 @@ fn forms(valid: &Valid) -> Vec<String> {
         note("deep directory", index.is_compound() && number.0 == 2 && page.kind() == "interior");
         match &page.content {
             Content::Header { header, .. } => note(header.signature.name().unwrap(), true),
+            Content::NonCompactNode(node) => note("deep non-compact", !node.header.attributes.leaf()),
             Content::Node(node) if let Body::Leaf(leaf) = &node.body => {
                 let infos = || leaf.entries.iter().map(|entry| entry.info);
+                note(
+                    "right sibling lies earlier",
+                    node.right.zip(node.left).is_some_and(|(right, left)| right.0 < left.0),
+                );
                 note("batch", node.attributes.batch());
                 note(&format!("entries of {}", leaf.header.packing.entry_size), true);
                 note("full leaf", leaf.header.free_space == 0);
@@ -133,7 +196,8 @@ fn forms(valid: &Valid) -> Vec<String> {
 fn a_fixed_run_of_seeds_reaches_every_form_and_edge() {
     let named = "header,interior,leaf,bitmap,free,single,deep directory,PLAIN,COLLATED,BITMAP,PAGE_NUMBERS,\
         text,numeric,date,datetime,integer,currency,logical,null,unique,candidate,descending,filtered,partial,custom,\
-        empty,deep,leaf of one,interior of one,full leaf,long shared prefix,shared pad,batch,stale";
+        empty,deep,leaf of one,interior of one,full leaf,long shared prefix,shared pad,batch,stale,\
+        deep non-compact,right sibling lies earlier";
     let wanted = (named.split(',').map(str::to_owned))
         .chain((1..=8).map(|size| format!("entries of {size}")))
         .chain([1, 127, 128, 240, 255, 256].map(|length| format!("keys of {length}")))

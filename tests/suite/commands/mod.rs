@@ -1,11 +1,15 @@
 //! What every format's commands do alike.
 
 mod bad_input;
+mod compare;
 mod dump;
 mod explain;
 mod folders;
+mod generate;
 mod input;
 mod output;
+#[cfg(unix)]
+mod shrink;
 #[cfg(target_os = "linux")]
 mod system;
 

@@ -3,12 +3,13 @@
 use std::collections::BTreeSet;
 
 use pagespec::arbitrary::Unstructured;
-use pagespec::davisbase::generate::{Config, Damaged, Valid};
+use pagespec::davisbase::generate::{Config, Damaged, Description, Valid};
 use pagespec::davisbase::layout::{Cell, Datum};
 use pagespec::davisbase::{Kind, RULES, Tree, recognizes};
-use pagespec::{PageModel, PageNumber, PagedFile, Severity, entropy};
+use pagespec::{Case, PageModel, PageNumber, PagedFile, Severity, entropy};
 
 use super::{assert_no_finding, entries_of, rows_of};
+use crate::support::cases::{assert_candidates_are_valid, assert_one_byte_keeps_most_rows};
 use crate::support::property::{for_seeds, seeds};
 
 /// It compares spellings, since NaN equals nothing and the two zeros each other.
@@ -22,7 +23,8 @@ fn assert_holds_its_content(valid: &Valid) {
     assert_eq!(format!("{:?}", entries_of(&valid.index.bytes)), format!("{:?}", valid.index.entries));
 }
 
-fn assert_has_its_finding(Damaged { bytes, damage, kind, .. }: &Damaged) {
+fn assert_has_its_finding(Damaged { bytes, damage, kind, sound, .. }: &Damaged) {
+    assert_no_finding(sound);
     let tree = Tree::new(bytes).unwrap();
     let report = tree.check().unwrap();
     assert_eq!(tree.kind(), *kind);
@@ -48,6 +50,47 @@ fn a_damaged_file_has_its_finding_and_every_error_can_be_drawn() {
         });
     }
     assert_eq!(drawn, RULES.iter().copied().filter(|rule| rule.severity == Severity::Error).collect());
+}
+
+#[test]
+fn any_config_gives_valid_files_that_keep_to_it() {
+    for_seeds(seeds(20), 16384, |u| {
+        let config: Config = u.arbitrary().unwrap();
+        let valid = Valid::generate(&config, u).unwrap();
+        assert_holds_its_content(&valid);
+        assert!(valid.rows.len() <= config.max_rows && valid.schema.columns.len() <= config.max_columns.into());
+        assert!(valid.schema.columns.iter().all(|column| config.column_types.contains(&column.kind)));
+        assert!(format!("{valid:?}").len() < 200);
+    });
+}
+
+#[test]
+fn every_smaller_case_is_valid() {
+    let mut config = Config::all();
+    (config.max_rows, config.max_columns, config.page_sizes) = (30, 8, vec![512, 1024]);
+    assert_candidates_are_valid(|u| Description::generate(&config, u).unwrap(), assert_holds_its_content);
+}
+
+#[test]
+fn a_case_shrinks_to_the_threshold_that_matters() {
+    let is_large = |valid: &Valid| valid.rows.iter().flat_map(|row| &row.1).any(|value| value.as_i64() >= Some(5000));
+    let mut shrunk = 0;
+    for_seeds(0..10, 16384, |u| {
+        let case = Description::generate(&Config::all(), u).unwrap();
+        if is_large(&case.build().unwrap()) {
+            let small = case.shrink(is_large).build().unwrap();
+            assert_eq!((small.bytes.len(), small.rows), (512, vec![(1.into(), vec![5000.into()])]));
+            shrunk += 1;
+        }
+    });
+    assert!(shrunk >= 3, "{shrunk}");
+}
+
+#[test]
+fn one_changed_byte_keeps_most_rows() {
+    assert_one_byte_keeps_most_rows(|u| {
+        Valid::generate(&Config::default(), u).unwrap().rows.into_iter().map(|row| row.1).collect()
+    });
 }
 
 #[test]

@@ -2,12 +2,15 @@ use std::fs::File;
 
 use pagespec::Result;
 
-use crate::format::{Format, FormatName, cdx, with_format};
+use crate::format::{Format, FormatName, cdx, frm, with_format};
 use crate::output::write_file;
 pub use crate::request::build::Args;
 use crate::text::{RowInput, Source};
 
 pub fn run(args: &Args) -> Result<()> {
+    if args.format == FormatName::Frm {
+        return Err(frm::only_assembled());
+    }
     args.format.refuse_foreign(&[
         ("--engine", args.engine.is_some()),
         ("--checksum", args.checksum.is_some()),

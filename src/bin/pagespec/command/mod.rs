@@ -3,6 +3,7 @@
 pub mod assemble;
 pub mod build;
 pub mod check;
+pub mod compare;
 pub mod dump;
 pub mod explain;
 pub mod generate;
@@ -11,6 +12,7 @@ pub mod mutate;
 pub mod roundtrip;
 pub mod rows;
 pub mod schema;
+pub mod shrink;
 
 use pagespec::{PageNumber, PagedFile, Result};
 

@@ -4,19 +4,19 @@ use std::fs::File;
 use std::path::Path;
 
 use clap::ValueEnum;
-use pagespec::arbitrary::Unstructured;
 use pagespec::{Error, ErrorKind, Explanation, PageNumber, PagedFile, Report, Result};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 pub use crate::format_name::FormatName;
 use crate::input::{Input, open_regular};
-use crate::request::{build, generate, rows};
+use crate::request::{build, compare, rows};
 use crate::text::RowInput;
 
 pub mod cdx;
 pub mod davisbase;
 pub mod frm;
+pub mod generator;
 pub mod innodb;
 
 /// Calls a function that is generic over `Format` with the format of that name.
@@ -31,6 +31,19 @@ macro_rules! with_format {
     };
 }
 pub(crate) use with_format;
+
+/// The same for `Generator`.
+macro_rules! with_generator {
+    ($name:expr, $function:ident($($argument:expr),*)) => {
+        match $name {
+            $crate::format::FormatName::Innodb => $function::<$crate::format::innodb::Innodb>($($argument),*),
+            $crate::format::FormatName::Cdx => $function::<$crate::format::cdx::Cdx>($($argument),*),
+            $crate::format::FormatName::Davisbase => $function::<$crate::format::davisbase::DavisBase>($($argument),*),
+            $crate::format::FormatName::Frm => Err($crate::format::frm::only_assembled()),
+        }
+    };
+}
+pub(crate) use with_generator;
 
 /// What the commands need from a format beyond `PagedFile`.
 pub trait Format {
@@ -73,8 +86,8 @@ pub trait Format {
 
     fn build(args: &build::Args, rows: RowInput, output: &mut File) -> Result<()>;
 
-    /// The files of one case: each one's name after `N.`, and its bytes.
-    fn generate(args: &generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>>;
+    /// The file's rows, beside those that another reader gave.
+    fn compare(input: &Input<'_>, args: &compare::Args, rows: RowInput) -> Result<Vec<compare::Sides>>;
 }
 
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {

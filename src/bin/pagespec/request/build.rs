@@ -20,6 +20,7 @@ Examples:
   pagespec build davisbase dogs.csv --schema dogs.sql --column name -o dogs.name.ndx")]
 pub struct Args {
     /// The format to write
+    #[arg(value_parser = FormatName::writable())]
     pub format: FormatName,
     /// JSON Lines, a JSON array, CSV or TSV, or - for standard input; for a compact index, also its .dbf table
     pub rows: PathBuf,

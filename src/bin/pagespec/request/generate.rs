@@ -2,9 +2,6 @@
 
 use std::path::PathBuf;
 
-use pagespec::Damage;
-use serde_json::json;
-
 use super::engine::EngineName;
 use crate::format_name::FormatName;
 
@@ -13,9 +10,12 @@ use crate::format_name::FormatName;
 #[command(after_help = "\
 Examples:
   pagespec generate innodb --seed 1 --count 100 --engine mysql -o corpus
-  pagespec generate cdx --seed 1 --count 100 --damage -o broken")]
+  pagespec generate cdx --seed 1 --count 100 --damage -o broken
+  pagespec generate davisbase --all-forms --print-config > switches.json
+  pagespec generate davisbase --config switches.json --max-rows 10 -o corpus")]
 pub struct Args {
     /// The format to write
+    #[arg(value_parser = FormatName::writable())]
     pub format: FormatName,
     /// The same seed gives the same files
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -24,11 +24,14 @@ pub struct Args {
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub count: u32,
     /// The folder, which is created if missing
-    #[arg(short, long, value_name = "DIR")]
-    pub output: PathBuf,
+    #[arg(short, long, value_name = "DIR", required_unless_present = "print_config")]
+    pub output: Option<PathBuf>,
     /// Break one rule in each file, and name it in N.EXT.damage.json
     #[arg(long)]
     pub damage: bool,
+    /// The rule to break, as `check` names it [default: any]
+    #[arg(long, value_name = "NAME", requires = "damage")]
+    pub rule: Option<String>,
     /// The page size in bytes [default: 16384 for InnoDB, else 512]
     #[arg(long, value_name = "BYTES")]
     pub page_size: Option<usize>,
@@ -38,9 +41,16 @@ pub struct Args {
     /// Use every form of the format, or of the --engine, even those that a server would not import
     #[arg(long)]
     pub all_forms: bool,
-}
-
-/// The content of `N.EXT.damage.json`.
-pub fn damage_json(damage: Damage) -> Vec<u8> {
-    format!("{}\n", json!({ "rule": damage.rule.name, "page": damage.page })).into_bytes()
+    /// The most rows of a table, or entries of a tag
+    #[arg(long, value_name = "N")]
+    pub max_rows: Option<usize>,
+    /// The most columns of a table besides InnoDB's key, or tags of a compact index
+    #[arg(long, value_name = "N")]
+    pub max_columns: Option<usize>,
+    /// Switches, as --print-config prints them. Those that it leaves out stay as they are; the options above prevail
+    #[arg(long, value_name = "FILE")]
+    pub config: Option<PathBuf>,
+    /// Print every switch as JSON, and write no file
+    #[arg(long)]
+    pub print_config: bool,
 }

@@ -5,6 +5,7 @@ mod delimited;
 mod json;
 mod lines;
 mod objects;
+mod records;
 mod rows;
 mod source;
 
@@ -12,5 +13,6 @@ pub use chunk::Chunks;
 pub use delimited::{Column, Kind, Options as DelimitedOptions};
 pub use json::{JsonLine, bad_json, parse_json};
 pub use lines::json_lines;
+pub use records::Record;
 pub use rows::RowInput;
 pub use source::{Source, read_text};

@@ -24,16 +24,8 @@ impl RowInput {
         columns: Vec<Column>,
         format: impl FnMut(&[Option<Value<'_>>], &mut Cells<'_>) + Send + 'static,
     ) -> Result<Chunks> {
-        let (Self { mut source, options }, mut head) = (self, Vec::new());
-        let has_ended = source.read_more(CHUNK_SIZE, &mut head)?;
-        source.unread(head.clone());
-        let path = source.path.clone();
-        let mut chunks = match Form::of(&head, has_ended) {
-            Form::Lines => json_lines(source),
-            Form::Objects => objects(source),
-            Form::Delimited => delimited(source, &head, columns, options, format)?,
-        };
-        let mut has_rows = false;
+        let path = self.source.path.clone();
+        let (mut chunks, mut has_rows) = (self.chunks_if_any(columns, format)?, false);
         Ok(Chunks::new(move || {
             let chunk = chunks.next().transpose()?;
             match &chunk {
@@ -43,6 +35,21 @@ impl RowInput {
             }
             Ok(chunk)
         }))
+    }
+
+    pub(super) fn chunks_if_any(
+        self,
+        columns: Vec<Column>,
+        format: impl FnMut(&[Option<Value<'_>>], &mut Cells<'_>) + Send + 'static,
+    ) -> Result<Chunks> {
+        let (Self { mut source, options }, mut head) = (self, Vec::new());
+        let has_ended = source.read_more(CHUNK_SIZE, &mut head)?;
+        source.unread(head.clone());
+        Ok(match Form::of(&head, has_ended) {
+            Form::Lines => json_lines(source),
+            Form::Objects => objects(source),
+            Form::Delimited => delimited(source, &head, columns, options, format)?,
+        })
     }
 }
 

@@ -60,14 +60,18 @@ pub fn from_entries(args: &Args, rows: RowInput, output: &mut File) -> Result<()
     finish(builder, args)
 }
 
-/// In CSV an empty `value` is NULL only where no `key` says otherwise: `rows` also leaves it empty if it is unknown.
-fn chunks(rows: RowInput) -> Result<Chunks> {
-    let columns = vec![
+pub fn csv_columns() -> Vec<Column> {
+    vec![
         Column::new("tag", Kind::Text, false).optional(),
         Column::new("record", Kind::Integer, false),
         Column::new("key", Kind::Text, true).optional(),
         Column::new("value", Kind::Text, true).optional(),
-    ];
+    ]
+}
+
+/// In CSV an empty `value` is NULL only where no `key` says otherwise: `rows` also leaves it empty if it is unknown.
+fn chunks(rows: RowInput) -> Result<Chunks> {
+    let columns = csv_columns();
     let keys: Vec<Key> = columns.iter().map(|column| Key::new(&column.name)).collect();
     rows.chunks(columns, move |row, cells| {
         let has_key = row[2].as_ref().is_some_and(|key| !key.is_null());

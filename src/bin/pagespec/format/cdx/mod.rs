@@ -1,6 +1,7 @@
 //! The commands on a FoxPro compact index.
 
 pub mod build;
+mod compare;
 mod generate;
 mod info;
 mod open;
@@ -10,7 +11,6 @@ mod schema;
 use std::fs::File;
 use std::path::Path;
 
-use pagespec::arbitrary::Unstructured;
 use pagespec::cdx::{self, Index, Indexer};
 use pagespec::{PagedFile, Report, Result};
 
@@ -66,7 +66,11 @@ impl Format for Cdx {
         build::from_entries(args, rows, output)
     }
 
-    fn generate(args: &request::generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
-        generate::generate(args, u)
+    fn compare(
+        input: &Input<'_>,
+        args: &request::compare::Args,
+        rows: RowInput,
+    ) -> Result<Vec<request::compare::Sides>> {
+        compare::sides(input, args, rows)
     }
 }

@@ -50,7 +50,7 @@ fn for_each_row(
 }
 
 /// Rows without a `rowid` are numbered from 1. Without a schema, `rows` calls the columns `column1` and so on.
-fn csv_columns(schema: &Schema) -> Vec<text::Column> {
+pub fn csv_columns(schema: &Schema) -> Vec<text::Column> {
     let stored = schema.columns.iter().zip(1..).map(|(column, number)| {
         let kind = match column.kind {
             ColumnType::Text => text::Kind::Text,

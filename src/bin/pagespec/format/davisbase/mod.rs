@@ -1,6 +1,7 @@
 //! DavisBase tables, indexes and database folders.
 
 mod build;
+mod compare;
 mod generate;
 mod info;
 mod lines;
@@ -10,7 +11,6 @@ mod rows;
 use std::fs::File;
 
 use pagespec::Result;
-use pagespec::arbitrary::Unstructured;
 use pagespec::davisbase::{Tree, recognizes};
 use serde_json::Value as Json;
 
@@ -47,7 +47,7 @@ impl Format for DavisBase {
         build::build(args, rows, output)
     }
 
-    fn generate(args: &request::generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
-        generate::generate(args, u)
+    fn compare(input: &Input<'_>, _: &request::compare::Args, rows: RowInput) -> Result<Vec<request::compare::Sides>> {
+        compare::sides(input, rows)
     }
 }

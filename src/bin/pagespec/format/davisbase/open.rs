@@ -31,3 +31,15 @@ pub fn schema(input: &Input<'_>) -> Result<Option<Schema>> {
         }
     }
 }
+
+/// The same, or else the one in `NAME.tbl.sql` beside the file.
+pub fn schema_or_beside(input: &Input<'_>) -> Result<Option<Schema>> {
+    let beside = input.path.with_added_extension("sql");
+    match schema(input)? {
+        None if beside.is_file() => {
+            let name = input.options.table.as_deref().or_else(|| input.path.file_stem()?.to_str());
+            Schema::from_sql(&read_text(&beside)?, name).map(Some).map_err(|error| error.context(beside.display()))
+        }
+        found => Ok(found),
+    }
+}

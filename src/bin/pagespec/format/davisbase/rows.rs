@@ -4,7 +4,7 @@ use pagespec::davisbase::{Index, Kind, Part, Schema, Table};
 use pagespec::{PageNumber, Result};
 
 use super::lines::Keys;
-use super::open::{open, schema};
+use super::open::{open, schema, schema_or_beside};
 use crate::input::Input;
 use crate::message::usage;
 use crate::request::rows;
@@ -31,7 +31,7 @@ fn print_rows(input: &Input<'_>, table: &Table<'_>, args: &rows::Args, printer: 
     };
     if args.output == Output::Sql {
         let missing = || usage("--output sql needs the columns' names: give --schema, as no catalog lists the table");
-        let inserts = schema(input)?.ok_or_else(missing)?.inserts();
+        let inserts = schema_or_beside(input)?.ok_or_else(missing)?.inserts();
         return printer.insert(parts.into_iter(), |row, batch| inserts.push(row, batch));
     }
     if printer.is_csv() {

@@ -3,7 +3,6 @@
 use std::fs::File;
 use std::path::Path;
 
-use pagespec::arbitrary::Unstructured;
 use pagespec::innodb::{FrmFile, Schema};
 use pagespec::{Error, ErrorKind, Result};
 use serde_json::{Value as Json, json};
@@ -11,7 +10,7 @@ use serde_json::{Value as Json, json};
 use super::{Format, has_extension};
 use crate::input::Input;
 use crate::message::usage;
-use crate::request::{build, generate, rows};
+use crate::request::{build, compare, rows};
 use crate::text::RowInput;
 
 pub struct Frm;
@@ -58,18 +57,22 @@ impl Format for Frm {
     }
 
     fn rows(_: &Input<'_>, _: &rows::Args, _: &rows::Printer<'_>) -> Result<()> {
-        Err(usage("a .frm has only the table's definition, which `schema` prints; its rows are in the .ibd"))
+        Err(no_rows())
     }
 
     fn build(_: &build::Args, _: RowInput, _: &mut File) -> Result<()> {
         Err(only_assembled())
     }
 
-    fn generate(_: &generate::Args, _: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
-        Err(only_assembled())
+    fn compare(_: &Input<'_>, _: &compare::Args, _: RowInput) -> Result<Vec<compare::Sides>> {
+        Err(no_rows())
     }
 }
 
-fn only_assembled() -> Error {
+fn no_rows() -> Error {
+    usage("a .frm has only the table's definition, which `schema` prints; its rows are in the .ibd")
+}
+
+pub fn only_assembled() -> Error {
     usage("a .frm is written only by `assemble` and `mutate`, from a real one")
 }

@@ -1,51 +1,82 @@
 //! InnoDB's `generate`.
 
-use pagespec::Result;
-use pagespec::arbitrary::Unstructured;
-use pagespec::innodb::generate::{Config, Damaged, Valid};
-use pagespec::innodb::{Engine, Schema};
+use pagespec::arbitrary::{self, Unstructured};
+use pagespec::innodb::generate::{Config, Damaged, Description, Valid};
+use pagespec::innodb::{self, Engine};
+use pagespec::{Result, Rule};
 
+use super::Innodb;
 use super::build::cfg_bytes;
+use crate::format::FormatName;
+use crate::format::generator::{Files, Generator};
 use crate::lines::{Key, Lines};
 use crate::message::usage;
-use crate::request::generate;
+use crate::request::engine::note_missing_engine;
+use crate::request::generate::Args;
 
-fn config(args: &generate::Args) -> Result<Config> {
-    let mut config = match args.engine {
-        _ if args.all_forms => Config::all(),
-        Some(name) => Config::for_engine(name.into()),
-        None => Config::default(),
-    };
-    config.engine = args.engine.map(Engine::from);
-    if let Some(size) = args.page_size {
+impl Generator for Innodb {
+    type Config = Config;
+    type Description = Description;
+
+    const NAME: FormatName = FormatName::Innodb;
+    const RULES: &[Rule] = innodb::RULES;
+    const DATA: &[&str] = &["ibd"];
+    const COMPANIONS: &[&str] = &["sql", "cfg"];
+
+    fn preset(args: &Args) -> Config {
+        match args.engine {
+            _ if args.all_forms => Config::all(),
+            Some(name) => Config::for_engine(name.into()),
+            None => Config::default(),
+        }
+    }
+
+    fn adjust(config: &mut Config, args: &Args) -> Result<()> {
+        config.engine = args.engine.map(Engine::from).or(config.engine);
+        config.max_rows = args.max_rows.unwrap_or(config.max_rows);
+        config.max_columns = args.max_columns.unwrap_or(config.max_columns);
+        if let Some(size) = args.page_size {
+            config.page_sizes = vec![size];
+        }
         let sizes = Config::all().page_sizes;
-        if !sizes.contains(&size) {
+        if let Some(size) = config.page_sizes.iter().find(|size| !sizes.contains(size)) {
             return Err(usage(format_args!("expected a page size of {sizes:?}, found {size}")));
         }
-        config.page_sizes = vec![size];
+        if config.engine.is_none() && !args.print_config {
+            note_missing_engine();
+        }
+        Ok(())
     }
-    Ok(config)
-}
 
-pub fn generate(args: &generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
-    let (config, sql) = (config(args)?, |schema: &Schema| ("sql", format!("{schema}\n").into_bytes()));
-    if args.damage {
-        let file = Damaged::generate(&config, u).map_err(usage)?;
-        return Ok(vec![
-            sql(&file.schema),
-            ("ibd.damage.json", generate::damage_json(file.damage)),
-            ("ibd", file.bytes),
-        ]);
+    fn describe(config: &Config, u: &mut Unstructured<'_>) -> arbitrary::Result<Description> {
+        Description::generate(config, u)
     }
-    let (file, mut lines) = (Valid::generate(&config, u).map_err(usage)?, Lines::default());
-    let keys: Vec<Key> = file.schema.stored_columns().map(|column| Key::new(&column.name)).collect();
-    for row in &file.rows {
-        lines.row(|cells| {
-            keys.iter().zip(row).for_each(|(key, value)| cells.value(key, value));
-            Ok(())
-        })?;
+
+    fn valid(valid: &Valid) -> Result<Files> {
+        let (mut lines, mut files) = (Lines::default(), Files::default());
+        let keys: Vec<Key> = valid.schema.stored_columns().map(|column| Key::new(&column.name)).collect();
+        for row in &valid.rows {
+            lines.row(|cells| {
+                keys.iter().zip(row).for_each(|(key, value)| cells.value(key, value));
+                Ok(())
+            })?;
+        }
+        files.add("sql", format!("{}\n", valid.schema));
+        if let Some(export_file) = &valid.export_file {
+            files.add("cfg", cfg_bytes(export_file)?);
+        }
+        files.add_valid("ibd", &valid.bytes, lines.bytes);
+        Ok(files)
     }
-    let mut files = vec![sql(&file.schema), ("ibd.rows.jsonl", lines.bytes), ("ibd", file.bytes)];
-    files.extend(file.export_file.as_ref().map(cfg_bytes).transpose()?.map(|bytes| ("cfg", bytes)));
-    Ok(files)
+
+    fn damaged(config: &Config, rule: Option<Rule>, u: &mut Unstructured<'_>) -> Files {
+        let mut files = Files::default();
+        let drawn =
+            if let Some(rule) = rule { Damaged::breaking(rule, config, u) } else { Damaged::generate(config, u) };
+        if let Ok(Damaged { bytes, schema, damage, sound, .. }) = drawn {
+            files.add("sql", format!("{schema}\n"));
+            files.add_damaged("ibd", bytes, damage, &sound);
+        }
+        files
+    }
 }

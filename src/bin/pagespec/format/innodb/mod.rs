@@ -1,6 +1,7 @@
 //! InnoDB's part of the commands.
 
 mod build;
+mod compare;
 mod generate;
 mod info;
 mod open;
@@ -10,7 +11,6 @@ pub mod scan;
 use std::fs::File;
 use std::path::Path;
 
-use pagespec::arbitrary::Unstructured;
 use pagespec::innodb::layout::Page;
 use pagespec::innodb::{self, SpaceKind, Table, Tablespace};
 use pagespec::{Explanation, PageNumber, Report, Result};
@@ -94,7 +94,7 @@ impl Format for Innodb {
         build::build(args, rows, output)
     }
 
-    fn generate(args: &request::generate::Args, u: &mut Unstructured<'_>) -> Result<Vec<(&'static str, Vec<u8>)>> {
-        generate::generate(args, u)
+    fn compare(input: &Input<'_>, _: &request::compare::Args, rows: RowInput) -> Result<Vec<request::compare::Sides>> {
+        compare::sides(input, rows)
     }
 }

@@ -44,7 +44,7 @@ pub fn push_all(rows: RowInput, builder: &mut Builder<&mut File>) -> Result<()> 
     })
 }
 
-fn kind(column: &Column) -> Kind {
+pub fn kind(column: &Column) -> Kind {
     use ColumnType::*;
 
     match column.kind {

@@ -11,6 +11,7 @@ use pagespec::innodb::layout::{ChecksumKind, ExportFile};
 use pagespec::innodb::{BuildOptions, BuildWarning, Builder, Schema};
 use pagespec::{Error, ErrorKind, Result};
 
+pub use self::input::kind;
 use super::open::note_assumptions;
 use crate::message::{note, usage};
 use crate::output::write_file;
