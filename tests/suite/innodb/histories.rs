@@ -96,10 +96,17 @@ fn without_history_no_file_has_a_past_and_without_deletions_no_garbage() {
 #[test]
 fn a_redundant_table_for_mysql_5_has_one_level() {
     let (mut config, mut rows) = (small(Engine::MySql5), 0);
-    config.row_formats = vec![RowFormat::Redundant];
+    (config.row_formats, config.secondary_indexes) = (vec![RowFormat::Redundant], false);
     for_seeds(seeds(20), 8192, |u| {
         let file = Valid::generate(&config, u).unwrap();
         assert!(pages(&file).iter().all(|page| !matches!(&page.body, Body::Index(index) if index.header.level > 0)));
+        for page in pages(&file) {
+            // That server's import leaves the transaction ids of such records, and then looks for their undo logs.
+            let Body::Index(IndexPage { records, .. }) = page.body else { continue };
+            let key_fields = file.schema.clustered_index().map_or(1, |key| key.parts.len());
+            let mut fields = records.iter().map(|placed| &placed.record.fields).filter(|fields| fields.len() % 4 == 0);
+            assert!(fields.all(|fields| *fields[key_fields].data == [0; 6]));
+        }
         rows += file.rows.len();
     });
     assert!(rows > 50);

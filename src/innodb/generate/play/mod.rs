@@ -165,6 +165,16 @@ impl<'d> Player<'d> {
         self.indexes[1..].iter_mut().for_each(|index| index.tree.transaction = self.transaction);
     }
 
+    /// MySQL 5.7's import reads an old-style header as a new-style one, and so takes a record with a multiple of 4
+    /// fields for a node pointer. From there on it adjusts no transaction id or external reference of the page.
+    fn escapes_import(&self) -> bool {
+        self.description.must_stay_flat() && self.indexes[0].plan.fields.len().is_multiple_of(4)
+    }
+
+    fn stamp(&self, insert: bool) -> Stamp {
+        Stamp::new(if self.escapes_import() { 0 } else { self.transaction }, insert)
+    }
+
     fn run(&mut self, step: &'d Step) -> Result<()> {
         match *step {
             Step::Insert { row, version, ref cells } => self.insert(row, version, cells),
@@ -221,8 +231,11 @@ impl<'d> Player<'d> {
         if self.is_duplicate(&row, former.map(|key| &self.rows[key])) {
             return Ok(());
         }
-        let stamp = Stamp::new(self.transaction, former.is_none());
+        let stamp = self.stamp(former.is_none());
         let (mut clustered, outside) = self.clustered_record(&row, &stamp)?;
+        if !outside.is_empty() && self.escapes_import() {
+            return Ok(());
+        }
         let secondary = self.indexes[1..].iter().map(|index| self.secondary_record(index, &row, &stamp));
         let secondary = secondary.collect::<Result<Vec<_>>>()?;
         if let Some(room) = &mut self.root_room {
@@ -304,6 +317,7 @@ impl<'d> Player<'d> {
     fn delete(&mut self, key: &Key) -> Result<()> {
         let row = self.rows.remove(key).ok_or_else(|| Error::usage("expected a live row"))?;
         self.keys.remove(&row.label);
+        let stamp = self.stamp(false);
         for (position, (index, entry)) in self.indexes.iter_mut().zip(&row.entries).enumerate() {
             if let Some(key) = entry.unique_key() {
                 index.taken.remove(key);
@@ -311,7 +325,7 @@ impl<'d> Player<'d> {
             let record = index.tree.delete_mark(self.space, &entry.key)?;
             if position == 0 {
                 let system_fields = record.fields[index.plan.format.key_fields..].iter_mut();
-                system_fields.zip(Stamp::new(self.transaction, false).0).for_each(|(field, data)| field.data = data);
+                system_fields.zip(stamp.0.clone()).for_each(|(field, data)| field.data = data);
             }
         }
         Ok(())
