@@ -1,6 +1,7 @@
 //! Lossless pages: declared structures, and the gaps between them.
 
 mod canvas;
+mod list;
 mod scanner;
 
 use std::ops::Range;
@@ -11,6 +12,7 @@ use binrw::{BinRead, BinWrite};
 use macro_rules_attribute::apply;
 
 pub use canvas::Canvas;
+pub(crate) use list::Reserved;
 pub(crate) use scanner::{Scanner, decode, decode_fixed, decode_with};
 
 pub(crate) use crate::bytes::MAX_PAGE_SIZE;

@@ -38,7 +38,7 @@ impl Value<'_> {
             Self::DateTime(value) => in_quotes(
                 b'"',
                 out,
-                #[inline]
+                #[inline(always)]
                 |out| value.format(out),
             ),
             Self::Text(text) => string(text, out),

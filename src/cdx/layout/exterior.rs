@@ -4,6 +4,8 @@
 
 use std::ops::Range;
 
+use std::iter::repeat_n;
+
 use binrw::helpers::args_iter;
 use binrw::{BinResult, BinWrite, binrw};
 use macro_rules_attribute::apply;
@@ -12,6 +14,7 @@ use super::node::{fills_a_page, free_bytes};
 use super::packing::{Packed, Packer};
 use super::{EntryInfo, NodeHeader, Packing};
 use crate::describe::{Labeler, offset_of, size};
+use crate::page::Reserved;
 use crate::{Bytes, Result};
 
 /// The compact index exterior node record (`CDXEXTNODE`): a leaf, as a whole page.
@@ -52,7 +55,7 @@ pub struct ExteriorNode {
     #[br(try_map = |leaf: LeafHeader| Packer::new(leaf.packing).map(|_| leaf))]
     pub leaf: LeafHeader,
     /// For each key, its record number and how many of its bytes are left out.
-    #[br(args { count: header.key_count.into(), inner: (leaf.packing,) })]
+    #[br(parse_with = args_iter(repeat_n((leaf.packing,), header.key_count.into())), map = Reserved::into_vec)]
     #[bw(args(leaf.packing))]
     #[cfg_attr(false, label = Self::label_entries)]
     pub entries: Vec<EntryInfo>,
@@ -61,7 +64,7 @@ pub struct ExteriorNode {
     pub free: Bytes,
     /// For each key, the bytes that are stored. On disk they run backward: the first key's text ends the page.
     #[br(parse_with = args_iter(entries.iter().rev().map(|entry| (entry.text_length(key_length.into()).unwrap_or(0),))))]
-    #[br(map = |mut texts: Vec<KeyText>| { texts.reverse(); texts })]
+    #[br(map = |texts: Reserved<KeyText>| { let mut texts = texts.into_vec(); texts.reverse(); texts })]
     #[bw(write_with = last_first)]
     #[cfg_attr(false, label = Self::label_texts)]
     pub texts: Vec<KeyText>,

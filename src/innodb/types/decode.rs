@@ -78,7 +78,7 @@ impl<'a, S: Spelling> Sink<'a> for Formatted<'_, S> {
 
 impl ColumnType {
     /// Decodes a field of a valid type whose width has been checked.
-    #[inline]
+    #[inline(always)] // It runs for each value, and a call would slow `rows`.
     pub(crate) fn decode_into<'a, S: Sink<'a>>(&'a self, bytes: &'a [u8], sink: S) -> Result<S::Output> {
         match *self {
             Self::Integer { unsigned: false, .. } => sink.take(move || Ok(integer::signed(bytes))),

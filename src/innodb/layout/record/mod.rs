@@ -15,7 +15,6 @@ mod header;
 mod instant_mark;
 mod labels;
 mod length;
-mod list;
 mod locate;
 mod new;
 mod node_pointer;

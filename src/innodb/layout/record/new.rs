@@ -11,12 +11,12 @@ use super::format::RecordFormat;
 use super::header::NewHeader;
 use super::instant_mark::InstantMark;
 use super::length::{Length, LongLength, ShortLength};
-use super::list::Reserved;
 use super::node_pointer::NodePointer;
 use super::null_bitmap::NullFlags;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
 use super::stored::Stored;
 use crate::describe::size;
+use crate::page::Reserved;
 use crate::{Bytes, Error, Result};
 
 /// A whole record of a COMPACT, DYNAMIC or COMPRESSED table, which only its index's [`RecordFormat`] can take apart.

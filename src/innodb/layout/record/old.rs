@@ -10,10 +10,10 @@ use super::end_offset::{End, LongEnd, ShortEnd};
 use super::field::{Field, FieldShape};
 use super::header::OldHeader;
 use super::instant_mark::RowVersion;
-use super::list::Reserved;
 use super::node_pointer::NodePointer;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
 use crate::describe::size;
+use crate::page::Reserved;
 use crate::{Bytes, Error, Result};
 
 /// A whole record of a REDUNDANT table. It says where each of its fields ends, so it needs no schema.

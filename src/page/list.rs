@@ -2,9 +2,9 @@
 
 /// A `Vec` that takes room for as many elements as its iterator can give.
 ///
-/// An iterator of results promises no element, so a plain `Vec` starts small and is moved as it grows. For a record's
-/// lists that costs over a tenth of a round trip.
-pub(super) struct Reserved<T>(Vec<T>);
+/// An iterator of results promises no element, so a plain `Vec` starts small and is moved as it grows. For the lists
+/// of a record or a leaf that costs over a tenth of a round trip.
+pub(crate) struct Reserved<T>(Vec<T>);
 
 impl<T> FromIterator<T> for Reserved<T> {
     fn from_iter<I: IntoIterator<Item = T>>(elements: I) -> Self {
@@ -16,7 +16,7 @@ impl<T> FromIterator<T> for Reserved<T> {
 }
 
 impl<T> Reserved<T> {
-    pub(super) fn into_vec(self) -> Vec<T> {
+    pub(crate) fn into_vec(self) -> Vec<T> {
         self.0
     }
 }
