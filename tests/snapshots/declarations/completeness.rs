@@ -17,9 +17,16 @@ const WITHOUT_FIELDS: &[(&str, &str)] = &[
     ("End", "a private choice of ShortEnd or LongEnd, which OldRecord shows"),
 ];
 
-fn files_in(folder: &Path) -> Vec<PathBuf> {
+/// It declares how this crate packs its own weights of collations, which is no engine's format.
+const OWN_DATA: &str = "weight_file.rs";
+
+fn files_in(folder: &Path, extension: &str) -> Vec<PathBuf> {
     let paths = fs::read_dir(folder).into_iter().flatten().map(|entry| entry.unwrap().path());
-    paths.flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+    let is_wanted = |path: &PathBuf| path.extension().is_some_and(|found| found == extension);
+    paths
+        .flat_map(|path| if path.is_dir() { files_in(&path, extension) } else { vec![path] })
+        .filter(is_wanted)
+        .collect()
 }
 
 /// The types that a source file gives to binrw or modular-bitfield: by an attribute, a macro or by hand.
@@ -74,7 +81,7 @@ fn listed() -> BTreeSet<(&'static str, String)> {
 fn every_declaration_in_the_source_is_listed() {
     let (mut unseen, mut faults) = (listed(), BTreeSet::new());
     let (listed, mut idle) = (unseen.clone(), BTreeSet::from_iter(WITHOUT_FIELDS.iter().map(|(name, _)| *name)));
-    for path in files_in(&project().join("src")) {
+    for path in files_in(&project().join("src"), "rs").into_iter().filter(|path| !path.ends_with(OWN_DATA)) {
         let (source, path) = (fs::read_to_string(&path).unwrap(), path.strip_prefix(project()).unwrap());
         for name in declared_in(&source) {
             let declaration = (format_of(path), name.to_owned());
@@ -99,7 +106,7 @@ fn every_composed_snapshot_has_its_declaration() {
     let folder = project().join("snapshots/declarations");
     let expected: BTreeSet<_> =
         listed().iter().map(|(format, name)| folder.join(format!("{format}/{name}.snap"))).collect();
-    let mut dead = files_in(&folder);
-    dead.retain(|path| path.extension().is_some_and(|extension| extension == "snap") && !expected.contains(path));
+    let mut dead = files_in(&folder, "snap");
+    dead.retain(|path| !expected.contains(path));
     assert!(dead.is_empty(), "nothing declares these any more, so delete them: {dead:#?}");
 }

@@ -53,10 +53,11 @@ fn the_library_opens_files_in_one_place() {
     while let Some(folder) = folders.pop() {
         for path in folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).filter(|path| !path.ends_with("bin"))
         {
-            let Ok(source) = fs::read_to_string(&path) else {
-                folders.push(path);
+            if path.extension().is_none_or(|extension| extension != "rs") {
+                folders.extend(path.is_dir().then_some(path));
                 continue;
-            };
+            }
+            let source = fs::read_to_string(&path).unwrap();
             let mut code = source.lines().filter(|line| !line.trim_start().starts_with("//"));
             let calls = [" File::open", ":File::open", "(File::open", "fs::read(", "fs::read_to"];
             openers.extend(code.any(|line| calls.iter().any(|call| line.contains(call))).then_some(path));
