@@ -39,6 +39,7 @@ pub struct SysForeign {
 }
 
 impl SysForeign {
+    #[cfg_attr(not(feature = "schema"), expect(dead_code, reason = "only a printed definition has foreign keys"))]
     pub(crate) fn record_format() -> RecordFormat {
         let ([transaction, roll_pointer], name) = (SystemFields::WIDTHS.map(FieldFormat::fixed), FieldFormat::blob());
         let info = FieldFormat::fixed(size::<ForeignKeyInfo>() as u16);
@@ -108,6 +109,7 @@ pub struct SysForeignColumn {
 }
 
 impl SysForeignColumn {
+    #[cfg_attr(not(feature = "schema"), expect(dead_code, reason = "only a printed definition has foreign keys"))]
     pub(crate) fn record_format() -> RecordFormat {
         let ([transaction, roll_pointer], name) = (SystemFields::WIDTHS.map(FieldFormat::fixed), FieldFormat::blob());
         let position = FieldFormat::fixed(size::<u32>() as u16);
