@@ -12,7 +12,7 @@ use binrw::{BinRead, BinWrite};
 use macro_rules_attribute::apply;
 
 pub use canvas::Canvas;
-pub(crate) use list::Reserved;
+pub(crate) use list::{Reserved, ShortList};
 pub(crate) use scanner::{Scanner, decode, decode_fixed, decode_with};
 
 pub(crate) use crate::bytes::MAX_PAGE_SIZE;

@@ -13,6 +13,7 @@ const WITHOUT_FIELDS: &[(&str, &str)] = &[
     ("Padded", "a run of bytes"),
     ("Record", "passes on to OldRecord or NewRecord"),
     ("FromStart", "passes on to OldRecord or NewRecord"),
+    ("ShortList", "a list"),
     ("Length", "a private choice of ShortLength or LongLength, which NewRecord shows"),
     ("End", "a private choice of ShortEnd or LongEnd, which OldRecord shows"),
 ];

@@ -26,9 +26,9 @@ impl Describe for NewRecord {
         let (docs, start) = (Self::DOCS, labeler.mark());
         docs.label(labeler, "header", &self.header);
         self.instant.inspect(|mark| docs.label(labeler, "instant", mark));
-        docs.label(labeler, "nulls", &self.null_bitmap().unwrap_or_default());
+        docs.label(labeler, "nulls", &self.null_bitmap().unwrap_or_default().to_vec());
         let variable_fields = self.fields.iter().enumerate().filter(|(_, field)| field.length.is_some());
-        for ((index, _), length) in variable_fields.zip(self.lengths().unwrap_or_default()) {
+        for ((index, _), length) in variable_fields.zip(self.lengths().unwrap_or_default().iter()) {
             let path = format!("fields[{index}].length");
             match length.long() {
                 Some(long) => docs.label_as(labeler, "lengths", &path, &long),

@@ -16,7 +16,7 @@ use super::null_bitmap::NullFlags;
 use super::outward::{ORIGIN, Outward, from_mirrored, to_mirrored};
 use super::stored::Stored;
 use crate::describe::size;
-use crate::page::Reserved;
+use crate::page::{Reserved, ShortList};
 use crate::{Bytes, Error, Result};
 
 /// A whole record of a COMPACT, DYNAMIC or COMPRESSED table, which only its index's [`RecordFormat`] can take apart.
@@ -62,17 +62,17 @@ pub struct NewRecord {
     #[bw(ignore)]
     stored: Stored<'_>,
     /// The null bitmap: a bit for each nullable field, from the lowest bit of the nearest byte on.
-    #[br(temp, count = stored.null_bytes)]
+    #[br(temp, parse_with = args_iter(std::iter::repeat_n((), stored.null_bytes)))]
     #[bw(try_calc = self.null_bitmap())]
-    nulls: Vec<NullFlags>,
+    nulls: ShortList<NullFlags>,
     /// The null bitmap with the fields' own flags cleared, nearest byte first. It keeps the size, and any stray bits.
     #[br(try_calc = stored.null_padding(&nulls))]
     #[bw(ignore)]
     pub null_padding: Bytes,
     /// The length of each variable field that is not NULL, in one byte or two.
-    #[br(temp, parse_with = args_iter(stored.variable_fields(&nulls)), map = Reserved::into_vec)]
+    #[br(temp, parse_with = args_iter(stored.variable_fields(&nulls)))]
     #[bw(try_calc = self.lengths())]
-    lengths: Vec<Length>,
+    lengths: ShortList<Length>,
     /// The fields, from the origin on. One that is NULL takes no room.
     #[brw(seek_before = ORIGIN)]
     #[br(parse_with = args_iter(stored.fields(&nulls, &lengths)), map = Reserved::into_vec)]
@@ -89,8 +89,8 @@ impl NewRecord {
     }
 
     #[inline]
-    pub(super) fn null_bitmap(&self) -> Result<Vec<NullFlags>> {
-        let mut bitmap: Vec<_> = self.null_padding.iter().copied().map(NullFlags).collect();
+    pub(super) fn null_bitmap(&self) -> Result<ShortList<NullFlags>> {
+        let mut bitmap: ShortList<_> = self.null_padding.iter().copied().map(NullFlags).collect();
         for (flag, null) in self.fields.iter().filter_map(|field| field.null).enumerate() {
             let byte = bitmap.get_mut(flag / NullFlags::PER_BYTE);
             byte.ok_or_else(|| Error::value("null_padding has too few bytes for the null flags"))?.set(flag, null);
@@ -99,8 +99,8 @@ impl NewRecord {
     }
 
     #[inline]
-    pub(super) fn lengths(&self) -> Result<Vec<Length>> {
-        let mut lengths = Vec::with_capacity(self.fields.len());
+    pub(super) fn lengths(&self) -> Result<ShortList<Length>> {
+        let mut lengths = ShortList::default();
         for (index, field) in self.fields.iter().enumerate() {
             let Some(form) = field.length else { continue };
             let unwritable = || field.unwritable(&format!("fields[{index}].length"), field.size());
